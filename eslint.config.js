@@ -21,9 +21,14 @@ const LAYERS = {
 const WEB_FRAMEWORKS = '^(hono|@hono|express|fastify|@nestjs)([/]|$)';
 
 function forbiddenImports(layer) {
-  const others = [...Object.keys(LAYERS), 'cli'].filter((name) => name !== layer && !LAYERS[layer].includes(name));
+  const others = [...Object.keys(LAYERS), 'cli'].filter(
+    (name) => name !== layer && !LAYERS[layer].includes(name),
+  );
   const forbidden = [
-    { regex: `^([.][.][/])+(${others.join('|')})[/]`, message: `src/${layer} may import only: ${LAYERS[layer].join(', ') || 'itself'}.` },
+    {
+      regex: `^([.][.][/])+(${others.join('|')})[/]`,
+      message: `src/${layer} may import only: ${LAYERS[layer].join(', ') || 'itself'}.`,
+    },
     { regex: '^typeorm-bundle([/]|$)', message: 'Import the file itself, not an entry point.' },
   ];
   if (layer !== 'http' && layer !== 'adapters') {
@@ -54,13 +59,18 @@ export default tseslint.config(
     languageOptions: { globals: globals.node },
     rules: {
       eqeqeq: ['error', 'always', { null: 'ignore' }],
-      '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_', ignoreRestSiblings: true }],
+      '@typescript-eslint/no-unused-vars': [
+        'error',
+        { argsIgnorePattern: '^_', ignoreRestSiblings: true },
+      ],
     },
   },
   { files: ['assets/**', 'app/public/**'], languageOptions: { globals: globals.browser } },
   {
     files: ['src/**/*.ts', 'cli/**/*.ts'],
-    languageOptions: { parserOptions: { project: './tsconfig.build.json', tsconfigRootDir: import.meta.dirname } },
+    languageOptions: {
+      parserOptions: { project: './tsconfig.build.json', tsconfigRootDir: import.meta.dirname },
+    },
     rules: {
       '@typescript-eslint/explicit-module-boundary-types': 'error',
       '@typescript-eslint/no-floating-promises': 'error',

@@ -29,7 +29,12 @@ export default defineConfig({
       }),
       project('browser', { include: ['test/browser/**/*.test.ts'], globalSetup: MYSQL }),
       project('cluster', { include: ['test/cluster/**/*.test.ts'], fileParallelism: false }),
-      project('package', { include: ['test/package/**/*.test.ts'], globalSetup: [MYSQL, 'test/package/setup.ts'], testTimeout: 600_000, hookTimeout: 600_000 }),
+      project('package', {
+        include: ['test/package/**/*.test.ts'],
+        globalSetup: [MYSQL, 'test/package/setup.ts'],
+        testTimeout: 600_000,
+        hookTimeout: 600_000,
+      }),
       project('contract', { include: ['test/contract/**/*.test.ts'] }),
     ],
   },

@@ -1,7 +1,14 @@
-import { collection, defineForm, field, objectMultiCheckbox, objectSelect } from 'typeorm-bundle/forms';
+import {
+  collection,
+  defineForm,
+  field,
+  objectMultiCheckbox,
+  objectSelect,
+} from 'typeorm-bundle/forms';
 import { AdVariant } from '../entities/ad-variant.js';
 
-const notNegative = (value: unknown): string | undefined => (Number(value) < 0 ? 'Enter 0 or more.' : undefined);
+const notNegative = (value: unknown): string | undefined =>
+  Number(value) < 0 ? 'Enter 0 or more.' : undefined;
 
 /** Lengths, required fields, the enums' options and the tracking code's uniqueness all come from the entity. */
 export const AdVariantForm = defineForm(AdVariant, {
@@ -11,7 +18,12 @@ export const AdVariantForm = defineForm(AdVariant, {
     status: true,
     costType: field({ help: 'Per click, 1,000 views or action.' }),
     unitCost: field({ help: 'In US dollars.', validators: [notNegative] }),
-    adGroup: objectSelect({ property: 'name', where: { status: 'ACTIVE' }, order: { name: 'ASC' }, emptyOption: 'Select…' }),
+    adGroup: objectSelect({
+      property: 'name',
+      where: { status: 'ACTIVE' },
+      order: { name: 'ASC' },
+      emptyOption: 'Select…',
+    }),
     landingPage: objectSelect({
       property: 'title',
       optgroupIdentifier: 'module',
@@ -25,8 +37,19 @@ export const AdVariantForm = defineForm(AdVariant, {
       search: { url: '/ad-variants/products' },
       help: 'Type to search the catalogue.',
     }),
-    placements: collection({ fields: { site: true, dailyClicks: field({ validators: [notNegative] }) }, allowRemove: true }),
+    placements: collection({
+      fields: { site: true, dailyClicks: field({ validators: [notNegative] }) },
+      allowRemove: true,
+    }),
   },
   messages: { text_add_row: 'Add placement' },
-  classes: { field: 'field', fieldset: 'group', row: 'row', help: 'help', error: 'error', summary: 'summary', button: 'button' },
+  classes: {
+    field: 'field',
+    fieldset: 'group',
+    row: 'row',
+    help: 'help',
+    error: 'error',
+    summary: 'summary',
+    button: 'button',
+  },
 });

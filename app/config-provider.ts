@@ -4,7 +4,14 @@ import { basename, join } from 'node:path';
 import type { EntityManager } from 'typeorm';
 import { defineConfig, type BundleConfig, type Container } from 'typeorm-bundle';
 import { formsScript } from 'typeorm-bundle/forms';
-import { bodyParser, csrf, DISPATCH_MIDDLEWARE, readiness, readYourWrites, ROUTING_MIDDLEWARE } from 'typeorm-bundle/http';
+import {
+  bodyParser,
+  csrf,
+  DISPATCH_MIDDLEWARE,
+  readiness,
+  readYourWrites,
+  ROUTING_MIDDLEWARE,
+} from 'typeorm-bundle/http';
 import { DeleteAdVariant } from './actions/delete-ad-variant.js';
 import { EditAdVariant } from './actions/edit-ad-variant.js';
 import { ListAdVariants } from './actions/list-ad-variants.js';
@@ -27,29 +34,70 @@ export function AppConfigProvider(): BundleConfig {
         'app.search_products': withManager((em) => new SearchProducts(em)),
         'app.readiness': withManager((em) => readiness(em)),
         'app.read_your_writes': withManager((em) => readYourWrites(em)),
-        'app.assets': ({ root }) => serveStatic({ root: join(root, 'app/public'), rewriteRequestPath: (path) => basename(path) }),
+        'app.assets': ({ root }) =>
+          serveStatic({
+            root: join(root, 'app/public'),
+            rewriteRequestPath: (path) => basename(path),
+          }),
         // The toolbar and the debug error page bring inline styles, which the policy would block.
-        'app.secure_headers': ({ config }) => secureHeaders(config.debug ? {} : { contentSecurityPolicy: { defaultSrc: ["'self'"] } }),
+        'app.secure_headers': ({ config }) =>
+          secureHeaders(config.debug ? {} : { contentSecurityPolicy: { defaultSrc: ["'self'"] } }),
       },
     },
 
     middleware_pipeline: {
-      pages: { path: '/ad-variants', middleware: ['app.secure_headers', bodyParser(), csrf(), 'app.read_your_writes'], priority: 100 },
+      pages: {
+        path: '/ad-variants',
+        middleware: ['app.secure_headers', bodyParser(), csrf(), 'app.read_your_writes'],
+        priority: 100,
+      },
       routing: { middleware: [ROUTING_MIDDLEWARE, DISPATCH_MIDDLEWARE], priority: 1 },
     },
 
     routes: {
-      home: { path: '/', middleware: (c) => c.redirect(c.var.url('ad_variants')), allowed_methods: GET },
-      foo: { path: '/foo/:id', middleware: 'app.show_foo', allowed_methods: GET, options: NUMERIC_ID },
+      home: {
+        path: '/',
+        middleware: (c) => c.redirect(c.var.url('ad_variants')),
+        allowed_methods: GET,
+      },
+      foo: {
+        path: '/foo/:id',
+        middleware: 'app.show_foo',
+        allowed_methods: GET,
+        options: NUMERIC_ID,
+      },
       ready: { path: '/ready', middleware: 'app.readiness', allowed_methods: GET },
-      ad_variants: { path: '/ad-variants', middleware: 'app.list_ad_variants', allowed_methods: GET },
-      'ad_variants.new': { path: '/ad-variants/new', middleware: 'app.edit_ad_variant', allowed_methods: GET_AND_POST },
-      'ad_variants.edit': { path: '/ad-variants/:id', middleware: 'app.edit_ad_variant', allowed_methods: GET_AND_POST, options: NUMERIC_ID },
-      'ad_variants.delete': { path: '/ad-variants/:id/delete', middleware: 'app.delete_ad_variant', allowed_methods: GET_AND_POST, options: NUMERIC_ID },
-      'ad_variants.products': { path: '/ad-variants/products', middleware: 'app.search_products', allowed_methods: GET },
+      ad_variants: {
+        path: '/ad-variants',
+        middleware: 'app.list_ad_variants',
+        allowed_methods: GET,
+      },
+      'ad_variants.new': {
+        path: '/ad-variants/new',
+        middleware: 'app.edit_ad_variant',
+        allowed_methods: GET_AND_POST,
+      },
+      'ad_variants.edit': {
+        path: '/ad-variants/:id',
+        middleware: 'app.edit_ad_variant',
+        allowed_methods: GET_AND_POST,
+        options: NUMERIC_ID,
+      },
+      'ad_variants.delete': {
+        path: '/ad-variants/:id/delete',
+        middleware: 'app.delete_ad_variant',
+        allowed_methods: GET_AND_POST,
+        options: NUMERIC_ID,
+      },
+      'ad_variants.products': {
+        path: '/ad-variants/products',
+        middleware: 'app.search_products',
+        allowed_methods: GET,
+      },
       forms_script: {
         path: '/assets/forms.js',
-        middleware: (c) => c.body(formsScript(), 200, { 'Content-Type': 'text/javascript; charset=utf-8' }),
+        middleware: (c) =>
+          c.body(formsScript(), 200, { 'Content-Type': 'text/javascript; charset=utf-8' }),
         allowed_methods: GET,
       },
       asset: { path: '/assets/:file', middleware: 'app.assets', allowed_methods: GET },
@@ -57,12 +105,18 @@ export function AppConfigProvider(): BundleConfig {
 
     templates: {
       layout: 'layout::default',
-      paths: { 'ad-variants': 'app/templates/ad-variants', error: 'app/templates/error', layout: 'app/templates/layout' },
+      paths: {
+        'ad-variants': 'app/templates/ad-variants',
+        error: 'app/templates/error',
+        layout: 'app/templates/layout',
+      },
     },
   });
 }
 
 /** A factory for a service that needs the entity manager. */
-function withManager<Service>(create: (em: EntityManager) => Service): (container: Container) => Promise<Service> {
+function withManager<Service>(
+  create: (em: EntityManager) => Service,
+): (container: Container) => Promise<Service> {
   return async (container) => create(await container.get('doctrine.entity_manager.orm_default'));
 }

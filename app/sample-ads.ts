@@ -14,34 +14,90 @@ export interface SampleTable {
 const ACTIVE_GROUPS = ['Spring launch', 'Summer trails', 'Returning visitors', 'Newsletter'];
 const ARCHIVED_GROUPS = ['Winter clearance'];
 const TAGS = ['Banner', 'Mobile', 'Retargeting', 'Search', 'Seasonal', 'Video'];
-const PAGES = { Blog: ['Packing list', 'Trail guide'], Shop: ['Bestsellers', 'New arrivals', 'Outlet'], Support: ['Size chart'] };
-const HEADLINES = ['Free shipping', 'Built for rain', 'Pack lighter', 'Weekend offer', 'New colours', 'Back in stock', 'Last sizes'];
+const PAGES = {
+  Blog: ['Packing list', 'Trail guide'],
+  Shop: ['Bestsellers', 'New arrivals', 'Outlet'],
+  Support: ['Size chart'],
+};
+const HEADLINES = [
+  'Free shipping',
+  'Built for rain',
+  'Pack lighter',
+  'Weekend offer',
+  'New colours',
+  'Back in stock',
+  'Last sizes',
+];
 
-const RANGES = ['Alpine', 'Canyon', 'Coastal', 'Desert', 'Forest', 'Glacier', 'Harbour', 'Meadow', 'Summit', 'Tundra'];
-const ARTICLES = ['backpack', 'boots', 'fleece', 'gloves', 'hammock', 'jacket', 'lantern', 'sleeping bag', 'stove', 'tent'];
-const COLOURS = ['amber', 'black', 'blue', 'green', 'grey', 'navy', 'olive', 'red', 'sand', 'white'];
+const RANGES = [
+  'Alpine',
+  'Canyon',
+  'Coastal',
+  'Desert',
+  'Forest',
+  'Glacier',
+  'Harbour',
+  'Meadow',
+  'Summit',
+  'Tundra',
+];
+const ARTICLES = [
+  'backpack',
+  'boots',
+  'fleece',
+  'gloves',
+  'hammock',
+  'jacket',
+  'lantern',
+  'sleeping bag',
+  'stove',
+  'tent',
+];
+const COLOURS = [
+  'amber',
+  'black',
+  'blue',
+  'green',
+  'grey',
+  'navy',
+  'olive',
+  'red',
+  'sand',
+  'white',
+];
 const SIZES = ['XS', 'S', 'M', 'L', 'XL'];
 
 /** An invented outdoor shop: 5,000 products and 28 variants, in an order that satisfies the foreign keys. */
 export function sampleAds(): SampleTable[] {
-  const groups = [...ACTIVE_GROUPS, ...ARCHIVED_GROUPS].map((name) => ({ name, status: ACTIVE_GROUPS.includes(name) ? 'ACTIVE' : 'ARCHIVED' }));
-  const pages = Object.entries(PAGES).flatMap(([module, titles]) => titles.map((title) => ({ module, title })));
-  const models = RANGES.flatMap((range) => ARTICLES.map((article) => `${range} ${article}`));
-  const products = models.flatMap((model) => COLOURS.flatMap((colour) => SIZES.map((size) => ({ name: `${model}, ${colour}, ${size}` }))));
-
-  const variants = numbered(['A', 'B', 'C', 'D'].flatMap((letter) => HEADLINES.map((headline) => ({ name: `${headline} ${letter}` })))).map(
-    ({ id, name }) => ({
-      id,
-      name,
-      trackingCode: `AD-${1000 + id}`,
-      ...costOf(id),
-      status: ['active', 'paused', 'active', 'active', 'draft'][id % 5],
-      adGroup: { id: 1 + (id % ACTIVE_GROUPS.length) },
-      landingPage: { id: 1 + (id % pages.length) },
-      product: { id: 1 + ((id * 1367) % products.length) },
-    }),
+  const groups = [...ACTIVE_GROUPS, ...ARCHIVED_GROUPS].map((name) => ({
+    name,
+    status: ACTIVE_GROUPS.includes(name) ? 'ACTIVE' : 'ARCHIVED',
+  }));
+  const pages = Object.entries(PAGES).flatMap(([module, titles]) =>
+    titles.map((title) => ({ module, title })),
   );
-  const tagLinks = variants.flatMap(({ id }) => [id, id + 1 + (id % 4)].map((n) => ({ ad_variant_id: id, tag_id: 1 + (n % TAGS.length) })));
+  const models = RANGES.flatMap((range) => ARTICLES.map((article) => `${range} ${article}`));
+  const products = models.flatMap((model) =>
+    COLOURS.flatMap((colour) => SIZES.map((size) => ({ name: `${model}, ${colour}, ${size}` }))),
+  );
+
+  const variants = numbered(
+    ['A', 'B', 'C', 'D'].flatMap((letter) =>
+      HEADLINES.map((headline) => ({ name: `${headline} ${letter}` })),
+    ),
+  ).map(({ id, name }) => ({
+    id,
+    name,
+    trackingCode: `AD-${1000 + id}`,
+    ...costOf(id),
+    status: ['active', 'paused', 'active', 'active', 'draft'][id % 5],
+    adGroup: { id: 1 + (id % ACTIVE_GROUPS.length) },
+    landingPage: { id: 1 + (id % pages.length) },
+    product: { id: 1 + ((id * 1367) % products.length) },
+  }));
+  const tagLinks = variants.flatMap(({ id }) =>
+    [id, id + 1 + (id % 4)].map((n) => ({ ad_variant_id: id, tag_id: 1 + (n % TAGS.length) })),
+  );
   const placements = variants.flatMap(({ id }) => [
     { adVariant: { id }, site: 'news.example.com', dailyClicks: 50 * id },
     { adVariant: { id }, site: 'weather.example.org', dailyClicks: 200 },
@@ -59,7 +115,14 @@ export function sampleAds(): SampleTable[] {
 }
 
 function costOf(id: number): Pick<AdVariant, 'costType' | 'unitCost'> {
-  const [costType, base] = ([['CPC', 0.35], ['CPM', 4.2], ['CPC', 0.6], ['CPA', 11]] as const)[(id * 3) % 4]!;
+  const [costType, base] = (
+    [
+      ['CPC', 0.35],
+      ['CPM', 4.2],
+      ['CPC', 0.6],
+      ['CPA', 11],
+    ] as const
+  )[(id * 3) % 4]!;
   return { costType, unitCost: (base * (1 + (id % 7) / 10)).toFixed(2) };
 }
 

@@ -7,7 +7,8 @@
 
   function element(name, attributes = {}, text = '') {
     const node = document.createElement(name);
-    for (const [key, value] of Object.entries(attributes)) if (value !== null) node.setAttribute(key, value);
+    for (const [key, value] of Object.entries(attributes))
+      if (value !== null) node.setAttribute(key, value);
     node.textContent = text;
     return node;
   }
@@ -23,11 +24,18 @@
       this.select = select;
       this.texts = JSON.parse(select.dataset.searchTexts);
       this.required = select.required;
-      this.list = element('ul', { id: `${id}--matches`, role: 'listbox', 'aria-label': select.labels[0]?.textContent ?? null, hidden: '' });
+      this.list = element('ul', {
+        id: `${id}--matches`,
+        role: 'listbox',
+        'aria-label': select.labels[0]?.textContent ?? null,
+        hidden: '',
+      });
       this.chosen = element('ul', { class: 'form-search-chosen' });
       this.status = element('div', { role: 'status', class: 'form-search-status' });
       this.input = element('input', {
-        ...Object.fromEntries(['id', 'class', 'aria-describedby', 'aria-invalid', 'disabled'].map(copied)),
+        ...Object.fromEntries(
+          ['id', 'class', 'aria-describedby', 'aria-invalid', 'disabled'].map(copied),
+        ),
         type: 'text',
         role: 'combobox',
         autocomplete: 'off',
@@ -49,7 +57,8 @@
     listen() {
       this.input.addEventListener('input', () => {
         this.close();
-        if (!this.select.multiple && this.input.value.trim() === '') this.setValue(() => (this.select.value = ''));
+        if (!this.select.multiple && this.input.value.trim() === '')
+          this.setValue(() => (this.select.value = ''));
         this.timer = setTimeout(() => this.search(1), TYPING_PAUSE);
       });
       this.input.addEventListener('click', () => this.list.hidden && this.search(1));
@@ -57,7 +66,9 @@
       this.input.addEventListener('blur', () => this.dismiss());
       // Keeps the focus in the input, so that the click arrives before the list closes.
       this.list.addEventListener('mousedown', (event) => event.preventDefault());
-      this.list.addEventListener('click', (event) => this.choose([...this.list.children].indexOf(event.target.closest('li'))));
+      this.list.addEventListener('click', (event) =>
+        this.choose([...this.list.children].indexOf(event.target.closest('li'))),
+      );
       this.select.form?.addEventListener('reset', () => setTimeout(() => this.showChosen()));
     }
 
@@ -66,8 +77,10 @@
       const count = this.list.children.length;
       if (event.isComposing) return;
       if (step && this.list.hidden) this.search(1);
-      else if (step) this.highlight((Math.max(this.active, step > 0 ? -1 : 0) + step + count) % count);
-      else if (event.key === 'Enter' && (!this.list.hidden || this.term() !== '')) this.choose(this.matches.length === 1 ? 0 : this.active);
+      else if (step)
+        this.highlight((Math.max(this.active, step > 0 ? -1 : 0) + step + count) % count);
+      else if (event.key === 'Enter' && (!this.list.hidden || this.term() !== ''))
+        this.choose(this.matches.length === 1 ? 0 : this.active);
       else if (event.key === 'Escape') this.dismiss();
       else return;
       event.preventDefault();
@@ -79,16 +92,26 @@
     }
 
     chosenLabel() {
-      return this.select.multiple || this.select.value === '' ? '' : this.select.selectedOptions[0].textContent.replace(/[\r\n]/g, '');
+      return this.select.multiple || this.select.value === ''
+        ? ''
+        : this.select.selectedOptions[0].textContent.replace(/[\r\n]/g, '');
     }
 
     async search(page) {
       this.request?.abort();
       const request = (this.request = new AbortController());
       const url = new URL(this.select.dataset.searchUrl, document.baseURI);
-      for (const [name, value] of Object.entries({ field: this.select.dataset.searchField, q: this.term(), page })) url.searchParams.set(name, value);
+      for (const [name, value] of Object.entries({
+        field: this.select.dataset.searchField,
+        q: this.term(),
+        page,
+      }))
+        url.searchParams.set(name, value);
       try {
-        const response = await fetch(url, { signal: request.signal, headers: { accept: 'application/json' } });
+        const response = await fetch(url, {
+          signal: request.signal,
+          headers: { accept: 'application/json' },
+        });
         if (!response.ok) throw new Error(response.statusText);
         this.showMatches(page, await response.json());
       } catch {
@@ -100,18 +123,32 @@
       const first = page === 1 ? -1 : this.matches.length;
       this.page = page;
       this.matches = page === 1 ? options : [...this.matches, ...options];
-      const items = [...this.matches, ...(more ? [{ label: this.texts.more }] : [])].map(({ label, attributes }, index) =>
-        element('li', { id: `${this.list.id}-${index}`, role: 'option', 'aria-disabled': attributes?.disabled ? 'true' : null }, label),
+      const items = [...this.matches, ...(more ? [{ label: this.texts.more }] : [])].map(
+        ({ label, attributes }, index) =>
+          element(
+            'li',
+            {
+              id: `${this.list.id}-${index}`,
+              role: 'option',
+              'aria-disabled': attributes?.disabled ? 'true' : null,
+            },
+            label,
+          ),
       );
       this.list.replaceChildren(...items);
       this.setOpen(items.length > 0);
       this.highlight(first);
-      this.status.textContent = items.length === 0 ? this.texts.none : this.texts.count.replace('{count}', `${this.matches.length}${more ? '+' : ''}`);
+      this.status.textContent =
+        items.length === 0
+          ? this.texts.none
+          : this.texts.count.replace('{count}', `${this.matches.length}${more ? '+' : ''}`);
     }
 
     highlight(index) {
       this.active = index;
-      [...this.list.children].forEach((item, position) => item.setAttribute('aria-selected', position === index));
+      [...this.list.children].forEach((item, position) =>
+        item.setAttribute('aria-selected', position === index),
+      );
       const item = this.list.children[index];
       if (item) this.input.setAttribute('aria-activedescendant', item.id);
       else this.input.removeAttribute('aria-activedescendant');
@@ -123,7 +160,9 @@
       const match = this.matches[index];
       if (!match) return void this.search(this.page + 1);
       if (match.attributes?.disabled) return;
-      const option = [...this.select.options].find(({ value }) => value === match.value) ?? this.select.appendChild(new Option(match.label, match.value));
+      const option =
+        [...this.select.options].find(({ value }) => value === match.value) ??
+        this.select.appendChild(new Option(match.label, match.value));
       this.setValue(() => (option.selected = true));
       this.dismiss();
     }
@@ -137,12 +176,17 @@
       const selected = [...this.select.selectedOptions].filter(({ value }) => value !== '');
       this.input.value = this.chosenLabel();
       this.input.required = this.required && (!this.select.multiple || selected.length === 0);
-      if (this.select.multiple) this.chosen.replaceChildren(...selected.map((option) => this.chosenItem(option)));
+      if (this.select.multiple)
+        this.chosen.replaceChildren(...selected.map((option) => this.chosenItem(option)));
     }
 
     chosenItem(option) {
       const item = element('li', {}, `${option.textContent} `);
-      const button = element('button', { type: 'button', 'aria-label': `${this.texts.remove}: ${option.textContent}` }, '×');
+      const button = element(
+        'button',
+        { type: 'button', 'aria-label': `${this.texts.remove}: ${option.textContent}` },
+        '×',
+      );
       button.disabled = this.select.disabled;
       button.addEventListener('click', () => {
         this.setValue(() => (option.selected = false));
@@ -192,9 +236,11 @@
   /** Only names and references are touched, never values or labels. */
   function numberRow(node, placeholder, index) {
     for (const name of ['name', 'id', 'for', 'aria-describedby']) {
-      if (node.hasAttribute(name)) node.setAttribute(name, node.getAttribute(name).replaceAll(placeholder, index));
+      if (node.hasAttribute(name))
+        node.setAttribute(name, node.getAttribute(name).replaceAll(placeholder, index));
     }
-    for (const child of (node instanceof HTMLTemplateElement ? node.content : node).children) numberRow(child, placeholder, index);
+    for (const child of (node instanceof HTMLTemplateElement ? node.content : node).children)
+      numberRow(child, placeholder, index);
   }
 
   function enhance(root) {
@@ -214,7 +260,10 @@
     enhance(document);
     document.querySelector('[role=alert][id$="--summary"]')?.focus();
     // Forms may arrive later, as with htmx or Turbo.
-    new MutationObserver(() => enhance(document)).observe(document.documentElement, { childList: true, subtree: true });
+    new MutationObserver(() => enhance(document)).observe(document.documentElement, {
+      childList: true,
+      subtree: true,
+    });
   }
 
   if (document.readyState === 'loading') document.addEventListener('DOMContentLoaded', start);

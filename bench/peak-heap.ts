@@ -6,12 +6,19 @@ const REPORTER = new URL('report-peak-heap.js', import.meta.url).href;
 
 /** Runs a command of the CLI in the project at `root`, and gives the most heap it used, in megabytes. */
 export function peakHeapOf(root: string, command: string): number {
-  const { stdout, stderr } = spawnSync(process.execPath, ['--import', REPORTER, CLI, command], { cwd: root, encoding: 'utf8' });
+  const { stdout, stderr } = spawnSync(process.execPath, ['--import', REPORTER, CLI, command], {
+    cwd: root,
+    encoding: 'utf8',
+  });
   // The exit code cannot tell an error from a plan that was only shown, but an error prints nothing here.
   assert.notEqual(stdout, '', stderr);
   return Number(/^peak heap (\d+)$/m.exec(stderr)![1]) / 2 ** 20;
 }
 
 export function heapGrowth(small: number, large: number): object {
-  return { MB: rounded(small, 1), 'MB at 10x': rounded(large, 1), ratio: rounded(large / small, 1) };
+  return {
+    MB: rounded(small, 1),
+    'MB at 10x': rounded(large, 1),
+    ratio: rounded(large / small, 1),
+  };
 }

@@ -6,6 +6,11 @@ import { GCProfiler } from 'node:v8';
 const profiler = new GCProfiler();
 profiler.start();
 process.on('exit', () => {
-  const peaks = profiler.stop().statistics.map(({ beforeGC }) => beforeGC.heapStatistics.usedHeapSize);
-  writeSync(process.stderr.fd, `\npeak heap ${Math.max(process.memoryUsage().heapUsed, ...peaks)}\n`);
+  const peaks = profiler
+    .stop()
+    .statistics.map(({ beforeGC }) => beforeGC.heapStatistics.usedHeapSize);
+  writeSync(
+    process.stderr.fd,
+    `\npeak heap ${Math.max(process.memoryUsage().heapUsed, ...peaks)}\n`,
+  );
 });

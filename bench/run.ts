@@ -12,20 +12,29 @@ const words = process.argv.slice(2);
 const quick = words.includes('--quick');
 const named = words.filter((word) => word !== '--quick');
 const unknown = named.find((word) => !AREAS.includes(word));
-if (unknown) throw new Error(`There is no benchmark "${unknown}". Choose from: ${AREAS.join(', ')}.`);
+if (unknown)
+  throw new Error(`There is no benchmark "${unknown}". Choose from: ${AREAS.join(', ')}.`);
 
 if (process.env.BENCH_SERVER) {
   const { default: run } = await import(`./${named[0]}/index.js`);
   await run({ url: process.env.BENCH_SERVER, quick });
 } else {
   const server = await provideMysql();
-  console.log(`Node ${process.versions.node}, ${cpus().length} x ${cpus()[0]?.model}, ${server.description}`);
+  console.log(
+    `Node ${process.versions.node}, ${cpus().length} x ${cpus()[0]?.model}, ${server.description}`,
+  );
   try {
     for (const area of named.length > 0 ? named : USUAL) {
       console.log(`\n== ${area}`);
       // A process for each area, so that none inherits another's heap or optimised code.
       const args = [CLI, 'run', import.meta.filename, '--', area, ...(quick ? ['--quick'] : [])];
-      const [code] = await once(spawn(process.execPath, args, { stdio: 'inherit', env: { ...process.env, BENCH_SERVER: server.url } }), 'exit');
+      const [code] = await once(
+        spawn(process.execPath, args, {
+          stdio: 'inherit',
+          env: { ...process.env, BENCH_SERVER: server.url },
+        }),
+        'exit',
+      );
       if (code !== 0) process.exitCode = 1;
     }
   } finally {

@@ -26,7 +26,10 @@ export async function statementCount(url: string): Promise<number> {
 }
 
 /** Lends a new, empty database by its URL. */
-export async function withDatabase<T>(server: string, work: (url: string) => Promise<T>): Promise<T> {
+export async function withDatabase<T>(
+  server: string,
+  work: (url: string) => Promise<T>,
+): Promise<T> {
   const name = `bundle_bench_${randomBytes(6).toString('hex')}`;
   await queryMysql(server, `CREATE DATABASE ${name} CHARACTER SET utf8mb4`);
   try {

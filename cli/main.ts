@@ -18,17 +18,33 @@ const program = new Command('typeorm-bundle')
   .option('--json', 'print one JSON document')
   .option('-n, --no-interaction', 'never ask a question')
   .option('-v, --verbose', "show an error's stack")
-  .configureHelp({ showGlobalOptions: true, subcommandTerm: (command) => `${command.name()} ${command.usage().replace('[options]', '').trim()}` });
+  .configureHelp({
+    showGlobalOptions: true,
+    subcommandTerm: (command) =>
+      `${command.name()} ${command.usage().replace('[options]', '').trim()}`,
+  });
 
 function register(spec: CommandSpec): void {
-  const command = program.command(spec.usage).aliases(spec.aliases ?? []).description(spec.description);
+  const command = program
+    .command(spec.usage)
+    .aliases(spec.aliases ?? [])
+    .description(spec.description);
   for (const { flags, description, repeatable } of spec.options ?? []) {
-    if (repeatable) command.option(flags, description, (value: string, earlier: string[] = []) => [...earlier, value]);
+    if (repeatable)
+      command.option(flags, description, (value: string, earlier: string[] = []) => [
+        ...earlier,
+        value,
+      ]);
     else command.option(flags, description);
   }
   command.action(async () => {
     const { runCommand } = await import('./run-command.js');
-    process.exitCode = await runCommand(spec, (command.processedArgs as string[]).flat(), command.opts(), program.opts());
+    process.exitCode = await runCommand(
+      spec,
+      (command.processedArgs as string[]).flat(),
+      command.opts(),
+      program.opts(),
+    );
   });
 }
 

@@ -20,16 +20,26 @@ export function usageError(message: string): BundleError {
 }
 
 export function wholeNumber(flag: string, text: string | undefined): number | undefined {
-  if (text !== undefined && !/^\d+$/.test(text)) throw usageError(`${flag} takes a whole number, not "${text}".`);
+  if (text !== undefined && !/^\d+$/.test(text))
+    throw usageError(`${flag} takes a whole number, not "${text}".`);
   return text === undefined ? undefined : Number(text);
 }
 
 /** Any of the patterns, each bare or between slashes as Doctrine takes them. */
 export function tablePattern(flag: string, patterns: string[]): RegExp | undefined {
   if (patterns.length === 0) return undefined;
-  const parts = patterns.map((pattern) => /^([/~#])(?<source>.*)\1(?<flags>i?)$/.exec(pattern)?.groups ?? { source: pattern, flags: '' });
+  const parts = patterns.map(
+    (pattern) =>
+      /^([/~#])(?<source>.*)\1(?<flags>i?)$/.exec(pattern)?.groups ?? {
+        source: pattern,
+        flags: '',
+      },
+  );
   try {
-    return new RegExp(parts.map(({ source }) => `(?:${source})`).join('|'), parts.some(({ flags }) => flags) ? 'i' : '');
+    return new RegExp(
+      parts.map(({ source }) => `(?:${source})`).join('|'),
+      parts.some(({ flags }) => flags) ? 'i' : '',
+    );
   } catch (error) {
     throw usageError(`${flag} takes a regular expression. ${messageOf(error)}`);
   }
@@ -39,12 +49,16 @@ export function writingOptions({ args, options }: CommandContext<WritingFlags>):
   return {
     name: args[0],
     folder: options.namespace,
-    lineLength: options.formatted === false ? Infinity : wholeNumber('--line-length', options.lineLength),
+    lineLength:
+      options.formatted === false ? Infinity : wholeNumber('--line-length', options.lineLength),
     checkPlatform: options.checkDatabasePlatform,
   };
 }
 
-export function printWritten({ output, root }: CommandContext, { file, warnings }: WrittenMigration): void {
+export function printWritten(
+  { output, root }: CommandContext,
+  { file, warnings }: WrittenMigration,
+): void {
   for (const warning of warnings) output.warn(warning);
   output.line(`Wrote ${output.style('green', relative(root, file))}`);
 }

@@ -1,7 +1,12 @@
 import { stat, writeFile } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import type { Migrator } from '../src/migrator/migrator.js';
-import type { MigrationEvent, MigrationRun, PlannedMigration, RunOptions } from '../src/migrator/types.js';
+import type {
+  MigrationEvent,
+  MigrationRun,
+  PlannedMigration,
+  RunOptions,
+} from '../src/migrator/types.js';
 import { BundleError, messageOf } from '../src/support/bundle-error.js';
 import type { CommandContext } from './command.js';
 import { openMigrator, wholeNumber } from './migration-options.js';
@@ -33,32 +38,48 @@ export async function runAndReport(
     onEvent: reporter.report,
   }).finally(reporter.stop);
 
-  const file = options.writeSql === undefined ? undefined : await writeScript(context.root, options.writeSql, run.script ?? '');
+  const file =
+    options.writeSql === undefined
+      ? undefined
+      : await writeScript(context.root, options.writeSql, run.script ?? '');
   output.data({ ...run, file });
   if (run.migrations.length === 0) return output.line(nothingToDo);
   if (!run.dryRun) return;
-  output.line(file ? `Wrote ${file}. The database was not changed.` : `${run.script}\n-- This was a dry run. The database was not changed.`);
+  output.line(
+    file
+      ? `Wrote ${file}. The database was not changed.`
+      : `${run.script}\n-- This was a dry run. The database was not changed.`,
+  );
 }
 
 function ask({ output, confirm }: CommandContext, plan: PlannedMigration[]): Promise<boolean> {
-  for (const { name, direction } of plan) output.line(`${direction === 'up' ? 'Apply' : output.style('red', 'Undo ')}  ${name}`);
+  for (const { name, direction } of plan)
+    output.line(`${direction === 'up' ? 'Apply' : output.style('red', 'Undo ')}  ${name}`);
   const undoes = plan.some(({ direction }) => direction === 'down');
   return confirm(undoes ? 'Undoing drops what a migration added, with its data. Go on?' : 'Go on?');
 }
 
-function createReporter({ output, options }: CommandContext<RunningFlags>): { report: (event: MigrationEvent) => void; stop: () => void } {
+function createReporter({ output, options }: CommandContext<RunningFlags>): {
+  report: (event: MigrationEvent) => void;
+  stop: () => void;
+} {
   let endProgress: (() => void) | undefined;
   const stop = (): void => endProgress?.();
 
   function report(event: MigrationEvent): void {
     if (event.type === 'warning') output.warn(event.message);
-    if (event.type === 'waiting') output.note(`Another run holds the migration lock. Waiting up to ${event.seconds} s.`);
-    if (event.type === 'statement' && options.queryTime) output.line(output.style('dim', `  ${event.milliseconds} ms  ${event.sql}`));
+    if (event.type === 'waiting')
+      output.note(`Another run holds the migration lock. Waiting up to ${event.seconds} s.`);
+    if (event.type === 'statement' && options.queryTime)
+      output.line(output.style('dim', `  ${event.milliseconds} ms  ${event.sql}`));
     if (event.type === 'started' || event.type === 'finished') stop();
-    if (event.type === 'started') void withProgress(output, event.name, () => new Promise<void>((end) => (endProgress = end)));
+    if (event.type === 'started')
+      void withProgress(output, event.name, () => new Promise<void>((end) => (endProgress = end)));
     if (event.type === 'finished') {
       const verb = output.style('green', event.direction === 'up' ? 'Applied' : 'Rolled back');
-      output.line(`${verb} ${event.name} (${event.resumed ? 'resumed, ' : ''}${event.milliseconds} ms)`);
+      output.line(
+        `${verb} ${event.name} (${event.resumed ? 'resumed, ' : ''}${event.milliseconds} ms)`,
+      );
     }
   }
   return { report, stop };
@@ -67,11 +88,15 @@ function createReporter({ output, options }: CommandContext<RunningFlags>): { re
 async function writeScript(root: string, target: string | true, script: string): Promise<string> {
   const path = resolve(root, target === true ? '.' : target);
   const isFolder = (await stat(path).catch(() => undefined))?.isDirectory();
-  const file = isFolder ? join(path, `migration_${new Date().toISOString().replace(/\D/g, '').slice(0, 14)}.sql`) : path;
+  const file = isFolder
+    ? join(path, `migration_${new Date().toISOString().replace(/\D/g, '').slice(0, 14)}.sql`)
+    : path;
   try {
     await writeFile(file, script);
   } catch (cause) {
-    throw new BundleError('MIGRATION_NOT_WRITTEN', `Cannot write ${file}: ${messageOf(cause)}`, { cause });
+    throw new BundleError('MIGRATION_NOT_WRITTEN', `Cannot write ${file}: ${messageOf(cause)}`, {
+      cause,
+    });
   }
   return file;
 }

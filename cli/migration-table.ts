@@ -1,7 +1,13 @@
 import type { MigrationInfo } from '../src/migrator/types.js';
 import type { Output, Style } from './output.js';
 
-const STYLES: Record<MigrationInfo['state'], Style> = { applied: 'green', pending: 'yellow', running: 'cyan', missing: 'red', interrupted: 'red' };
+const STYLES: Record<MigrationInfo['state'], Style> = {
+  applied: 'green',
+  pending: 'yellow',
+  running: 'cyan',
+  missing: 'red',
+  interrupted: 'red',
+};
 
 export function printMigrations(output: Output, migrations: MigrationInfo[]): void {
   if (migrations.length === 0) return output.line('There are no migrations.');

@@ -21,9 +21,14 @@ export class Output {
   /** Aligned columns for people; silent under `--json`. */
   table(header: string[], rows: string[][]): void {
     const width = (cell = ''): number => stripVTControlCharacters(cell).length;
-    const widths = header.map((title, column) => rows.reduce((most, row) => Math.max(most, width(row[column])), title.length));
+    const widths = header.map((title, column) =>
+      rows.reduce((most, row) => Math.max(most, width(row[column])), title.length),
+    );
     const format = (row: string[]): string =>
-      row.map((cell, column) => cell + ' '.repeat((widths[column] ?? 0) - width(cell))).join('  ').trimEnd();
+      row
+        .map((cell, column) => cell + ' '.repeat((widths[column] ?? 0) - width(cell)))
+        .join('  ')
+        .trimEnd();
     this.line([this.style('bold', format(header)), ...rows.map(format)].join('\n'));
   }
 
@@ -31,7 +36,11 @@ export class Output {
   data(value: unknown): void {
     if (!this.json) return;
     this.#printedData = true;
-    const text = JSON.stringify(value, (_key, item: unknown) => (typeof item === 'bigint' ? String(item) : item), 2);
+    const text = JSON.stringify(
+      value,
+      (_key, item: unknown) => (typeof item === 'bigint' ? String(item) : item),
+      2,
+    );
     process.stdout.write(`${text}\n`);
   }
 

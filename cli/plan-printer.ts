@@ -10,7 +10,11 @@ const LONGEST_SUMMARY = 100;
 export function printPlan(output: Output, plan: SchemaPlan): void {
   const steps = withoutRoutine(plan.steps);
   if (steps.length > 0) {
-    const rows = steps.map(({ table, summary, risk }) => [table, shorten(summary), output.style(COLOURS[risk], risk)]);
+    const rows = steps.map(({ table, summary, risk }) => [
+      table,
+      shorten(summary),
+      output.style(COLOURS[risk], risk),
+    ]);
     output.table(['Table', 'Change', 'Risk'], rows);
     output.line();
   }
@@ -19,9 +23,12 @@ export function printPlan(output: Output, plan: SchemaPlan): void {
     if (reason) output.line(`${output.style(COLOURS[risk], `${risk}:`)} ${reason}`);
     if (hint) output.line(`${reason ? '  ' : ''}${output.style('cyan', 'hint:')} ${hint}`);
   }
-  for (const warning of plan.warnings) output.line(`${output.style('yellow', 'warning:')} ${warning}`);
+  for (const warning of plan.warnings)
+    output.line(`${output.style('yellow', 'warning:')} ${warning}`);
   if (plan.unmappedTables.length > 0) {
-    output.line(`No entity maps ${plan.unmappedTables.join(', ')}: left alone. --complete drops such tables; schema.ignore_tables hides them.`);
+    output.line(
+      `No entity maps ${plan.unmappedTables.join(', ')}: left alone. --complete drops such tables; schema.ignore_tables hides them.`,
+    );
   }
   if (explained.length + plan.warnings.length + plan.unmappedTables.length > 0) output.line();
 }
@@ -29,9 +36,12 @@ export function printPlan(output: Output, plan: SchemaPlan): void {
 /** A script for the database's own client. Whatever is not safe is said at the top, and a refused plan is all comments. */
 export function printSql(output: Output, plan: SchemaPlan, { refused = false } = {}): void {
   if (plan.steps.length === 0) return;
-  for (const { risk, reason } of plan.steps) if (reason) output.line(`-- ${risk}: ${reason.replace(/\s+/g, ' ')}`);
+  for (const { risk, reason } of plan.steps)
+    if (reason) output.line(`-- ${risk}: ${reason.replace(/\s+/g, ' ')}`);
   const { before, after } = scriptFrame(plan.platform);
-  const script = [...before, ...statementsOf(plan), ...after].map((statement) => `${statement};`).join('\n');
+  const script = [...before, ...statementsOf(plan), ...after]
+    .map((statement) => `${statement};`)
+    .join('\n');
   output.line(refused ? script.replace(/^/gm, '-- ') : script);
 }
 
@@ -41,7 +51,11 @@ export function planAsJson(plan: SchemaPlan): object {
 }
 
 export function worstRisk({ steps }: SchemaPlan): Risk {
-  return (['blocked', 'destructive'] as const).find((risk) => steps.some((step) => step.risk === risk)) ?? 'safe';
+  return (
+    (['blocked', 'destructive'] as const).find((risk) =>
+      steps.some((step) => step.risk === risk),
+    ) ?? 'safe'
+  );
 }
 
 export function countChanges(plan: SchemaPlan): string {
@@ -51,9 +65,14 @@ export function countChanges(plan: SchemaPlan): string {
 
 /** The foreign keys of a table that is created or dropped, and bookkeeping, go without saying. */
 function withoutRoutine(steps: SchemaStep[]): SchemaStep[] {
-  const whole = new Set(steps.filter(({ kind }) => kind === 'create-table' || kind === 'drop-table').map(({ table }) => table));
+  const whole = new Set(
+    steps
+      .filter(({ kind }) => kind === 'create-table' || kind === 'drop-table')
+      .map(({ table }) => table),
+  );
   const isRoutine = ({ kind, table, risk }: SchemaStep): boolean =>
-    risk === 'safe' && (kind === 'bookkeeping' || (kind.endsWith('foreign-key') && whole.has(table)));
+    risk === 'safe' &&
+    (kind === 'bookkeeping' || (kind.endsWith('foreign-key') && whole.has(table)));
   return steps.every(isRoutine) ? steps : steps.filter((step) => !isRoutine(step));
 }
 

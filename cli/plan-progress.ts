@@ -5,7 +5,11 @@ const QUIET_MILLISECONDS = 1000;
 const SECONDS_BETWEEN_LOG_LINES = 15;
 
 /** Says on standard error that `work` is still going: a ticking line on a terminal, an occasional one in a log. */
-export async function withProgress<T>(output: Output, label: string, work: () => Promise<T>): Promise<T> {
+export async function withProgress<T>(
+  output: Output,
+  label: string,
+  work: () => Promise<T>,
+): Promise<T> {
   const started = performance.now();
   const seconds = (): number => Math.round((performance.now() - started) / 1000);
   const isTerminal = process.stderr.isTTY;
@@ -24,6 +28,9 @@ export async function withProgress<T>(output: Output, label: string, work: () =>
   }
 }
 
-export function stepProgress(output: Output): (step: SchemaStep, run: () => Promise<void>) => Promise<void> {
-  return (step, run) => withProgress(output, `${step.table}: ${step.summary}`.replace(/\s+/g, ' '), run);
+export function stepProgress(
+  output: Output,
+): (step: SchemaStep, run: () => Promise<void>) => Promise<void> {
+  return (step, run) =>
+    withProgress(output, `${step.table}: ${step.summary}`.replace(/\s+/g, ' '), run);
 }

@@ -20,14 +20,20 @@ export interface GlobalOptions {
 const LINGER = 1000;
 
 /** Runs one command and closes what it opened. Resolves to the exit code. */
-export async function runCommand(spec: CommandSpec, args: string[], options: object, globals: GlobalOptions): Promise<number> {
+export async function runCommand(
+  spec: CommandSpec,
+  args: string[],
+  options: object,
+  globals: GlobalOptions,
+): Promise<number> {
   const output = new Output({ json: globals.json ?? false });
   const verbose = globals.verbose ?? false;
   let opened: Promise<Container> | undefined;
   prepareProcess(verbose);
   try {
     const root = enterProject(globals.root, spec);
-    const interactive = Boolean(process.stdin.isTTY && process.stdout.isTTY) && globals.interaction && !output.json;
+    const interactive =
+      Boolean(process.stdin.isTTY && process.stdout.isTTY) && globals.interaction && !output.json;
     const container = (): Promise<Container> => (opened ??= openContainer(root));
     const context: CommandContext = {
       args,
@@ -37,7 +43,11 @@ export async function runCommand(spec: CommandSpec, args: string[], options: obj
       output,
       interactive,
       container,
-      entityManager: async () => (await import('../src/orm/entity-manager-factory.js')).managerFor(await container(), globals.em),
+      entityManager: async () =>
+        (await import('../src/orm/entity-manager-factory.js')).managerFor(
+          await container(),
+          globals.em,
+        ),
       confirm: async (question) => interactive && ask(question),
     };
     return (await (await spec.load()).run(context as CommandContext<never>)) ?? 0;
@@ -45,8 +55,14 @@ export async function runCommand(spec: CommandSpec, args: string[], options: obj
     return reportError(error, output, verbose);
   } finally {
     // The command's own outcome decides the exit code.
-    await opened?.then((container) => container.dispose(), () => undefined).catch((error: unknown) => reportError(error, new Output({ json: false }), verbose));
-    if (!spec.staysAlive) setTimeout(() => process.stdout.write('', () => process.exit()), LINGER).unref();
+    await opened
+      ?.then(
+        (container) => container.dispose(),
+        () => undefined,
+      )
+      .catch((error: unknown) => reportError(error, new Output({ json: false }), verbose));
+    if (!spec.staysAlive)
+      setTimeout(() => process.stdout.write('', () => process.exit()), LINGER).unref();
   }
 }
 
@@ -62,7 +78,8 @@ function prepareProcess(verbose: boolean): void {
 function enterProject(given: string | undefined, spec: CommandSpec): string {
   const root = resolve(given ?? '.');
   if (spec.createsRoot) mkdirSync(root, { recursive: true });
-  if (!existsSync(root)) throw new BundleError('CONFIG_NOT_FOUND', `--root names ${root}, which does not exist.`);
+  if (!existsSync(root))
+    throw new BundleError('CONFIG_NOT_FOUND', `--root names ${root}, which does not exist.`);
   // The user's own code resolves paths as it does in their application.
   process.chdir(root);
   return root;

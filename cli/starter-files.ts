@@ -44,8 +44,16 @@ const compilerOptions = {
 
 /** What `init` writes. */
 export const STARTER_FILES: StarterFile[] = [
-  { path: 'config/autoload/doctrine.global.ts', content: CONFIG, unless: ['config/autoload/doctrine.*', 'config/container.*'] },
+  {
+    path: 'config/autoload/doctrine.global.ts',
+    content: CONFIG,
+    unless: ['config/autoload/doctrine.*', 'config/container.*'],
+  },
   { path: 'entities/foo.ts', content: ENTITY, unless: ['entities/**/*.{ts,js,mjs}'] },
   { path: 'migrations/.gitkeep', content: '', unless: ['migrations/*'] },
-  { path: 'tsconfig.json', content: `${JSON.stringify({ compilerOptions }, null, 2)}\n`, unless: [] },
+  {
+    path: 'tsconfig.json',
+    content: `${JSON.stringify({ compilerOptions }, null, 2)}\n`,
+    unless: [],
+  },
 ];

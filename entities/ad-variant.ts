@@ -1,4 +1,13 @@
-import { Column, Entity, Index, JoinColumn, JoinTable, ManyToMany, ManyToOne, OneToMany } from 'typeorm';
+import {
+  Column,
+  Entity,
+  Index,
+  JoinColumn,
+  JoinTable,
+  ManyToMany,
+  ManyToOne,
+  OneToMany,
+} from 'typeorm';
 import { PrimaryGeneratedColumn, VersionColumn, type Relation } from 'typeorm';
 import { AdGroup } from './ad-group.js';
 import { LandingPage } from './landing-page.js';
@@ -43,7 +52,11 @@ export class AdVariant {
   product!: Relation<Product> | null;
 
   @ManyToMany(() => Tag)
-  @JoinTable({ name: 'ad_variant_tag', joinColumn: { name: 'ad_variant_id' }, inverseJoinColumn: { name: 'tag_id' } })
+  @JoinTable({
+    name: 'ad_variant_tag',
+    joinColumn: { name: 'ad_variant_id' },
+    inverseJoinColumn: { name: 'tag_id' },
+  })
   tags!: Tag[];
 
   @OneToMany(() => Placement, (placement) => placement.adVariant)

@@ -1,4 +1,11 @@
-import { Column, Entity, JoinColumn, ManyToOne, PrimaryGeneratedColumn, type Relation } from 'typeorm';
+import {
+  Column,
+  Entity,
+  JoinColumn,
+  ManyToOne,
+  PrimaryGeneratedColumn,
+  type Relation,
+} from 'typeorm';
 import { AdVariant } from './ad-variant.js';
 
 /** A site that a variant runs on. */
@@ -13,7 +20,10 @@ export class Placement {
   @Column({ name: 'daily_clicks' })
   dailyClicks!: number;
 
-  @ManyToOne(() => AdVariant, (variant) => variant.placements, { nullable: false, onDelete: 'CASCADE' })
+  @ManyToOne(() => AdVariant, (variant) => variant.placements, {
+    nullable: false,
+    onDelete: 'CASCADE',
+  })
   @JoinColumn({ name: 'ad_variant_id' })
   adVariant!: Relation<AdVariant>;
 }

@@ -1,11 +1,26 @@
 import 'reflect-metadata';
 
-export { aggregateConfig, type AggregateOptions, type Config, type ConfigProvider } from './config/aggregate-config.js';
+export {
+  aggregateConfig,
+  type AggregateOptions,
+  type Config,
+  type ConfigProvider,
+} from './config/aggregate-config.js';
 export { fileProvider } from './config/file-provider.js';
 export { remove, replace } from './config/merge.js';
 
-export { createContainer, type Container, type ServiceLocator, type Services } from './container/container.js';
-export type { AbstractFactory, Delegator, Dependencies, Factory } from './container/dependencies.js';
+export {
+  createContainer,
+  type Container,
+  type ServiceLocator,
+  type Services,
+} from './container/container.js';
+export type {
+  AbstractFactory,
+  Delegator,
+  Dependencies,
+  Factory,
+} from './container/dependencies.js';
 export { loadContainer } from './container/load-container.js';
 
 export type { CacheStore } from './orm/cache/cache-store.js';
@@ -23,7 +38,13 @@ export type { DriverOptions, MappedEntity, MappingDriver } from './orm/mapping/m
 export { paginate, type Page, type PageOptions, type PageSource } from './orm/paginator.js';
 export { observeQueries, type ObservedQuery } from './orm/query-observer.js';
 export { onPrimary, withReadYourWrites } from './orm/routing.js';
-export { afterCommit, inTransaction, outsideTransaction, transactional, type TransactionOptions } from './orm/transactions/api.js';
+export {
+  afterCommit,
+  inTransaction,
+  outsideTransaction,
+  transactional,
+  type TransactionOptions,
+} from './orm/transactions/api.js';
 
 export { BundleError } from './support/bundle-error.js';
 export { RenamedFrom, renamedFrom } from './orm/renamed-from.js';

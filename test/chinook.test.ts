@@ -1,8 +1,19 @@
 import type { EntityManager } from 'typeorm';
 import { beforeAll, describe, expect, it } from 'vitest';
 import {
-  Album, Artist, CHINOOK_ENTITIES, Customer, describeChinook, Employee, Invoice, InvoiceLine, loadChinook, Playlist, PlaylistEntry,
-  tableStatements, Track,
+  Album,
+  Artist,
+  CHINOOK_ENTITIES,
+  Customer,
+  describeChinook,
+  Employee,
+  Invoice,
+  InvoiceLine,
+  loadChinook,
+  Playlist,
+  PlaylistEntry,
+  tableStatements,
+  Track,
 } from './support/chinook.js';
 import { afterThisSuite } from './support/cleanup.js';
 import { queryMysql } from './support/database.js';
@@ -35,7 +46,9 @@ describeChinook('the Chinook database', () => {
 
   it('reads every row of every table', async () => {
     for (const entity of CHINOOK_ENTITIES) {
-      const [{ total }] = await queryMysql(url, 'SELECT COUNT(*) AS total FROM ??', [em.dataSource.getMetadata(entity).tableName]);
+      const [{ total }] = await queryMysql(url, 'SELECT COUNT(*) AS total FROM ??', [
+        em.dataSource.getMetadata(entity).tableName,
+      ]);
       expect(total).toBeGreaterThan(0);
       expect(await em.find<object>(entity), entity.name).toHaveLength(total);
     }
@@ -54,24 +67,41 @@ describeChinook('the Chinook database', () => {
       billingState: null,
       customer: { lastName: 'Köhler', supportRep: { lastName: 'Johnson' } },
       lines: [
-        { unitPrice: '0.99', track: { name: 'Balls to the Wall', album: { artist: { name: 'Accept' } } } },
+        {
+          unitPrice: '0.99',
+          track: { name: 'Balls to the Wall', album: { artist: { name: 'Accept' } } },
+        },
         { unitPrice: '0.99', track: { name: 'Restless and Wild' } },
       ],
     });
   });
 
   it('follows a table that refers to itself', async () => {
-    const manager = await em.findOneOrFail(Employee, { where: { id: 1 }, relations: { reports: true, reportsTo: true } });
+    const manager = await em.findOneOrFail(Employee, {
+      where: { id: 1 },
+      relations: { reports: true, reportsTo: true },
+    });
     expect(manager).toMatchObject({ reportsTo: null, birthDate: new Date('1962-02-18T00:00:00Z') });
-    expect(manager.reports.map(({ title }) => title).sort()).toEqual(['IT Manager', 'Sales Manager']);
+    expect(manager.reports.map(({ title }) => title).sort()).toEqual([
+      'IT Manager',
+      'Sales Manager',
+    ]);
   });
 
   it('writes an invoice and its lines in one transaction', async () => {
     const invoiceDate = new Date('2025-03-30T01:30:00Z');
     const invoices = em.getRepository(Invoice);
     const { id } = await em.transaction(async () => {
-      const invoice = await invoices.save({ customer: { id: 2 }, invoiceDate, billingCity: 'Łódź', total: '2.97' });
-      await em.save(InvoiceLine, [1, 2].map((n) => ({ invoice, track: { id: n }, unitPrice: '0.99', quantity: n })));
+      const invoice = await invoices.save({
+        customer: { id: 2 },
+        invoiceDate,
+        billingCity: 'Łódź',
+        total: '2.97',
+      });
+      await em.save(
+        InvoiceLine,
+        [1, 2].map((n) => ({ invoice, track: { id: n }, unitPrice: '0.99', quantity: n })),
+      );
       return invoice;
     });
     const stored = await queryMysql(
@@ -94,22 +124,33 @@ describeChinook('the Chinook database', () => {
   });
 
   it('changes the links of a playlist', async () => {
-    const playlist = await em.findOneOrFail(Playlist, { where: { id: 18 }, relations: { tracks: true } });
+    const playlist = await em.findOneOrFail(Playlist, {
+      where: { id: 18 },
+      relations: { tracks: true },
+    });
     expect(playlist.tracks.map(({ id }) => id)).toEqual([597]);
     playlist.tracks = await em.findBy(Track, [{ id: 3 }, { id: 5 }]);
     await em.save(playlist);
-    const entries = await em.find(PlaylistEntry, { where: { playlistId: 18 }, order: { trackId: 'ASC' } });
+    const entries = await em.find(PlaylistEntry, {
+      where: { playlistId: 18 },
+      order: { trackId: 'ASC' },
+    });
     expect(entries.map(({ trackId }) => trackId)).toEqual([3, 5]);
   });
 });
 
 describe('loading a dump', () => {
   it('leaves out the statements that name a database', () => {
-    const dump = "/* a; b */ DROP DATABASE IF EXISTS `x`; CREATE DATABASE `x`; USE `x`; INSERT INTO `t` (`a`) VALUES (N'it''s; /* so */');";
+    const dump =
+      "/* a; b */ DROP DATABASE IF EXISTS `x`; CREATE DATABASE `x`; USE `x`; INSERT INTO `t` (`a`) VALUES (N'it''s; /* so */');";
     expect(tableStatements(dump)).toEqual(["INSERT INTO `t` (`a`) VALUES (N'it''s; /* so */')"]);
   });
 
-  it.each(['drop schema x', 'INSERT INTO `x`.`t` (`a`) VALUES (1)', 'ALTER TABLE `t` RENAME `x`.`t`'])('refuses %s', (sql) => {
+  it.each([
+    'drop schema x',
+    'INSERT INTO `x`.`t` (`a`) VALUES (1)',
+    'ALTER TABLE `t` RENAME `x`.`t`',
+  ])('refuses %s', (sql) => {
     expect(() => tableStatements(`${sql};`)).toThrow('is not the Chinook dump');
   });
 });

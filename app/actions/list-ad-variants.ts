@@ -15,6 +15,11 @@ export class ListAdVariants implements RequestHandler {
       relations: { adGroup: true, product: true, tags: true },
       order: { id: 'DESC' },
     });
-    return c.var.render('ad-variants::list', { page, status, statuses: STATUSES, notice: c.req.query('notice') });
+    return c.var.render('ad-variants::list', {
+      page,
+      status,
+      statuses: STATUSES,
+      notice: c.req.query('notice'),
+    });
   }
 }

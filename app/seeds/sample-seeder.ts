@@ -19,7 +19,14 @@ async function fillIfEmpty(manager: EntityManager, tables: SampleTable[]): Promi
       for (let start = 0; start < rows.length; start += ROWS_PER_INSERT) {
         const batch = rows.slice(start, start + ROWS_PER_INSERT);
         // The rows have fixed keys, so of two servers that start at once the second adds nothing.
-        await em.createQueryBuilder().insert().into(target).values(batch).orIgnore().updateEntity(false).execute();
+        await em
+          .createQueryBuilder()
+          .insert()
+          .into(target)
+          .values(batch)
+          .orIgnore()
+          .updateEntity(false)
+          .execute();
       }
     }
   });

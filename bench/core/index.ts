@@ -2,15 +2,30 @@ import assert from 'node:assert/strict';
 import { fork, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { queryMysql } from '../../test/support/servers/index.js';
-import { CLI, median, rounded, statementCount, withDatabase, type BenchOptions } from '../support.js';
+import {
+  CLI,
+  median,
+  rounded,
+  statementCount,
+  withDatabase,
+  type BenchOptions,
+} from '../support.js';
 
 const BATCH = 500;
 
 /** Runs the two in turn, and gives their medians and the median ratio of each round's pair. */
-async function compare(rounds: number, baseline: () => Promise<number> | number, ours: typeof baseline) {
+async function compare(
+  rounds: number,
+  baseline: () => Promise<number> | number,
+  ours: typeof baseline,
+) {
   const pairs: [number, number][] = [];
   for (let round = 0; round < rounds; round++) {
-    pairs.push(round % 2 ? [await baseline(), await ours()] : ([await ours(), await baseline()].reverse() as [number, number]));
+    pairs.push(
+      round % 2
+        ? [await baseline(), await ours()]
+        : ([await ours(), await baseline()].reverse() as [number, number]),
+    );
   }
   return {
     baseline: Math.round(median(pairs.map(([first]) => first))),
@@ -22,20 +37,35 @@ async function compare(rounds: number, baseline: () => Promise<number> | number,
 async function startFinder(contender: string, url: string) {
   const child = fork(new URL('finder.js', import.meta.url), [contender, url]);
   const exited = once(child, 'exit');
-  const reply = () => Promise.race([once(child, 'message'), exited.then(() => Promise.reject(new Error(`The ${contender} finder stopped.`)))]);
+  const reply = () =>
+    Promise.race([
+      once(child, 'message'),
+      exited.then(() => Promise.reject(new Error(`The ${contender} finder stopped.`))),
+    ]);
   await reply();
   const find = async (count = BATCH): Promise<number> => (child.send(count), (await reply())[0]);
   await find(10 * BATCH);
   const before = await statementCount(url);
   await find();
-  return { find, statements: rounded(((await statementCount(url)) - before) / BATCH, 1), stop: () => (child.disconnect(), exited) };
+  return {
+    find,
+    statements: rounded(((await statementCount(url)) - before) / BATCH, 1),
+    stop: () => (child.disconnect(), exited),
+  };
 }
 
 async function findOneBy(url: string, rounds: number) {
-  await queryMysql(url, "CREATE TABLE foo (id INT PRIMARY KEY, name VARCHAR(32) NOT NULL); INSERT INTO foo VALUES (1, 'Testing')");
+  await queryMysql(
+    url,
+    "CREATE TABLE foo (id INT PRIMARY KEY, name VARCHAR(32) NOT NULL); INSERT INTO foo VALUES (1, 'Testing')",
+  );
   const [bare, bundle] = [await startFinder('bare', url), await startFinder('bundle', url)];
   try {
-    return { ...(await compare(rounds, bare.find, bundle.find)), target: 1.05, statements: `${bare.statements} and ${bundle.statements}` };
+    return {
+      ...(await compare(rounds, bare.find, bundle.find)),
+      target: 1.05,
+      statements: `${bare.statements} and ${bundle.statements}`,
+    };
   } finally {
     await Promise.all([bare.stop(), bundle.stop()]);
   }
@@ -50,9 +80,15 @@ function timeNode(args: string[], expected: RegExp): number {
 
 export default async function run({ url, quick }: BenchOptions): Promise<void> {
   const rounds = quick ? 7 : 61;
-  const help = await compare(rounds, () => timeNode(['-e', 'console.log(1)'], /1/), () => timeNode([CLI, '--help'], /schema:update/));
+  const help = await compare(
+    rounds,
+    () => timeNode(['-e', 'console.log(1)'], /1/),
+    () => timeNode([CLI, '--help'], /schema:update/),
+  );
   console.table({
-    'findOneBy, µs, beside a bare DataSource': await withDatabase(url, (database) => findOneBy(database, rounds)),
+    'findOneBy, µs, beside a bare DataSource': await withDatabase(url, (database) =>
+      findOneBy(database, rounds),
+    ),
     '--help, ms, beside bare node': { ...help, target: 2 },
   });
 }

@@ -1,11 +1,27 @@
 import assert from 'node:assert/strict';
-import { defineForm, objectSelect, type ChoiceOptions, type FormDefinition } from 'typeorm-bundle/forms';
+import {
+  defineForm,
+  objectSelect,
+  type ChoiceOptions,
+  type FormDefinition,
+} from 'typeorm-bundle/forms';
 import { AdVariant, openBundle, type Body, type Choice, type Stack } from './workload.js';
 
 export function adVariantForm(options: ChoiceOptions<Choice> = {}): FormDefinition<AdVariant> {
   const select = objectSelect<Choice>(options);
-  const scalars = { name: true, headline: true, url: true, notes: true, unitCost: true, weight: true, active: true, startsOn: true } as const;
-  return defineForm(AdVariant, { fields: { ...scalars, adGroup: select, campaign: select, template: select, tags: select } });
+  const scalars = {
+    name: true,
+    headline: true,
+    url: true,
+    notes: true,
+    unitCost: true,
+    weight: true,
+    active: true,
+    startsOn: true,
+  } as const;
+  return defineForm(AdVariant, {
+    fields: { ...scalars, adGroup: select, campaign: select, template: select, tags: select },
+  });
 }
 
 /** Posts as a browser does, with the token of the state it saw. Rendering to learn a token is done once for each state. */
@@ -17,8 +33,12 @@ export async function bundle(url: string, definition = adVariantForm()): Promise
     get,
     async post(id, body: Partial<Body>) {
       const step = `${id} ${body.tags![0]}`;
-      if (!tokens.has(step)) tokens.set(step, /name="_form" value="([^"]+)"/.exec(await get(id))![1]!);
-      const result = await (await definition.load(em, id))!.submit({ ...body, _form: tokens.get(step) });
+      if (!tokens.has(step))
+        tokens.set(step, /name="_form" value="([^"]+)"/.exec(await get(id))![1]!);
+      const result = await (await definition.load(em, id))!.submit({
+        ...body,
+        _form: tokens.get(step),
+      });
       if (!result.ok) assert.fail(JSON.stringify(result.messages));
     },
     close,

@@ -7,17 +7,32 @@ export interface Option {
 }
 
 const ENTITIES: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&quot;' };
-const escape = (value: unknown) => String(value ?? '').replace(/[&<>"]/g, (character) => ENTITIES[character]!);
+const escape = (value: unknown) =>
+  String(value ?? '').replace(/[&<>"]/g, (character) => ENTITIES[character]!);
 
-export const SCALARS = ['name', 'headline', 'url', 'notes', 'unitCost', 'weight', 'active', 'startsOn'] as const;
+export const SCALARS = [
+  'name',
+  'headline',
+  'url',
+  'notes',
+  'unitCost',
+  'weight',
+  'active',
+  'startsOn',
+] as const;
 
-export function renderByHand(row: object, selects: [name: string, options: Option[], chosen: number[]][]): string {
+export function renderByHand(
+  row: object,
+  selects: [name: string, options: Option[], chosen: number[]][],
+): string {
   let html = '<form method="post">';
-  for (const name of SCALARS) html += `<label for="${name}">${name}</label><input id="${name}" name="${name}" value="${escape(Reflect.get(row, name))}">`;
+  for (const name of SCALARS)
+    html += `<label for="${name}">${name}</label><input id="${name}" name="${name}" value="${escape(Reflect.get(row, name))}">`;
   for (const [name, options, ids] of selects) {
     const chosen = new Set(ids);
     html += `<label for="${name}">${name}</label><select id="${name}" name="${name}"${name === 'tags' ? ' multiple' : ''}>`;
-    for (const { id, name: label } of options) html += `<option value="${id}"${chosen.has(id) ? ' selected' : ''}>${escape(label)}</option>`;
+    for (const { id, name: label } of options)
+      html += `<option value="${id}"${chosen.has(id) ? ' selected' : ''}>${escape(label)}</option>`;
     html += '</select>';
   }
   return `${html}<button>Save</button></form>`;
@@ -40,5 +55,13 @@ export function validateByHand(body: Body) {
     active: body.active === '1',
     startsOn: matching(body.startsOn, /^\d{4}-\d\d-\d\d$/),
   };
-  return { scalars, ids: { adGroup: integer(body.adGroup), campaign: integer(body.campaign), template: integer(body.template) }, tags: [...new Set(body.tags.map(integer))] };
+  return {
+    scalars,
+    ids: {
+      adGroup: integer(body.adGroup),
+      campaign: integer(body.campaign),
+      template: integer(body.template),
+    },
+    tags: [...new Set(body.tags.map(integer))],
+  };
 }

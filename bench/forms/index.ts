@@ -18,7 +18,11 @@ import { AdVariant, seed, SELECTS, stateOf, type Body, type Stack } from './work
 /** MikroORM is installed beside its contender on first use, so that the project itself does not depend on it. */
 async function mikroOrm(url: string): Promise<Stack> {
   const folder = new URL('mikro-orm/', import.meta.url);
-  if (!existsSync(new URL('node_modules', folder))) execSync('npm install --no-package-lock --ignore-scripts --silent', { cwd: fileURLToPath(folder), stdio: 'inherit' });
+  if (!existsSync(new URL('node_modules', folder)))
+    execSync('npm install --no-package-lock --ignore-scripts --silent', {
+      cwd: fileURLToPath(folder),
+      stdio: 'inherit',
+    });
   return (await import(new URL('stack.js', folder).href)).mikroOrm(url, SELECTS, byHand);
 }
 
@@ -30,32 +34,72 @@ function alternating(url: string, id: number, links: number, post: (body: Body) 
   const check = async (columns = true) => {
     for (let turn = 0; turn < 2; turn++) {
       await run();
-      const [row] = await queryMysql(url, 'SELECT name, unitCost, adGroupId FROM ad_variant WHERE id = ?', [id]);
-      const tags = await queryMysql(url, 'SELECT tagId FROM variant_tag WHERE variantId = ? ORDER BY tagId', [id]);
-      assert.deepEqual(tags.map(({ tagId }: { tagId: number }) => String(tagId)), last.tags);
-      if (columns) assert.deepEqual([row.name, row.unitCost, String(row.adGroupId)], [last.name, last.unitCost, last.adGroup]);
+      const [row] = await queryMysql(
+        url,
+        'SELECT name, unitCost, adGroupId FROM ad_variant WHERE id = ?',
+        [id],
+      );
+      const tags = await queryMysql(
+        url,
+        'SELECT tagId FROM variant_tag WHERE variantId = ? ORDER BY tagId',
+        [id],
+      );
+      assert.deepEqual(
+        tags.map(({ tagId }: { tagId: number }) => String(tagId)),
+        last.tags,
+      );
+      if (columns)
+        assert.deepEqual(
+          [row.name, row.unitCost, String(row.adGroupId)],
+          [last.name, last.unitCost, last.adGroup],
+        );
     }
   };
   return { run, check };
 }
 
 const mapValues = <A, B>(record: Record<string, A>, convert: (value: A, index: number) => B) =>
-  Object.fromEntries(Object.entries(record).map(([name, value], index) => [name, convert(value, index)]));
+  Object.fromEntries(
+    Object.entries(record).map(([name, value], index) => [name, convert(value, index)]),
+  );
 
 async function theForm(url: string, rounds: number): Promise<void> {
   await seed(url, { choices: 1000, links: 50, variants: 4 });
-  const stacks = { 'raw mysql2': await rawMysql2(url), 'typeorm-bundle': await bundle(url), TypeORM: await plainTypeorm(url), MikroORM: await mikroOrm(url) };
-  const all = { ...stacks, 'typeorm-bundle, cached options': await bundle(url, adVariantForm({ cache: true })) };
+  const stacks = {
+    'raw mysql2': await rawMysql2(url),
+    'typeorm-bundle': await bundle(url),
+    TypeORM: await plainTypeorm(url),
+    MikroORM: await mikroOrm(url),
+  };
+  const all = {
+    ...stacks,
+    'typeorm-bundle, cached options': await bundle(url, adVariantForm({ cache: true })),
+  };
   try {
     for (const [name, stack] of Object.entries(all)) {
       const html = await stack.get(1);
-      assert.deepEqual([name, html.split('<option').length - 1, html.split(' selected').length - 1], [name, 4000, 53]);
+      assert.deepEqual(
+        [name, html.split('<option').length - 1, html.split(' selected').length - 1],
+        [name, 4000, 53],
+      );
     }
     // Encoded as for a response, or a string that is still in pieces would count as done.
     const gets = mapValues(all, (stack) => async () => Buffer.from(await stack.get(1)));
-    print('Load and render (targets: 1.25, and 0.5 cached; faster than both ORMs)', await race(url, rounds, gets));
-    const posts = mapValues(stacks, (stack, index) => alternating(url, index + 1, 50, (body) => stack.post(index + 1, body)));
-    print('Validate and save (target: 1.5; faster than both ORMs)', await race(url, 3 * rounds, mapValues(posts, ({ run }) => run)));
+    print(
+      'Load and render (targets: 1.25, and 0.5 cached; faster than both ORMs)',
+      await race(url, rounds, gets),
+    );
+    const posts = mapValues(stacks, (stack, index) =>
+      alternating(url, index + 1, 50, (body) => stack.post(index + 1, body)),
+    );
+    print(
+      'Validate and save (target: 1.5; faster than both ORMs)',
+      await race(
+        url,
+        3 * rounds,
+        mapValues(posts, ({ run }) => run),
+      ),
+    );
     for (const { check } of Object.values(posts)) await check();
   } finally {
     await Promise.all(Object.values(all).map((stack) => stack.close()));
@@ -68,12 +112,23 @@ async function fewOfManyLinks(url: string, rounds: number): Promise<void> {
   const stock = await typeormLinks(url);
   const loaded = await stock.load(2);
   const posts = {
-    'typeorm-bundle: load, validate and save': alternating(url, 1, 1000, (body) => ours.post(1, body)),
+    'typeorm-bundle: load, validate and save': alternating(url, 1, 1000, (body) =>
+      ours.post(1, body),
+    ),
     'TypeORM: save alone': alternating(url, 2, 1000, (body) => stock.save(loaded, body.tags)),
-    'TypeORM: load and save': alternating(url, 3, 1000, async (body) => stock.save(await stock.load(3), body.tags)),
+    'TypeORM: load and save': alternating(url, 3, 1000, async (body) =>
+      stock.save(await stock.load(3), body.tags),
+    ),
   };
   try {
-    print('Change 5 of 1,000 links (target: TypeORM takes 5 times as long)', await race(url, rounds, mapValues(posts, ({ run }) => run)));
+    print(
+      'Change 5 of 1,000 links (target: TypeORM takes 5 times as long)',
+      await race(
+        url,
+        rounds,
+        mapValues(posts, ({ run }) => run),
+      ),
+    );
     for (const { check } of Object.values(posts)) await check(false);
   } finally {
     await Promise.all([ours.close(), stock.close()]);
@@ -87,9 +142,24 @@ async function searchMode(urls: [string, string], most: number, rounds: number):
     for (const [index, adGroups] of [1000, most].entries()) {
       await seed(urls[index]!, { choices: 1000, adGroups, links: 50, variants: 1 });
       const stack = await bundle(urls[index]!, definition);
-      contenders[`${adGroups.toLocaleString('en')} choices`] = { ...stack, ...alternating(urls[index]!, 1, 50, async (body) => (await stack.get(1), stack.post(1, body))) };
+      contenders[`${adGroups.toLocaleString('en')} choices`] = {
+        ...stack,
+        ...alternating(
+          urls[index]!,
+          1,
+          50,
+          async (body) => (await stack.get(1), stack.post(1, body)),
+        ),
+      };
     }
-    print('Render and save in search mode (target: 1.5)', await race(urls[0], rounds, mapValues(contenders, ({ run }) => run)));
+    print(
+      'Render and save in search mode (target: 1.5)',
+      await race(
+        urls[0],
+        rounds,
+        mapValues(contenders, ({ run }) => run),
+      ),
+    );
     for (const { check } of Object.values(contenders)) await check();
   } finally {
     await Promise.all(Object.values(contenders).map((stack) => stack.close()));
@@ -100,7 +170,9 @@ export default async function run({ url: server, quick }: BenchOptions): Promise
   const rounds = quick ? 20 : 200;
   await withDatabase(server, (url) => theForm(url, rounds));
   await withDatabase(server, (url) => fewOfManyLinks(url, rounds / 2));
-  await withDatabase(server, (small) => withDatabase(server, (large) => searchMode([small, large], quick ? 50_000 : 1_000_000, rounds)));
+  await withDatabase(server, (small) =>
+    withDatabase(server, (large) => searchMode([small, large], quick ? 50_000 : 1_000_000, rounds)),
+  );
   setFlagsFromString('--expose-gc');
   await growth(server, quick ? 3 : 15, runInNewContext('gc'));
 }

@@ -8,8 +8,18 @@ export interface Timing {
 }
 
 /** Runs the contenders in turn, starting each round with the next one. Each gets the number of its own call. */
-export async function race(url: string, rounds: number, contenders: Record<string, (call: number) => Promise<unknown>>): Promise<Record<string, Timing>> {
-  const runners = Object.entries(contenders).map(([name, run]) => ({ name, run, calls: 0, times: [] as number[], statements: Infinity }));
+export async function race(
+  url: string,
+  rounds: number,
+  contenders: Record<string, (call: number) => Promise<unknown>>,
+): Promise<Record<string, Timing>> {
+  const runners = Object.entries(contenders).map(([name, run]) => ({
+    name,
+    run,
+    calls: 0,
+    times: [] as number[],
+    statements: Infinity,
+  }));
   const warmUp = Math.max(2, rounds);
   for (let round = 0; round < warmUp + rounds; round++) {
     for (let place = 0; place < runners.length; place++) {
@@ -28,8 +38,14 @@ export async function race(url: string, rounds: number, contenders: Record<strin
       if (count > 0) runner.statements = Math.min(runner.statements, count);
     }
   }
-  const ratioOf = (times: number[]) => rounded(median(times.map((time, round) => time / runners[0]!.times[round]!)));
-  return Object.fromEntries(runners.map(({ name, times, statements }) => [name, { milliseconds: rounded(median(times)), statements, ratio: ratioOf(times) }]));
+  const ratioOf = (times: number[]) =>
+    rounded(median(times.map((time, round) => time / runners[0]!.times[round]!)));
+  return Object.fromEntries(
+    runners.map(({ name, times, statements }) => [
+      name,
+      { milliseconds: rounded(median(times)), statements, ratio: ratioOf(times) },
+    ]),
+  );
 }
 
 export function print(title: string, timings: Record<string, object>): void {

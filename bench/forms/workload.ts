@@ -1,6 +1,12 @@
 // An AdVariant with 8 scalars, 3 selects and 50 tags. Each table of choices has 5 columns.
 import { EntitySchema, type EntitySchemaRelationOptions } from 'typeorm';
-import { aggregateConfig, createContainer, DoctrineConfigProvider, EntitySchemaDriver, MemoryCache } from 'typeorm-bundle';
+import {
+  aggregateConfig,
+  createContainer,
+  DoctrineConfigProvider,
+  EntitySchemaDriver,
+  MemoryCache,
+} from 'typeorm-bundle';
 import { queryMysql } from '../../test/support/servers/index.js';
 
 export const SELECTS = { adGroup: 'ad_group', campaign: 'campaign', template: 'template' } as const;
@@ -29,7 +35,11 @@ export interface AdVariant extends Record<keyof typeof SELECTS, Choice> {
 
 const id = { type: 'int', primary: true, generated: true } as const;
 const text = (length: number) => ({ type: 'varchar', length }) as const;
-const toOne = (target: string): EntitySchemaRelationOptions => ({ type: 'many-to-one', target, nullable: false });
+const toOne = (target: string): EntitySchemaRelationOptions => ({
+  type: 'many-to-one',
+  target,
+  nullable: false,
+});
 
 export const AdVariant = new EntitySchema<AdVariant>({
   name: 'ad_variant',
@@ -48,23 +58,49 @@ export const AdVariant = new EntitySchema<AdVariant>({
     adGroup: toOne('ad_group'),
     campaign: toOne('campaign'),
     template: toOne('template'),
-    tags: { type: 'many-to-many', target: 'tag', joinTable: { name: 'variant_tag', joinColumn: { name: 'variantId' }, inverseJoinColumn: { name: 'tagId' } } },
+    tags: {
+      type: 'many-to-many',
+      target: 'tag',
+      joinTable: {
+        name: 'variant_tag',
+        joinColumn: { name: 'variantId' },
+        inverseJoinColumn: { name: 'tagId' },
+      },
+    },
   },
 });
 
 export const ENTITIES = [
   AdVariant,
-  ...CHOICE_TABLES.map((name) => new EntitySchema<Choice>({ name, columns: { id, name: text(80), code: text(20), status: text(20), createdAt: { type: 'datetime' } } })),
+  ...CHOICE_TABLES.map(
+    (name) =>
+      new EntitySchema<Choice>({
+        name,
+        columns: {
+          id,
+          name: text(80),
+          code: text(20),
+          status: text(20),
+          createdAt: { type: 'datetime' },
+        },
+      }),
+  ),
 ];
 
-export async function openBundle(url: string, entities: EntitySchema<never>[] | typeof ENTITIES = ENTITIES) {
+export async function openBundle(
+  url: string,
+  entities: EntitySchema<never>[] | typeof ENTITIES = ENTITIES,
+) {
   const doctrine = {
     connection: { orm_default: { params: { url } } },
     driver: { orm_default: { class: EntitySchemaDriver, entities } },
     cache: { orm_default: { class: MemoryCache } },
   };
   const container = createContainer(await aggregateConfig([DoctrineConfigProvider, { doctrine }]));
-  return { em: await container.get('doctrine.entity_manager.orm_default'), close: () => container.dispose() };
+  return {
+    em: await container.get('doctrine.entity_manager.orm_default'),
+    close: () => container.dispose(),
+  };
 }
 
 /** SQL that gives the numbers from 1 to `count` as `n`. */
@@ -84,12 +120,18 @@ export interface Size {
 }
 
 /** Every variant starts in state 0. */
-export async function seed(url: string, { choices, adGroups = choices, links, variants }: Size): Promise<void> {
+export async function seed(
+  url: string,
+  { choices, adGroups = choices, links, variants }: Size,
+): Promise<void> {
   const { em, close } = await openBundle(url);
   await em.dataSource.synchronize().finally(close);
   for (const table of CHOICE_TABLES) {
     const count = table === 'ad_group' ? adGroups : choices;
-    await queryMysql(url, `INSERT INTO ${table} SELECT n, CONCAT('Choice ', n, ' of ${table}'), CONCAT('C', n), 'ACTIVE', '2020-01-01' FROM ${numbers(count)} ORDER BY n`);
+    await queryMysql(
+      url,
+      `INSERT INTO ${table} SELECT n, CONCAT('Choice ', n, ' of ${table}'), CONCAT('C', n), 'ACTIVE', '2020-01-01' FROM ${numbers(count)} ORDER BY n`,
+    );
   }
   await queryMysql(
     url,
@@ -103,8 +145,23 @@ export async function seed(url: string, { choices, adGroups = choices, links, va
 /** The two states differ in 2 scalars, 1 select and 5 tags. */
 export function stateOf(state: number, links: number) {
   const tags = Array.from({ length: links }, (_, index) => index + 1 + 5 * state);
-  const fixed = { headline: 'Big & small', url: 'https://example.com/', notes: 'Notes', weight: '3', active: '1', startsOn: '2020-02-03', campaign: '2', template: '3' };
-  return { ...fixed, name: `Variant ${state}`, unitCost: state ? '11.25' : '10.50', adGroup: String(1 + state), tags: tags.map(String) };
+  const fixed = {
+    headline: 'Big & small',
+    url: 'https://example.com/',
+    notes: 'Notes',
+    weight: '3',
+    active: '1',
+    startsOn: '2020-02-03',
+    campaign: '2',
+    template: '3',
+  };
+  return {
+    ...fixed,
+    name: `Variant ${state}`,
+    unitCost: state ? '11.25' : '10.50',
+    adGroup: String(1 + state),
+    tags: tags.map(String),
+  };
 }
 
 export type Body = ReturnType<typeof stateOf>;

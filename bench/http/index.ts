@@ -1,7 +1,15 @@
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { queryMysql } from '../../test/support/servers/index.js';
-import { CHECKOUT, CLI, median, rounded, statementCount, withDatabase, type BenchOptions } from '../support.js';
+import {
+  CHECKOUT,
+  CLI,
+  median,
+  rounded,
+  statementCount,
+  withDatabase,
+  type BenchOptions,
+} from '../support.js';
 import { applyLoad } from './load.js';
 
 const CONNECTIONS = 32;
@@ -12,7 +20,10 @@ const CONTENDERS: Record<string, { file: string; env?: object }> = {
   [BASELINE]: { file: 'bench/http/hono-server.ts' },
   'typeorm-bundle': { file: 'app/server.js' },
   'NestJS (Express) + TypeORM': { file: 'bench/http/nest-server.ts' },
-  'NestJS (Fastify) + TypeORM': { file: 'bench/http/nest-server.ts', env: { NEST_PLATFORM: 'fastify' } },
+  'NestJS (Fastify) + TypeORM': {
+    file: 'bench/http/nest-server.ts',
+    env: { NEST_PLATFORM: 'fastify' },
+  },
 };
 
 type Server = Awaited<ReturnType<typeof startServer>>;
@@ -23,11 +34,21 @@ async function startServer(name: string, databaseUrl: string) {
   const child = fork(CLI, ['run', file], {
     cwd: CHECKOUT,
     execArgv: ['--import', new URL('report-cpu.js', import.meta.url).href],
-    env: { ...process.env, ...env, DATABASE_URL: databaseUrl, PORT: '0', NODE_ENV: 'production', APP_DEBUG: '' },
+    env: {
+      ...process.env,
+      ...env,
+      DATABASE_URL: databaseUrl,
+      PORT: '0',
+      NODE_ENV: 'production',
+      APP_DEBUG: '',
+    },
     stdio: ['ignore', 'pipe', 'inherit', 'ipc'],
   });
   const exited = once(child, 'exit');
-  const [line] = await Promise.race([once(child.stdout!, 'data'), exited.then(() => Promise.reject(new Error(`${name} did not start.`)))]);
+  const [line] = await Promise.race([
+    once(child.stdout!, 'data'),
+    exited.then(() => Promise.reject(new Error(`${name} did not start.`))),
+  ]);
   return {
     name,
     url: new URL('/foo/1', /http:\S+/.exec(String(line))![0]),
@@ -41,8 +62,16 @@ async function startServer(name: string, databaseUrl: string) {
 }
 
 async function measure(server: Server, databaseUrl: string, milliseconds: number) {
-  const before = { statements: await statementCount(databaseUrl), cpu: await server.cpuMicroseconds(), time: performance.now() };
-  const answers = await applyLoad(server.url, { connections: CONNECTIONS, milliseconds, expected: '{"id":1,"name":"Testing"}' });
+  const before = {
+    statements: await statementCount(databaseUrl),
+    cpu: await server.cpuMicroseconds(),
+    time: performance.now(),
+  };
+  const answers = await applyLoad(server.url, {
+    connections: CONNECTIONS,
+    milliseconds,
+    expected: '{"id":1,"name":"Testing"}',
+  });
   return {
     perSecond: (1000 * answers) / (performance.now() - before.time),
     cpu: ((await server.cpuMicroseconds()) - before.cpu) / answers,
@@ -66,16 +95,26 @@ async function compare(databaseUrl: string, quick?: boolean): Promise<void> {
   const [rounds, warmUp] = quick ? [3, 2000] : [15, 6000];
   const servers: Server[] = [];
   try {
-    await queryMysql(databaseUrl, "CREATE TABLE foo (id INT PRIMARY KEY, name VARCHAR(32) NOT NULL); INSERT INTO foo VALUES (1, 'Testing')");
+    await queryMysql(
+      databaseUrl,
+      "CREATE TABLE foo (id INT PRIMARY KEY, name VARCHAR(32) NOT NULL); INSERT INTO foo VALUES (1, 'Testing')",
+    );
     for (const name of Object.keys(CONTENDERS)) servers.push(await startServer(name, databaseUrl));
     for (const server of servers) await measure(server, databaseUrl, warmUp);
 
     const samples = new Map(servers.map(({ name }) => [name, [] as Sample[]]));
     for (let round = 0; round < rounds; round++) {
-      for (const server of round % 2 ? servers : servers.toReversed()) samples.get(server.name)!.push(await measure(server, databaseUrl, 1000));
+      for (const server of round % 2 ? servers : servers.toReversed())
+        samples.get(server.name)!.push(await measure(server, databaseUrl, 1000));
     }
-    console.log(`GET /foo/1 on ${CONNECTIONS} connections, median of ${rounds} rounds (target: 0.9x ${BASELINE}, and ahead of NestJS)`);
-    console.table(Object.fromEntries([...samples].map(([name, own]) => [name, summary(own, samples.get(BASELINE)!)])));
+    console.log(
+      `GET /foo/1 on ${CONNECTIONS} connections, median of ${rounds} rounds (target: 0.9x ${BASELINE}, and ahead of NestJS)`,
+    );
+    console.table(
+      Object.fromEntries(
+        [...samples].map(([name, own]) => [name, summary(own, samples.get(BASELINE)!)]),
+      ),
+    );
   } finally {
     await Promise.all(servers.map((server) => server.stop()));
   }

@@ -17,9 +17,16 @@ class FooController {
 }
 
 // What @nestjs/typeorm injects too: that package takes no part in a request.
-const { manager } = await new DataSource({ type: 'mysql', url: process.env.DATABASE_URL, entities: [Foo] }).initialize();
+const { manager } = await new DataSource({
+  type: 'mysql',
+  url: process.env.DATABASE_URL,
+  entities: [Foo],
+}).initialize();
 
-@Module({ controllers: [FooController], providers: [{ provide: EntityManager, useValue: manager }] })
+@Module({
+  controllers: [FooController],
+  providers: [{ provide: EntityManager, useValue: manager }],
+})
 class AppModule {}
 
 const options = { logger: false } as const;

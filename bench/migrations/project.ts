@@ -9,7 +9,12 @@ import { withProjectFolder } from '../project-folder.js';
 import { CHECKOUT, CLI, withDatabase } from '../support.js';
 
 export const COMMANDS = {
-  'TypeORM CLI': [join(CHECKOUT, 'node_modules/typeorm/cli.js'), 'migration:run', '-d', 'data-source.js'],
+  'TypeORM CLI': [
+    join(CHECKOUT, 'node_modules/typeorm/cli.js'),
+    'migration:run',
+    '-d',
+    'data-source.js',
+  ],
   'typeorm-bundle': [CLI, 'migrate'],
 };
 
@@ -39,34 +44,57 @@ function entity(n: number): string {
       ${[...'abcde'].map((name) => `@Column() ${name}!: string;`).join('\n')}
       @ManyToOne('Thing0') parent!: object;
     }`;
-  const compilerOptions = { target: ts.ScriptTarget.ES2022, module: ts.ModuleKind.ESNext, experimentalDecorators: true, emitDecoratorMetadata: true };
+  const compilerOptions = {
+    target: ts.ScriptTarget.ES2022,
+    module: ts.ModuleKind.ESNext,
+    experimentalDecorators: true,
+    emitDecoratorMetadata: true,
+  };
   return ts.transpileModule(source, { compilerOptions }).outputText;
 }
 
 function filesOf(url: string, contents: Contents): Record<string, string> {
-  const options = { type: 'mysql', url, entities: ['entities/*.js'], migrations: ['migrations/*.js'] };
+  const options = {
+    type: 'mysql',
+    url,
+    entities: ['entities/*.js'],
+    migrations: ['migrations/*.js'],
+  };
   const files: Record<string, string> = {
-    'config/autoload/doctrine.global.js': doctrineConfig(url, "migrations: { orm_default: { paths: 'migrations' } },"),
+    'config/autoload/doctrine.global.js': doctrineConfig(
+      url,
+      "migrations: { orm_default: { paths: 'migrations' } },",
+    ),
     'data-source.js': `import { DataSource } from 'typeorm';\nexport default new DataSource(${JSON.stringify(options)});`,
   };
   for (let n = 0; n < contents.entities; n++) files[`entities/thing${n}.js`] = entity(n);
   contents.migrations.forEach((statements, n) => {
     const timestamp = 1_700_000_000_000 + n;
-    const body = statements.map((sql) => `await queryRunner.query(${JSON.stringify(sql)});`).join('\n');
-    files[`migrations/${timestamp}-Step.js`] = `export class Step${timestamp} {\nasync up(queryRunner) {\n${body}\n}\nasync down() {}\n}\n`;
+    const body = statements
+      .map((sql) => `await queryRunner.query(${JSON.stringify(sql)});`)
+      .join('\n');
+    files[`migrations/${timestamp}-Step.js`] =
+      `export class Step${timestamp} {\nasync up(queryRunner) {\n${body}\n}\nasync down() {}\n}\n`;
   });
   return files;
 }
 
 /** A compiled project, on a database of its own, that both tools can migrate. */
-export function withProject<T>(server: string, contents: Contents, work: (project: Project) => Promise<T>): Promise<T> {
+export function withProject<T>(
+  server: string,
+  contents: Contents,
+  work: (project: Project) => Promise<T>,
+): Promise<T> {
   return withDatabase(server, async (url) => {
     for (const sql of contents.before ?? []) await queryMysql(url, sql);
     return withProjectFolder(filesOf(url, contents), (root) =>
       work({
         async migrate(tool) {
           const start = performance.now();
-          const [code] = await once(spawn(process.execPath, COMMANDS[tool], { cwd: root, stdio: 'ignore' }), 'close');
+          const [code] = await once(
+            spawn(process.execPath, COMMANDS[tool], { cwd: root, stdio: 'ignore' }),
+            'close',
+          );
           return { code, milliseconds: performance.now() - start };
         },
         heapToMigrate: () => peakHeapOf(root, 'migrate'),

@@ -1,6 +1,11 @@
 import assert from 'node:assert/strict';
 import { createSchema, planSchema } from 'typeorm-bundle/schema';
-import { manyToOne, table, varchar, type ColumnOptions } from '../../test/schema/support/entities.js';
+import {
+  manyToOne,
+  table,
+  varchar,
+  type ColumnOptions,
+} from '../../test/schema/support/entities.js';
 import { peakHeapOf } from '../peak-heap.js';
 import { median, withDatabase } from '../support.js';
 import { timed, withBundle } from './database.js';
@@ -9,18 +14,28 @@ import { withProject } from './project.js';
 const KEY = varchar(255, { collation: 'utf8mb4_bin' });
 
 function entities(id: ColumnOptions, name: ColumnOptions) {
-  return [table('owner', { id: { ...id, primary: true }, name }), table('item', {}, { relations: { owner: manyToOne('owner') } })];
+  return [
+    table('owner', { id: { ...id, primary: true }, name }),
+    table('item', {}, { relations: { owner: manyToOne('owner') } }),
+  ];
 }
 
 const CHANGES = {
   'Widen a varchar': entities(KEY, varchar(800)),
   'Shorten a varchar': entities(KEY, varchar(20)),
   'Add a unique index': entities(KEY, varchar(700, { unique: true })),
-  'Change the collation of a referenced key': entities(varchar(255, { collation: 'utf8mb4_general_ci' }), varchar(700)),
+  'Change the collation of a referenced key': entities(
+    varchar(255, { collation: 'utf8mb4_general_ci' }),
+    varchar(700),
+  ),
 };
 
 /** Median milliseconds to plan each change over this many rows in each table, and the highest peak heap of a command that plans one. */
-export function measureChecking(server: string, rows: number, rounds: number): Promise<{ times: Record<string, number>; heap: number }> {
+export function measureChecking(
+  server: string,
+  rows: number,
+  rounds: number,
+): Promise<{ times: Record<string, number>; heap: number }> {
   return withDatabase(server, async (url) => {
     await withBundle(url, entities(KEY, varchar(700)), async (em) => {
       await createSchema(em);
@@ -34,12 +49,19 @@ export function measureChecking(server: string, rows: number, rounds: number): P
     let heap = 0;
     for (const [name, after] of Object.entries(CHANGES)) {
       results[name] = await withBundle(url, after, async (em) => {
-        const plan = async () => assert.deepEqual([...new Set((await planSchema(em)).steps.map(({ risk }) => risk))], ['safe']);
+        const plan = async () =>
+          assert.deepEqual(
+            [...new Set((await planSchema(em)).steps.map(({ risk }) => risk))],
+            ['safe'],
+          );
         const times: number[] = [];
         for (let round = 0; round < rounds; round++) times.push(await timed(plan));
         return median(times);
       });
-      heap = Math.max(heap, await withProject(url, after, (root) => peakHeapOf(root, 'schema:update')));
+      heap = Math.max(
+        heap,
+        await withProject(url, after, (root) => peakHeapOf(root, 'schema:update')),
+      );
     }
     return { times: results, heap };
   });

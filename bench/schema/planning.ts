@@ -26,7 +26,10 @@ function tables(count: number): EntitySchema[] {
         stock: { type: 'int', default: 0 },
         created: { type: 'datetime', createDate: true },
       },
-      { relations: { parent: manyToOne(`thing${n >> 1}`) }, indices: [{ columns: ['state', 'name'] }] },
+      {
+        relations: { parent: manyToOne(`thing${n >> 1}`) },
+        indices: [{ columns: ['state', 'name'] }],
+      },
     ),
   );
 }
@@ -34,15 +37,25 @@ function tables(count: number): EntitySchema[] {
 async function race(rounds: number, contenders: Contender[]): Promise<number[]> {
   const times = new Map(contenders.map((contender) => [contender, [] as number[]]));
   for (let round = 0; round < rounds; round++) {
-    for (const contender of round % 2 ? contenders : contenders.toReversed()) times.get(contender)!.push(await timed(contender));
+    for (const contender of round % 2 ? contenders : contenders.toReversed())
+      times.get(contender)!.push(await timed(contender));
   }
   return [...times.values()].map(median);
 }
 
 /** `typeorm schema:log` and `typeorm-bundle schema:update`, each in a new process. */
 function raceCommands(root: string, rounds: number): Promise<number[]> {
-  const command = (expected: RegExp, script: string, ...args: string[]) => async () =>
-    assert.match((await promisify(execFile)(process.execPath, [join(CHECKOUT, script), ...args], { cwd: root })).stdout, expected);
+  const command =
+    (expected: RegExp, script: string, ...args: string[]) =>
+    async () =>
+      assert.match(
+        (
+          await promisify(execFile)(process.execPath, [join(CHECKOUT, script), ...args], {
+            cwd: root,
+          })
+        ).stdout,
+        expected,
+      );
   return race(rounds, [
     command(/up to date/, 'node_modules/typeorm/cli.js', 'schema:log', '-d', 'data-source.js'),
     command(/^Nothing to update/, 'dist/cli/main.js', 'schema:update'),
@@ -50,14 +63,19 @@ function raceCommands(root: string, rounds: number): Promise<number[]> {
 }
 
 /** Median milliseconds to find that nothing has changed, TypeORM's first, and the peak heap of our command. */
-export function measurePlanning(server: string, count: number, rounds: number): Promise<{ times: Record<'call' | 'command', number[]>; heap: number }> {
+export function measurePlanning(
+  server: string,
+  count: number,
+  rounds: number,
+): Promise<{ times: Record<'call' | 'command', number[]>; heap: number }> {
   const entities = tables(count);
   return withDatabase(server, (url) =>
     withBundle(url, entities, async (em) => {
       await createSchema(em);
       const call = await withStock(url, entities, (source) =>
         race(rounds, [
-          async () => assert.deepEqual((await source.driver.createSchemaBuilder().log()).upQueries, []),
+          async () =>
+            assert.deepEqual((await source.driver.createSchemaBuilder().log()).upQueries, []),
           async () => assert.deepEqual((await planSchema(em)).steps, []),
         ]),
       );

@@ -7,8 +7,15 @@ export type Application = Awaited<ReturnType<typeof startApplication>>;
 
 /** The reference application as it stands, migrated and seeded, in a process of its own. */
 export async function startApplication(databaseUrl: string) {
-  const env = { ...process.env, DATABASE_URL: databaseUrl, PORT: '0', NODE_ENV: 'production', APP_DEBUG: '' };
-  for (const command of ['migrate', 'seed']) execFileSync(process.execPath, [CLI, command], { cwd: CHECKOUT, env, stdio: 'pipe' });
+  const env = {
+    ...process.env,
+    DATABASE_URL: databaseUrl,
+    PORT: '0',
+    NODE_ENV: 'production',
+    APP_DEBUG: '',
+  };
+  for (const command of ['migrate', 'seed'])
+    execFileSync(process.execPath, [CLI, command], { cwd: CHECKOUT, env, stdio: 'pipe' });
   const child = fork(CLI, ['run', 'app/server.js'], {
     cwd: CHECKOUT,
     env,
@@ -16,7 +23,8 @@ export async function startApplication(databaseUrl: string) {
     stdio: ['ignore', 'pipe', 'ignore', 'ipc'],
   });
   const exited = once(child, 'exit');
-  const whileRunning = <T>(work: Promise<T>) => Promise.race([work, exited.then(() => assert.fail('The application has stopped.'))]);
+  const whileRunning = <T>(work: Promise<T>) =>
+    Promise.race([work, exited.then(() => assert.fail('The application has stopped.'))]);
   const [line] = await whileRunning(once(child.stdout!, 'data'));
 
   return {

@@ -18,7 +18,14 @@ interface Row {
 /** Compares what the clients were told with what the database holds. */
 export async function audit(url: string, stories: Story[]) {
   const rows = new Map(((await queryMysql(url, STORED)) as Row[]).map((row) => [row.code, row]));
-  const result = { acknowledged: 0, 'outcome unknown': 0, lost: 0, 'stored twice': 0, 'half saved': 0, 'stored though refused': 0 };
+  const result = {
+    acknowledged: 0,
+    'outcome unknown': 0,
+    lost: 0,
+    'stored twice': 0,
+    'half saved': 0,
+    'stored though refused': 0,
+  };
   for (const { code, acknowledged, uncertain } of stories) {
     const row = rows.get(code);
     const revision = row ? Number(row.name.split(' ')[1]) : -1;
@@ -29,9 +36,13 @@ export async function audit(url: string, stories: Story[]) {
     if (!row) continue;
 
     const sites = row.sites?.split(',') ?? [];
-    const expectedSites = Array.from({ length: revision + 1 }, (_, index) => `site-${index}.example`);
+    const expectedSites = Array.from(
+      { length: revision + 1 },
+      (_, index) => `site-${index}.example`,
+    );
     if (new Set(sites).size < sites.length) result['stored twice']++;
-    else if (row.sites !== expectedSites.join() || row.tags !== tagsAt(revision).join()) result['half saved']++;
+    else if (row.sites !== expectedSites.join() || row.tags !== tagsAt(revision).join())
+      result['half saved']++;
   }
   return result;
 }
@@ -40,9 +51,12 @@ export async function audit(url: string, stories: Story[]) {
 export async function usableConnections(application: string, servers: string[]): Promise<number> {
   const lockers = await Promise.all(servers.map((url) => mysql.createConnection(url)));
   for (const locker of lockers) await locker.query('LOCK TABLES foo WRITE');
-  const requests = Array.from({ length: 30 }, () => fetch(new URL('/foo/1', application)).then((response) => response.text()));
+  const requests = Array.from({ length: 30 }, () =>
+    fetch(new URL('/foo/1', application)).then((response) => response.text()),
+  );
   await sleep(2000);
-  const waiting = "SELECT id FROM information_schema.PROCESSLIST WHERE state LIKE 'Waiting for table%'";
+  const waiting =
+    "SELECT id FROM information_schema.PROCESSLIST WHERE state LIKE 'Waiting for table%'";
   const stuck = (await Promise.all(servers.map((url) => queryMysql(url, waiting)))).flat().length;
   await Promise.all([...lockers.map((locker) => locker.end()), ...requests]);
   return stuck;

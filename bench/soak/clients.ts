@@ -43,7 +43,8 @@ export class Clients {
       const story = { code: `soak-${this.stories.length}`, acknowledged: -1, uncertain: false };
       this.stories.push(story);
       let path: string | undefined = '/ad-variants/new';
-      while (path && story.acknowledged < EDITS && !this.#stopping) path = await this.#revise(path, story, jar);
+      while (path && story.acknowledged < EDITS && !this.#stopping)
+        path = await this.#revise(path, story, jar);
       if (!path) await sleep(200);
     }
   }
@@ -61,10 +62,25 @@ export class Clients {
 
   #fillIn(html: string, { code, acknowledged }: Story): URLSearchParams {
     const revision = acknowledged + 1;
-    const body = new URLSearchParams({ name: `revision ${revision}`, trackingCode: code, status: 'draft', costType: 'CPC', unitCost: '1.50', adGroup: String(this.#adGroup) });
-    for (const [input] of html.replace(/<template[^]*?<\/template>/g, '').matchAll(/<input [^>]*>/g)) {
-      const [name, value = ''] = ['name', 'value'].map((attribute) => new RegExp(` ${attribute}="([^"]*)"`).exec(input)?.[1]);
-      if (name && (input.includes('type="hidden"') || /^placements\[\d+\]\[(site|dailyClicks)\]$/.test(name))) body.set(name, value);
+    const body = new URLSearchParams({
+      name: `revision ${revision}`,
+      trackingCode: code,
+      status: 'draft',
+      costType: 'CPC',
+      unitCost: '1.50',
+      adGroup: String(this.#adGroup),
+    });
+    for (const [input] of html
+      .replace(/<template[^]*?<\/template>/g, '')
+      .matchAll(/<input [^>]*>/g)) {
+      const [name, value = ''] = ['name', 'value'].map(
+        (attribute) => new RegExp(` ${attribute}="([^"]*)"`).exec(input)?.[1],
+      );
+      if (
+        name &&
+        (input.includes('type="hidden"') || /^placements\[\d+\]\[(site|dailyClicks)\]$/.test(name))
+      )
+        body.set(name, value);
     }
     for (const tag of tagsAt(revision)) body.append('tags', String(tag));
     body.set(`placements[${revision}][site]`, `site-${revision}.example`);
@@ -77,7 +93,13 @@ export class Clients {
     const start = performance.now();
     let outcome = 'no answer';
     try {
-      const response = await fetch(new URL(path, this.#base), { method, body, headers: jar, redirect: 'manual', signal: AbortSignal.timeout(PATIENCE) });
+      const response = await fetch(new URL(path, this.#base), {
+        method,
+        body,
+        headers: jar,
+        redirect: 'manual',
+        signal: AbortSignal.timeout(PATIENCE),
+      });
       const text = await response.text();
       jar.cookie = response.headers.getSetCookie()[0]?.split(';')[0] ?? jar.cookie;
       outcome = String(response.status);

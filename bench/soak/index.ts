@@ -1,7 +1,13 @@
 // Starts servers of its own, on loopback, because it kills them.
 import assert from 'node:assert/strict';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { queryMysql, startGalera, startMysql, waitUntil, type MysqlServer } from '../../test/support/servers/index.js';
+import {
+  queryMysql,
+  startGalera,
+  startMysql,
+  waitUntil,
+  type MysqlServer,
+} from '../../test/support/servers/index.js';
 import { rounded, type BenchOptions } from '../support.js';
 import { startApplication, type Application } from './application.js';
 import { audit, usableConnections } from './audit.js';
@@ -18,19 +24,43 @@ type Scenario = (clients: Clients, application: Application) => Promise<void>;
 async function underLoad(title: string, servers: MysqlServer[], scenario: Scenario): Promise<void> {
   await servers[0]!.createDatabase('soak');
   const urls = servers.map(({ url }) => `${url}soak`);
-  const application = await startApplication(`mysql://root@${servers.map(({ port }) => `127.0.0.1:${port}`).join(',')}/soak`);
+  const application = await startApplication(
+    `mysql://root@${servers.map(({ port }) => `127.0.0.1:${port}`).join(',')}/soak`,
+  );
   try {
-    const [{ id: adGroup }] = await queryMysql(urls[0]!, "SELECT id FROM ad_group WHERE status = 'ACTIVE' LIMIT 1");
+    const [{ id: adGroup }] = await queryMysql(
+      urls[0]!,
+      "SELECT id FROM ad_group WHERE status = 'ACTIVE' LIMIT 1",
+    );
     const clients = new Clients(application.url, CLIENTS, adGroup);
     await scenario(clients, application).finally(() => clients.stop());
     const pool = await usableConnections(application.url, urls);
     const audits = await Promise.all(urls.map((url) => audit(url, clients.stories)));
 
-    console.log(`\n${title}: ${clients.requests} requests, the slowest ${rounded(clients.slowest / 1000, 1)} s; afterwards ${pool} of ${POOL} connections usable`);
-    console.log(Object.entries(clients.outcomes).sort().map(([outcome, count]) => `${outcome}: ${count}`).join(', '));
+    console.log(
+      `\n${title}: ${clients.requests} requests, the slowest ${rounded(clients.slowest / 1000, 1)} s; afterwards ${pool} of ${POOL} connections usable`,
+    );
+    console.log(
+      Object.entries(clients.outcomes)
+        .sort()
+        .map(([outcome, count]) => `${outcome}: ${count}`)
+        .join(', '),
+    );
     console.table(audits);
-    for (const result of audits) assert.deepEqual([result.lost, result['stored twice'], result['half saved'], result['stored though refused']], [0, 0, 0, 0]);
-    assert.deepEqual(Object.keys(clients.outcomes).filter((outcome) => !EXPECTED_OUTCOMES.includes(outcome)), []);
+    for (const result of audits)
+      assert.deepEqual(
+        [
+          result.lost,
+          result['stored twice'],
+          result['half saved'],
+          result['stored though refused'],
+        ],
+        [0, 0, 0, 0],
+      );
+    assert.deepEqual(
+      Object.keys(clients.outcomes).filter((outcome) => !EXPECTED_OUTCOMES.includes(outcome)),
+      [],
+    );
     assert.equal(pool, POOL);
     assert.equal(await application.stop('SIGTERM'), 0);
   } finally {
@@ -46,7 +76,11 @@ function accepted(clients: Clients, count: number): Promise<void> {
 }
 
 /** Kills each victim in turn with `kill -9`, and starts it again once `meanwhile` has passed. */
-function killing(victims: MysqlServer[], forms: number, meanwhile: (clients: Clients) => Promise<unknown>): Scenario {
+function killing(
+  victims: MysqlServer[],
+  forms: number,
+  meanwhile: (clients: Clients) => Promise<unknown>,
+): Scenario {
   return async (clients) => {
     for (const victim of victims) {
       await accepted(clients, forms);
@@ -62,14 +96,24 @@ function watchingMemory(requests: number): Scenario {
   return async (clients, application) => {
     const samples: Record<string, { 'heap MB': number; 'resident MB': number }> = {};
     for (let tenth = 1; tenth <= 10; tenth++) {
-      await waitUntil('the requests are served', async () => clients.requests >= (requests * tenth) / 10, 600);
+      await waitUntil(
+        'the requests are served',
+        async () => clients.requests >= (requests * tenth) / 10,
+        600,
+      );
       const { heapUsed, rss } = await application.memory();
-      samples[`${(requests * tenth) / 10} requests`] = { 'heap MB': rounded(heapUsed / MEGABYTE, 1), 'resident MB': Math.round(rss / MEGABYTE) };
+      samples[`${(requests * tenth) / 10} requests`] = {
+        'heap MB': rounded(heapUsed / MEGABYTE, 1),
+        'resident MB': Math.round(rss / MEGABYTE),
+      };
     }
     console.table(samples);
     // The heap swings with the requests under way, so the halves are compared by their lowest points.
     const heaps = Object.values(samples).map((sample) => sample['heap MB']);
-    assert.ok(Math.min(...heaps.slice(-3)) < 1.15 * Math.min(...heaps.slice(1, 4)), 'The heap has grown.');
+    assert.ok(
+      Math.min(...heaps.slice(-3)) < 1.15 * Math.min(...heaps.slice(1, 4)),
+      'The heap has grown.',
+    );
   };
 }
 
@@ -80,12 +124,22 @@ async function withServer(work: (server: MysqlServer) => Promise<void>): Promise
 
 export default async function run({ quick }: BenchOptions): Promise<void> {
   const [kills, forms, requests] = quick ? [1, 300, 5000] : [3, 1000, 100_000];
-  await withServer((server) => underLoad(`One server, killed ${kills}x`, [server], killing(Array(kills).fill(server), forms, () => sleep(3000))));
+  await withServer((server) =>
+    underLoad(
+      `One server, killed ${kills}x`,
+      [server],
+      killing(Array(kills).fill(server), forms, () => sleep(3000)),
+    ),
+  );
 
   const galera = await startGalera(3, { durable: true });
   try {
     // The application moves down the list, so each victim is the node it writes to.
-    await underLoad(`Galera, the node in use killed ${kills}x`, galera.nodes, killing(galera.nodes.slice(0, kills), forms, (clients) => accepted(clients, forms)));
+    await underLoad(
+      `Galera, the node in use killed ${kills}x`,
+      galera.nodes,
+      killing(galera.nodes.slice(0, kills), forms, (clients) => accepted(clients, forms)),
+    );
   } finally {
     await galera.dispose();
   }

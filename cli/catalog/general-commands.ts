@@ -4,7 +4,9 @@ export const generalCommands: CommandSpec[] = [
   {
     usage: 'database:create',
     description: 'Create the database, empty, unless it exists',
-    options: [{ flags: '--if-not-exists', description: 'accepted as in Doctrine; this is the default' }],
+    options: [
+      { flags: '--if-not-exists', description: 'accepted as in Doctrine; this is the default' },
+    ],
     load: () => import('../commands/database-create.js'),
   },
   {

@@ -3,22 +3,37 @@ import type { CommandOption, CommandSpec } from '../command.js';
 
 const RUNNING: CommandOption[] = [
   { flags: '--dry-run', description: 'print the SQL and change nothing' },
-  { flags: '--write-sql [path]', description: 'write the SQL to a file or into a folder, and change nothing' },
+  {
+    flags: '--write-sql [path]',
+    description: 'write the SQL to a file or into a folder, and change nothing',
+  },
   { flags: '--query-time', description: 'print each statement with its duration' },
-  { flags: '--allow-data-loss', description: "go on although a generated migration's checks find rows it would alter" },
-  { flags: '--all-or-nothing', description: 'run all migrations in one transaction (MySQL still commits schema changes)' },
+  {
+    flags: '--allow-data-loss',
+    description: "go on although a generated migration's checks find rows it would alter",
+  },
+  {
+    flags: '--all-or-nothing',
+    description: 'run all migrations in one transaction (MySQL still commits schema changes)',
+  },
   { flags: '--no-all-or-nothing', description: 'give each migration its own transaction' },
   { flags: '--lock-timeout <seconds>', description: 'how long to wait for another run' },
 ];
 
-const FOLDER: CommandOption = { flags: '--namespace <folder>', description: 'write into this folder instead of the configured one' };
+const FOLDER: CommandOption = {
+  flags: '--namespace <folder>',
+  description: 'write into this folder instead of the configured one',
+};
 
 const WRITING: CommandOption[] = [
   FOLDER,
   { flags: '--formatted', description: 'break long statements into lines (the default)' },
   { flags: '--no-formatted', description: 'keep each statement on one line' },
   { flags: '--line-length <n>', description: 'the length from which a statement is broken (120)' },
-  { flags: '--check-database-platform', description: 'make the file refuse another kind of database (the default)' },
+  {
+    flags: '--check-database-platform',
+    description: 'make the file refuse another kind of database (the default)',
+  },
   { flags: '--no-check-database-platform', description: 'leave that guard out' },
 ];
 
@@ -27,23 +42,47 @@ export const migrationCommands: CommandSpec[] = [
     usage: 'migrate [version]',
     aliases: ['migrations:migrate'],
     description: 'Apply pending migrations, or go to a version, first, prev, next or current±N',
-    options: [...RUNNING, { flags: '--allow-no-migration', description: 'succeed although there is no migration at all' }],
+    options: [
+      ...RUNNING,
+      {
+        flags: '--allow-no-migration',
+        description: 'succeed although there is no migration at all',
+      },
+    ],
     // Every deploy waits for this one, and `require` reads its some 200 modules faster than `import` does.
-    load: async () => (process.features.require_module ? createRequire(import.meta.url)('../commands/migrate.js') : import('../commands/migrate.js')),
+    load: async () =>
+      process.features.require_module
+        ? createRequire(import.meta.url)('../commands/migrate.js')
+        : import('../commands/migrate.js'),
   },
   {
     usage: 'migrations:status',
     description: 'Show which migrations are applied, pending, edited, missing or interrupted',
     load: () => import('../commands/migrations-status.js'),
   },
-  { usage: 'migrations:list', description: 'List every migration', load: () => import('../commands/migrations-list.js') },
-  { usage: 'migrations:current', description: 'Print the newest applied migration', load: () => import('../commands/migrations-current.js') },
-  { usage: 'migrations:latest', description: 'Print the newest migration', load: () => import('../commands/migrations-latest.js') },
+  {
+    usage: 'migrations:list',
+    description: 'List every migration',
+    load: () => import('../commands/migrations-list.js'),
+  },
+  {
+    usage: 'migrations:current',
+    description: 'Print the newest applied migration',
+    load: () => import('../commands/migrations-current.js'),
+  },
+  {
+    usage: 'migrations:latest',
+    description: 'Print the newest migration',
+    load: () => import('../commands/migrations-latest.js'),
+  },
   {
     usage: 'migrations:up-to-date',
     description: 'Exit with 1 if a migration is pending',
     options: [
-      { flags: '-u, --fail-on-unregistered', description: 'exit with 2 if an applied migration has no file' },
+      {
+        flags: '-u, --fail-on-unregistered',
+        description: 'exit with 2 if an applied migration has no file',
+      },
       { flags: '--fail-on-edited', description: 'exit with 2 if an applied migration was edited' },
       { flags: '-l, --list-migrations', description: 'list the migrations in question' },
     ],
@@ -53,12 +92,22 @@ export const migrationCommands: CommandSpec[] = [
     usage: 'migrations:diff [name]',
     description: 'Write the migration that takes the database to what the entities describe',
     options: [
-      { flags: '--allow-data-loss', description: 'permit drops, and the other losses that the plan shows' },
-      { flags: '--rename <old=new>', description: 'declare a rename: table=new_table or table.column=new_column', repeatable: true },
+      {
+        flags: '--allow-data-loss',
+        description: 'permit drops, and the other losses that the plan shows',
+      },
+      {
+        flags: '--rename <old=new>',
+        description: 'declare a rename: table=new_table or table.column=new_column',
+        repeatable: true,
+      },
       { flags: '--complete', description: 'also drop the tables that no entity maps' },
       { flags: '--allow-empty-diff', description: 'succeed although nothing has changed' },
       { flags: '--from-empty-schema', description: 'write as if the database were empty' },
-      { flags: '--filter-expression <regex>', description: 'include only the tables whose names match' },
+      {
+        flags: '--filter-expression <regex>',
+        description: 'include only the tables whose names match',
+      },
       ...WRITING,
     ],
     load: () => import('../commands/migrations-diff.js'),
@@ -78,7 +127,11 @@ export const migrationCommands: CommandSpec[] = [
   {
     usage: 'migrations:execute <versions...>',
     description: 'Run the given migrations, whatever the history says',
-    options: [{ flags: '--up', description: 'apply them (the default)' }, { flags: '--down', description: 'undo them' }, ...RUNNING],
+    options: [
+      { flags: '--up', description: 'apply them (the default)' },
+      { flags: '--down', description: 'undo them' },
+      ...RUNNING,
+    ],
     load: () => import('../commands/migrations-execute.js'),
   },
   {
@@ -106,7 +159,14 @@ export const migrationCommands: CommandSpec[] = [
   {
     usage: 'migrations:dump-schema [name]',
     description: "Write a first migration from the database's present schema",
-    options: [{ flags: '--filter-tables <regex>', description: 'include only the tables whose names match', repeatable: true }, ...WRITING],
+    options: [
+      {
+        flags: '--filter-tables <regex>',
+        description: 'include only the tables whose names match',
+        repeatable: true,
+      },
+      ...WRITING,
+    ],
     load: () => import('../commands/migrations-dump-schema.js'),
   },
   {

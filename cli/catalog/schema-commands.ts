@@ -6,12 +6,20 @@ export const schemaCommands: CommandSpec[] = [
   {
     usage: 'schema:update',
     aliases: ['orm:schema-tool:update'],
-    description: 'Show how the database differs from the entities, and change it without losing data',
+    description:
+      'Show how the database differs from the entities, and change it without losing data',
     options: [
       { flags: '-f, --force', description: 'apply the plan without asking' },
       dumpSql,
-      { flags: '--allow-data-loss', description: 'permit steps that drop, alter or invent stored values' },
-      { flags: '--rename <old=new>', description: 'declare a rename: table.column=name or table=name', repeatable: true },
+      {
+        flags: '--allow-data-loss',
+        description: 'permit steps that drop, alter or invent stored values',
+      },
+      {
+        flags: '--rename <old=new>',
+        description: 'declare a rename: table.column=name or table=name',
+        repeatable: true,
+      },
       { flags: '--complete', description: 'also drop the tables that no entity maps' },
     ],
     load: () => import('../commands/schema-update.js'),
@@ -30,7 +38,10 @@ export const schemaCommands: CommandSpec[] = [
     options: [
       { flags: '-f, --force', description: 'drop without asking' },
       { ...dumpSql, description: 'print the SQL instead of running it' },
-      { flags: '--full-database', description: 'also drop the tables that no entity maps, and the migration history' },
+      {
+        flags: '--full-database',
+        description: 'also drop the tables that no entity maps, and the migration history',
+      },
     ],
     load: () => import('../commands/schema-drop.js'),
   },
@@ -41,7 +52,10 @@ export const schemaCommands: CommandSpec[] = [
     options: [
       { flags: '--skip-mapping', description: 'do not check the mapping' },
       { flags: '--skip-sync', description: 'do not compare with the database' },
-      { flags: '-v, --verbose', description: 'also print the SQL that would bring the database in line' },
+      {
+        flags: '-v, --verbose',
+        description: 'also print the SQL that would bring the database in line',
+      },
     ],
     load: () => import('../commands/schema-validate.js'),
   },

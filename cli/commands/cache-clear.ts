@@ -26,6 +26,9 @@ export async function run({ container, key, root, output }: CommandContext): Pro
       await dataSource.destroy();
     }
   }
-  if (results) output.line('Cleared the cached results and options. A MemoryCache lasts as long as its own process.');
+  if (results)
+    output.line(
+      'Cleared the cached results and options. A MemoryCache lasts as long as its own process.',
+    );
   output.data({ config, results });
 }

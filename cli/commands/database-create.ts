@@ -5,6 +5,10 @@ export async function run({ container, key, output }: CommandContext): Promise<v
   const database = await DatabaseAdmin.open(await container(), key);
   const created = !(await database.exists());
   if (created) await database.create();
-  output.line(created ? `Created the database "${database.name}".` : `The database "${database.name}" already exists.`);
+  output.line(
+    created
+      ? `Created the database "${database.name}".`
+      : `The database "${database.name}" already exists.`,
+  );
   output.data({ database: database.name, created });
 }

@@ -18,7 +18,8 @@ export async function run({ root, output }: CommandContext): Promise<void> {
   const kept: string[] = [];
   for (const { path, content, unless } of STARTER_FILES) {
     const file = join(root, path);
-    const exists = existsSync(file) || unless.some((pattern) => findFiles(pattern, root).length > 0);
+    const exists =
+      existsSync(file) || unless.some((pattern) => findFiles(pattern, root).length > 0);
     (exists ? kept : written).push(path);
     output.line(exists ? `Skipped ${path}: the project has its own.` : `Wrote   ${path}`);
     if (exists) continue;
@@ -26,7 +27,9 @@ export async function run({ root, output }: CommandContext): Promise<void> {
     writeFileSync(file, content, { flag: 'wx' });
   }
   if (!/emitDecoratorMetadata|"extends"/.test(readText(join(root, 'tsconfig.json')))) {
-    output.note('To compile entities with tsc, turn on "experimentalDecorators" and "emitDecoratorMetadata" in tsconfig.json.');
+    output.note(
+      'To compile entities with tsc, turn on "experimentalDecorators" and "emitDecoratorMetadata" in tsconfig.json.',
+    );
   }
   output.line(NEXT_STEPS);
   output.data({ written, kept });

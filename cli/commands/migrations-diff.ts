@@ -1,6 +1,12 @@
 import { SchemaRefusedError } from '../../src/schema/errors.js';
 import type { CommandContext } from '../command.js';
-import { openMigrator, printWritten, tablePattern, writingOptions, type WritingFlags } from '../migration-options.js';
+import {
+  openMigrator,
+  printWritten,
+  tablePattern,
+  writingOptions,
+  type WritingFlags,
+} from '../migration-options.js';
 import { parseRenames } from '../plan-options.js';
 import { planAsJson, printPlan } from '../plan-printer.js';
 
@@ -17,17 +23,24 @@ export async function run(context: CommandContext<Flags>): Promise<void> {
   const { options, output } = context;
   const request = {
     ...writingOptions(context),
-    filter: tablePattern('--filter-expression', options.filterExpression === undefined ? [] : [options.filterExpression]),
+    filter: tablePattern(
+      '--filter-expression',
+      options.filterExpression === undefined ? [] : [options.filterExpression],
+    ),
     renames: parseRenames(options.rename),
     complete: options.complete,
     allowDataLoss: options.allowDataLoss,
     allowEmpty: options.allowEmptyDiff,
     fromEmpty: options.fromEmptySchema,
   };
-  const { name, file, plan, warnings } = await (await openMigrator(context)).diff(request).catch((error: unknown) => {
-    if (error instanceof SchemaRefusedError && error.plan) printPlan(output, error.plan);
-    throw error;
-  });
+  const { name, file, plan, warnings } = await (
+    await openMigrator(context)
+  )
+    .diff(request)
+    .catch((error: unknown) => {
+      if (error instanceof SchemaRefusedError && error.plan) printPlan(output, error.plan);
+      throw error;
+    });
   output.data({ name, file, plan: planAsJson(plan), warnings });
   if (!name || !file) return output.line('No changes: the database matches the entities.');
   printPlan(output, plan);

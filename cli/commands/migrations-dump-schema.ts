@@ -1,9 +1,19 @@
 import type { CommandContext } from '../command.js';
-import { openMigrator, printWritten, tablePattern, writingOptions, type WritingFlags } from '../migration-options.js';
+import {
+  openMigrator,
+  printWritten,
+  tablePattern,
+  writingOptions,
+  type WritingFlags,
+} from '../migration-options.js';
 
-export async function run(context: CommandContext<WritingFlags & { filterTables?: string[] }>): Promise<void> {
+export async function run(
+  context: CommandContext<WritingFlags & { filterTables?: string[] }>,
+): Promise<void> {
   const filter = tablePattern('--filter-tables', context.options.filterTables ?? []);
-  const written = await (await openMigrator(context)).dumpSchema({ ...writingOptions(context), filter });
+  const written = await (
+    await openMigrator(context)
+  ).dumpSchema({ ...writingOptions(context), filter });
   context.output.data(written);
   printWritten(context, written);
   context.output.line('Run migrations:rollup on every database that already has this schema.');

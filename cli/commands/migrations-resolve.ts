@@ -1,7 +1,9 @@
 import type { CommandContext } from '../command.js';
 import { openMigrator, usageError } from '../migration-options.js';
 
-export async function run(context: CommandContext<{ applied?: boolean; rolledBack?: boolean; acceptEdit?: boolean }>): Promise<void> {
+export async function run(
+  context: CommandContext<{ applied?: boolean; rolledBack?: boolean; acceptEdit?: boolean }>,
+): Promise<void> {
   const { output } = context;
   const [version] = context.args;
   const { applied, rolledBack, acceptEdit } = context.options;
@@ -18,5 +20,9 @@ export async function run(context: CommandContext<{ applied?: boolean; rolledBac
   const resolution = applied ? 'applied' : 'rolled-back';
   const name = await (await openMigrator(context)).resolve(version, resolution);
   output.data({ name, resolution });
-  output.line(applied ? `Marked ${name} as applied.` : `Marked ${name} as rolled back. The next migrate runs it from the start.`);
+  output.line(
+    applied
+      ? `Marked ${name} as applied.`
+      : `Marked ${name} as rolled back. The next migrate runs it from the start.`,
+  );
 }

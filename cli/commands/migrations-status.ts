@@ -8,7 +8,10 @@ export async function run(context: CommandContext): Promise<void> {
   const status = await (await openMigrator(context)).status();
   output.data(status);
   printMigrations(output, status.migrations);
-  const counts = (['applied', 'pending', 'edited', 'missing'] as const).filter((kind) => status[kind].length > 0);
-  if (counts.length > 0) output.line(`\n${counts.map((kind) => `${status[kind].length} ${kind}`).join(', ')}.`);
+  const counts = (['applied', 'pending', 'edited', 'missing'] as const).filter(
+    (kind) => status[kind].length > 0,
+  );
+  if (counts.length > 0)
+    output.line(`\n${counts.map((kind) => `${status[kind].length} ${kind}`).join(', ')}.`);
   if (status.interrupted) output.line(`\n${interrupted(status.interrupted).message}`);
 }

@@ -16,14 +16,21 @@ export async function run(context: CommandContext<Flags>): Promise<void> {
   const { add, all, rangeFrom: from, rangeTo: to } = options;
   if (Boolean(add) === Boolean(options.delete)) throw usageError('Give either --add or --delete.');
   if ([version, all, from ?? to].filter((choice) => choice !== undefined).length !== 1) {
-    throw usageError('Give exactly one of: a version, --all, or a range with --range-from and --range-to.');
+    throw usageError(
+      'Give exactly one of: a version, --all, or a range with --range-from and --range-to.',
+    );
   }
   const migrator = await openMigrator(context);
-  if (context.interactive && !(await context.confirm('This changes the history without running anything. Go on?'))) throw declined();
+  if (
+    context.interactive &&
+    !(await context.confirm('This changes the history without running anything. Go on?'))
+  )
+    throw declined();
 
   const selection = version ?? { from, to };
   const names = await (add ? migrator.markApplied(selection) : migrator.markPending(selection));
   output.data(add ? { added: names } : { deleted: names });
-  for (const name of names) output.line(add ? `Added ${name} to the history.` : `Deleted ${name} from the history.`);
+  for (const name of names)
+    output.line(add ? `Added ${name} to the history.` : `Deleted ${name} from the history.`);
   if (names.length === 0) output.line('Nothing to change.');
 }

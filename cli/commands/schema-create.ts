@@ -7,9 +7,15 @@ import { stepProgress } from '../plan-progress.js';
 export async function run(context: CommandContext<{ dumpSql?: boolean }>): Promise<void> {
   const { options, output } = context;
   const em = await context.entityManager();
-  const plan = options.dumpSql ? await planSchema(em, { fromEmpty: true }) : await createSchema(em, { aroundStep: stepProgress(output) });
+  const plan = options.dumpSql
+    ? await planSchema(em, { fromEmpty: true })
+    : await createSchema(em, { aroundStep: stepProgress(output) });
   output.data({ applied: !options.dumpSql, ...planAsJson(plan) });
   if (options.dumpSql) return printSql(output, plan);
   printPlan(output, plan);
-  output.line(plan.steps.length > 0 ? `Applied ${countChanges(plan)}.` : 'Nothing to create: no entity needs a table.');
+  output.line(
+    plan.steps.length > 0
+      ? `Applied ${countChanges(plan)}.`
+      : 'Nothing to create: no entity needs a table.',
+  );
 }

@@ -20,7 +20,9 @@ export async function run(context: CommandContext<Options>): Promise<number> {
   const { options, output } = context;
   const renames = parseRenames(options.rename);
   const em = await context.entityManager();
-  const plan = await withProgress(output, 'Checking the rows', () => planSchema(em, { renames, complete: options.complete }));
+  const plan = await withProgress(output, 'Checking the rows', () =>
+    planSchema(em, { renames, complete: options.complete }),
+  );
   const finish = (code: number, message: string, applied = false): number => {
     output.line(options.dumpSql ? `-- ${message}` : message);
     output.data({ applied, ...planAsJson(plan) });
@@ -29,21 +31,43 @@ export async function run(context: CommandContext<Options>): Promise<number> {
 
   const risk = worstRisk(plan);
   const refused = risk === 'blocked' || (risk === 'destructive' && !options.allowDataLoss);
-  const remedy = risk === 'blocked' ? 'Correct the blocked rows or the entity first.' : 'To accept the loss of data, pass --allow-data-loss.';
+  const remedy =
+    risk === 'blocked'
+      ? 'Correct the blocked rows or the entity first.'
+      : 'To accept the loss of data, pass --allow-data-loss.';
   if (options.dumpSql) printSql(output, plan, { refused });
   else printPlan(output, plan);
-  if (plan.steps.length === 0) return finish(0, 'Nothing to update: the database matches the entities.');
-  if (options.dumpSql && !options.force) return finish(0, refused ? `Nothing was changed, and the SQL is commented out. ${remedy}` : 'Nothing was changed.');
+  if (plan.steps.length === 0)
+    return finish(0, 'Nothing to update: the database matches the entities.');
+  if (options.dumpSql && !options.force)
+    return finish(
+      0,
+      refused
+        ? `Nothing was changed, and the SQL is commented out. ${remedy}`
+        : 'Nothing was changed.',
+    );
 
   if (refused) {
-    if (!options.force && !context.interactive) return finish(PENDING_EXIT_CODE, `Nothing was changed. ${remedy}`);
+    if (!options.force && !context.interactive)
+      return finish(PENDING_EXIT_CODE, `Nothing was changed. ${remedy}`);
     output.note(`Refused: nothing was changed. ${remedy}`);
     output.data({ applied: false, ...planAsJson(plan) });
     return REFUSED_EXIT_CODE;
   }
-  if (!options.force && !(await context.confirm(`Apply ${countChanges(plan)}${risk === 'destructive' ? ' and lose that data' : ''}?`))) {
-    return finish(PENDING_EXIT_CODE, 'Nothing was changed. Pass --force to apply the plan, or --dump-sql to see its SQL.');
+  if (
+    !options.force &&
+    !(await context.confirm(
+      `Apply ${countChanges(plan)}${risk === 'destructive' ? ' and lose that data' : ''}?`,
+    ))
+  ) {
+    return finish(
+      PENDING_EXIT_CODE,
+      'Nothing was changed. Pass --force to apply the plan, or --dump-sql to see its SQL.',
+    );
   }
-  await applySchemaPlan(em, plan, { allowDataLoss: options.allowDataLoss, aroundStep: stepProgress(output) });
+  await applySchemaPlan(em, plan, {
+    allowDataLoss: options.allowDataLoss,
+    aroundStep: stepProgress(output),
+  });
   return finish(0, `Applied ${countChanges(plan)}.`, true);
 }

@@ -13,13 +13,36 @@ const DRIFT = 2;
 
 export async function run(context: CommandContext<Options>): Promise<number> {
   const { options, output } = context;
-  const { mappingProblems, inSync, plan } = await validateSchema(await context.entityManager(), options);
-  const verdict = (subject: string, skipped: boolean | undefined, isGood: boolean, good: string, bad: string): void =>
-    output.line(`${subject} ${skipped ? output.style('dim', 'skipped') : isGood ? output.style('green', good) : output.style('red', bad)}`);
+  const { mappingProblems, inSync, plan } = await validateSchema(
+    await context.entityManager(),
+    options,
+  );
+  const verdict = (
+    subject: string,
+    skipped: boolean | undefined,
+    isGood: boolean,
+    good: string,
+    bad: string,
+  ): void =>
+    output.line(
+      `${subject} ${skipped ? output.style('dim', 'skipped') : isGood ? output.style('green', good) : output.style('red', bad)}`,
+    );
 
-  verdict('Mapping: ', options.skipMapping, mappingProblems.length === 0, 'correct', 'has problems');
+  verdict(
+    'Mapping: ',
+    options.skipMapping,
+    mappingProblems.length === 0,
+    'correct',
+    'has problems',
+  );
   for (const problem of mappingProblems) output.line(`  - ${problem}`);
-  verdict('Database:', options.skipSync, inSync, 'in sync with the entities', 'not in sync with the entities');
+  verdict(
+    'Database:',
+    options.skipSync,
+    inSync,
+    'in sync with the entities',
+    'not in sync with the entities',
+  );
   if (plan && plan.steps.length + plan.unmappedTables.length + plan.warnings.length > 0) {
     output.line();
     printPlan(output, plan);

@@ -3,7 +3,12 @@ import { controlRefused } from '../../src/orm/transactions/errors.js';
 import { statementKind } from '../../src/orm/transactions/statement-kind.js';
 import type { CommandContext } from '../command.js';
 
-export async function run({ args: [statement = ''], container, key, output }: CommandContext): Promise<void> {
+export async function run({
+  args: [statement = ''],
+  container,
+  key,
+  output,
+}: CommandContext): Promise<void> {
   if (statementKind(statement) === 'control') throw controlRefused();
   // Without the entities, so that it also works while they are broken.
   const dataSource = await openConnection(await container(), key, { entities: false });
@@ -15,7 +20,11 @@ export async function run({ args: [statement = ''], container, key, output }: Co
       output.line(`${affected} ${affected === 1 ? 'row' : 'rows'} affected.`);
       return output.data({ affected });
     }
-    if (rows[0]) output.table(Object.keys(rows[0]).map(show), rows.map((row) => Object.values(row).map(show)));
+    if (rows[0])
+      output.table(
+        Object.keys(rows[0]).map(show),
+        rows.map((row) => Object.values(row).map(show)),
+      );
     else output.line('No rows.');
     output.data(rows);
   } finally {
@@ -27,7 +36,14 @@ export async function run({ args: [statement = ''], container, key, output }: Co
 function show(value: unknown): string {
   if (value === null) return 'NULL';
   if (value instanceof Uint8Array) return `0x${Buffer.from(value).toString('hex')}`;
-  const text = value instanceof Date ? String(value.toJSON()) : typeof value === 'object' ? JSON.stringify(value) : String(value);
+  const text =
+    value instanceof Date
+      ? String(value.toJSON())
+      : typeof value === 'object'
+        ? JSON.stringify(value)
+        : String(value);
   // Stored text must not steer the terminal or break the table.
-  return text.replace(/\p{Cc}/gu, (character) => (character === '\n' ? '\\n' : `\\x${character.charCodeAt(0).toString(16).padStart(2, '0')}`));
+  return text.replace(/\p{Cc}/gu, (character) =>
+    character === '\n' ? '\\n' : `\\x${character.charCodeAt(0).toString(16).padStart(2, '0')}`,
+  );
 }

@@ -1,7 +1,11 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { EntityManager } from 'typeorm';
 import { PrimaryCookie, type ReadYourWritesOptions } from '../orm/requests/primary-cookie.js';
-import { assertSetUp, wantsTransaction, type RequestTransactionOptions } from '../orm/requests/request-transaction.js';
+import {
+  assertSetUp,
+  wantsTransaction,
+  type RequestTransactionOptions,
+} from '../orm/requests/request-transaction.js';
 import { followWrites } from './node-read-your-writes.js';
 import { refusalError, transactExchange } from './node-transaction.js';
 
@@ -10,7 +14,11 @@ export type { ReadYourWritesOptions };
 type Next = (error?: unknown) => void;
 
 /** Middleware for Express 4 and 5. */
-export type ExpressMiddleware = (request: IncomingMessage, response: ServerResponse, next: Next) => void;
+export type ExpressMiddleware = (
+  request: IncomingMessage,
+  response: ServerResponse,
+  next: Next,
+) => void;
 
 export interface ExpressTransactionOptions extends RequestTransactionOptions {
   /** Told of a failed commit, after the client was sent a 500. By default `console.error`. */
@@ -23,7 +31,10 @@ const FAILED = Symbol('failed');
  * Runs the rest of the request in one transaction. It commits before the response leaves, if the status is below 400;
  * otherwise, or when the client hangs up, it rolls back. Put it after the body parsers.
  */
-export function transactionPerRequest(em: EntityManager, options: ExpressTransactionOptions = {}): ExpressMiddleware {
+export function transactionPerRequest(
+  em: EntityManager,
+  options: ExpressTransactionOptions = {},
+): ExpressMiddleware {
   assertSetUp(em, options, { onCommitError: 'value' });
   return (request, response, next) => {
     if (!wantsTransaction(options, request.method ?? '')) return next();
@@ -39,13 +50,21 @@ export function transactionPerRequest(em: EntityManager, options: ExpressTransac
 }
 
 /** Error middleware, to go before an error handler that answers below 400, say with a redirect. The request then rolls back. */
-export function rollBackOnError(error: unknown, _request: IncomingMessage, response: ServerResponse, next: Next): void {
+export function rollBackOnError(
+  error: unknown,
+  _request: IncomingMessage,
+  response: ServerResponse,
+  next: Next,
+): void {
   Object.assign(response, { [FAILED]: true });
   next(error);
 }
 
 /** After a write, the rest of the request reads from the primary, and so do this browser's requests of the next seconds. */
-export function readYourWrites(em: EntityManager, options: ReadYourWritesOptions = {}): ExpressMiddleware {
+export function readYourWrites(
+  em: EntityManager,
+  options: ReadYourWritesOptions = {},
+): ExpressMiddleware {
   const cookie = new PrimaryCookie(em, options);
   return (request, response, next) => followWrites(cookie, request, response, next);
 }

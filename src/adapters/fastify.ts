@@ -2,7 +2,11 @@ import type { OutgoingHttpHeaders } from 'node:http';
 import type { FastifyInstance, FastifyPluginCallback, FastifyRequest } from 'fastify';
 import type { EntityManager } from 'typeorm';
 import { PrimaryCookie, type ReadYourWritesOptions } from '../orm/requests/primary-cookie.js';
-import { assertSetUp, wantsTransaction, type RequestTransactionOptions } from '../orm/requests/request-transaction.js';
+import {
+  assertSetUp,
+  wantsTransaction,
+  type RequestTransactionOptions,
+} from '../orm/requests/request-transaction.js';
 import { followWrites } from './node-read-your-writes.js';
 import { refusalError, transactExchange } from './node-transaction.js';
 
@@ -12,7 +16,10 @@ export type { ReadYourWritesOptions, RequestTransactionOptions };
  * A plugin that runs each handler of its scope in one transaction. It commits before the response leaves,
  * if the status is below 400 and nothing was thrown; otherwise, or when the client hangs up, it rolls back.
  */
-export function transactionPerRequest(em: EntityManager, options: RequestTransactionOptions = {}): FastifyPluginCallback {
+export function transactionPerRequest(
+  em: EntityManager,
+  options: RequestTransactionOptions = {},
+): FastifyPluginCallback {
   assertSetUp(em, options);
   return plugin((fastify) => {
     const failed = new WeakSet<FastifyRequest>();
@@ -36,10 +43,15 @@ export function transactionPerRequest(em: EntityManager, options: RequestTransac
 }
 
 /** A plugin: after a write, the rest of the request reads from the primary, and so do this browser's requests of the next seconds. */
-export function readYourWrites(em: EntityManager, options: ReadYourWritesOptions = {}): FastifyPluginCallback {
+export function readYourWrites(
+  em: EntityManager,
+  options: ReadYourWritesOptions = {},
+): FastifyPluginCallback {
   const cookie = new PrimaryCookie(em, options);
   return plugin((fastify) => {
-    fastify.addHook('onRequest', (request, reply, done) => followWrites(cookie, request.raw, reply.raw, done));
+    fastify.addHook('onRequest', (request, reply, done) =>
+      followWrites(cookie, request.raw, reply.raw, done),
+    );
   });
 }
 

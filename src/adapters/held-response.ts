@@ -45,7 +45,11 @@ export class HeldResponse {
     this.#stopHolding();
     const body = STATUS_CODES[500]!;
     if (!this.#response.headersSent) {
-      this.#setHead(500, { ...headers, 'content-type': 'text/plain; charset=utf-8', 'content-length': body.length });
+      this.#setHead(500, {
+        ...headers,
+        'content-type': 'text/plain; charset=utf-8',
+        'content-length': body.length,
+      });
       this.#response.statusMessage = body;
       this.#send('end', [body]);
     } else this.#response.destroy();
@@ -85,9 +89,11 @@ export class HeldResponse {
   #setHead(status: number, headers: OutgoingHttpHeaders): void {
     const response = this.#response;
     response.statusCode = status;
-    for (const name of response.getHeaderNames()) if (!(name in headers)) response.removeHeader(name);
+    for (const name of response.getHeaderNames())
+      if (!(name in headers)) response.removeHeader(name);
     for (const [name, value] of Object.entries(headers)) {
-      if (value !== undefined && value !== response.getHeader(name)) response.setHeader(name, value);
+      if (value !== undefined && value !== response.getHeader(name))
+        response.setHeader(name, value);
     }
   }
 }

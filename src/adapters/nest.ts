@@ -1,5 +1,10 @@
 export { InjectDataSource, InjectEntityManager, InjectRepository } from './nest/tokens.js';
-export { BUNDLE_CONTAINER, dataSourceToken, entityManagerToken, repositoryToken } from './nest/tokens.js';
+export {
+  BUNDLE_CONTAINER,
+  dataSourceToken,
+  entityManagerToken,
+  repositoryToken,
+} from './nest/tokens.js';
 export { ReadYourWritesInterceptor, TransactionInterceptor } from './nest/interceptors.js';
 export { TypeormBundleModule, type TypeormBundleOptions } from './nest/module.js';
 export type { ReadYourWritesOptions } from '../orm/requests/primary-cookie.js';

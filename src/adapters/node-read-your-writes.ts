@@ -17,10 +17,17 @@ export function followWrites(
   response.writeHead = (...args: unknown[]) => {
     if (!wrote) return writeHead(...args);
     const given = (isPlainObject(args.at(-1)) ? args.pop() : {}) as OutgoingHttpHeaders;
-    for (const [name, value] of Object.entries(given)) if (value !== undefined) response.setHeader(name, value);
+    for (const [name, value] of Object.entries(given))
+      if (value !== undefined) response.setHeader(name, value);
     response.appendHeader('Set-Cookie', cookie.header());
     return writeHead(...args);
   };
 
-  cookie.run(request.headers.cookie, () => (wrote = true), () => proceed()).catch(proceed);
+  cookie
+    .run(
+      request.headers.cookie,
+      () => (wrote = true),
+      () => proceed(),
+    )
+    .catch(proceed);
 }

@@ -1,7 +1,11 @@
 import type { OutgoingHttpHeaders, ServerResponse } from 'node:http';
 import type { EntityManager } from 'typeorm';
 import { loggable } from '../orm/requests/loggable.js';
-import { runRequestTransaction, statusOfFailure, type RequestTransactionOptions } from '../orm/requests/request-transaction.js';
+import {
+  runRequestTransaction,
+  statusOfFailure,
+  type RequestTransactionOptions,
+} from '../orm/requests/request-transaction.js';
 import { BundleError } from '../support/bundle-error.js';
 import { HeldResponse } from './held-response.js';
 
@@ -21,7 +25,11 @@ export interface Exchange {
 }
 
 /** Runs one request of a framework on Node's `http` in a transaction, which ends before the response's first byte leaves. */
-export function transactExchange(em: EntityManager, options: RequestTransactionOptions, exchange: Exchange): void {
+export function transactExchange(
+  em: EntityManager,
+  options: RequestTransactionOptions,
+  exchange: Exchange,
+): void {
   const { response } = exchange;
   let held: HeldResponse | undefined;
 
@@ -52,6 +60,10 @@ export function transactExchange(em: EntityManager, options: RequestTransactionO
 
 /** For frameworks that take the response's status from the error, and may show its message. */
 export function refusalError(cause: Error, status: number): Error {
-  const message = status === 503 ? 'The database is unavailable.' : 'The transaction could not begin.';
-  return Object.assign(new BundleError('REQUEST_TRANSACTION_REFUSED', message, { cause }), { status, statusCode: status });
+  const message =
+    status === 503 ? 'The database is unavailable.' : 'The transaction could not begin.';
+  return Object.assign(new BundleError('REQUEST_TRANSACTION_REFUSED', message, { cause }), {
+    status,
+    statusCode: status,
+  });
 }

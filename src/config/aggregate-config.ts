@@ -19,17 +19,25 @@ export interface AggregateOptions {
 }
 
 /** Merges the providers' configs in order. */
-export async function aggregateConfig(providers: readonly ConfigProvider[], options: AggregateOptions = {}): Promise<Config> {
+export async function aggregateConfig(
+  providers: readonly ConfigProvider[],
+  options: AggregateOptions = {},
+): Promise<Config> {
   const cacheFile = options.cacheFile && resolvePath(options.cacheFile, projectRoot());
   const cached = cacheFile && (await readConfigCache(cacheFile));
   if (cached) return cached;
 
   let config: Config = {};
   for (const [index, provider] of providers.entries()) {
-    for await (const part of configsOf(provider, `Config provider ${index + 1}`)) config = mergeConfig(config, part);
+    for await (const part of configsOf(provider, `Config provider ${index + 1}`))
+      config = mergeConfig(config, part);
   }
   if (cacheFile && config.config_cache_enabled === true) {
-    writeConfigCache(cacheFile, config, providers.filter((provider) => provider instanceof FileProvider));
+    writeConfigCache(
+      cacheFile,
+      config,
+      providers.filter((provider) => provider instanceof FileProvider),
+    );
   }
   return config;
 }
@@ -37,15 +45,18 @@ export async function aggregateConfig(providers: readonly ConfigProvider[], opti
 async function* configsOf(given: unknown, name: string): AsyncGenerator<PlainObject> {
   const provider: unknown = await given;
   if (provider instanceof FileProvider) {
-    for (const file of provider.files()) yield* configsOf(readConfigFile(file, provider.root), relative(provider.root, file));
+    for (const file of provider.files())
+      yield* configsOf(readConfigFile(file, provider.root), relative(provider.root, file));
   } else if (isClass(provider)) yield* configsOf(new provider(), `${name} (${provider.name})`);
   else if (typeof provider === 'function') yield* configsOf((provider as () => unknown)(), name);
   else if (hasMethod(provider, 'getConfig')) yield* configsOf(provider.getConfig(), name);
   else if (isPlainObject(provider)) yield provider;
   else if (hasMethod(provider, 'next')) {
-    for await (const part of provider as unknown as AsyncIterable<unknown>) yield* configsOf(part, name);
+    for await (const part of provider as unknown as AsyncIterable<unknown>)
+      yield* configsOf(part, name);
   } else {
-    const remedy = 'Give a map of config keys, or a function, generator or class with getConfig() that returns one.';
+    const remedy =
+      'Give a map of config keys, or a function, generator or class with getConfig() that returns one.';
     throw new BundleError('CONFIG_INVALID', `${name} gave ${kindOf(provider)}. ${remedy}`);
   }
 }

@@ -16,13 +16,25 @@ const TAG = '$cached';
 const PACKAGE_NAME = 'typeorm-bundle';
 
 /** The config as JSON data. Throws, naming the value, when something would not come back as it was. */
-export function encodeConfig(value: unknown, path: string[] = [], ancestors: unknown[] = []): unknown {
-  if (value === null || typeof value === 'string' || typeof value === 'boolean' || Number.isFinite(value)) return value;
+export function encodeConfig(
+  value: unknown,
+  path: string[] = [],
+  ancestors: unknown[] = [],
+): unknown {
+  if (
+    value === null ||
+    typeof value === 'string' ||
+    typeof value === 'boolean' ||
+    Number.isFinite(value)
+  )
+    return value;
   if (value instanceof RegExp) return { [TAG]: 'regexp', source: value.source, flags: value.flags };
   // Own keys only: a user's subclass is not the class it extends.
-  if (value && Object.hasOwn(value, CACHED_AS)) return { [TAG]: 'export', ...(value as Record<symbol, CachedExport>)[CACHED_AS] };
+  if (value && Object.hasOwn(value, CACHED_AS))
+    return { [TAG]: 'export', ...(value as Record<symbol, CachedExport>)[CACHED_AS] };
 
-  const encodeChild = (child: unknown, key: string | number): unknown => encodeConfig(child, [...path, String(key)], [...ancestors, value]);
+  const encodeChild = (child: unknown, key: string | number): unknown =>
+    encodeConfig(child, [...path, String(key)], [...ancestors, value]);
   const circular = ancestors.includes(value);
   if (Array.isArray(value) && !circular) return value.map(encodeChild);
   if (isPlainObject(value) && !circular && !(TAG in value)) {
@@ -38,13 +50,20 @@ export function encodeConfig(value: unknown, path: string[] = [], ancestors: unk
 
 export async function decodeConfig(json: string): Promise<unknown> {
   // The package imports itself by name: this layer knows nothing of the ones above it.
-  const exports = (await import(PACKAGE_NAME)) as Record<string, new (...args: unknown[]) => unknown>;
+  const exports = (await import(PACKAGE_NAME)) as Record<
+    string,
+    new (...args: unknown[]) => unknown
+  >;
   return JSON.parse(json, (_key, value: unknown) => {
     if (!isPlainObject(value) || !(TAG in value)) return value;
     if (value[TAG] === 'regexp') return new RegExp(value.source as string, value.flags as string);
     const { name, args } = value as unknown as CachedExport;
     const exported = exports[name];
-    if (!exported) throw new BundleError('CONFIG_INVALID', `The config cache refers to ${name}, which is not exported.`);
+    if (!exported)
+      throw new BundleError(
+        'CONFIG_INVALID',
+        `The config cache refers to ${name}, which is not exported.`,
+      );
     return args ? new exported(...args) : exported;
   });
 }

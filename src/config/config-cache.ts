@@ -22,15 +22,23 @@ export async function readConfigCache(path: string): Promise<PlainObject | undef
   try {
     const cache = (await decodeConfig(readFileSync(path, 'utf8'))) as CacheFile;
     const sources = cache.sources.map(({ glob, root }) => new FileProvider(glob, root));
-    return cache.format === FORMAT && cache.fingerprint === fingerprintOf(sources, path) ? cache.config : undefined;
+    return cache.format === FORMAT && cache.fingerprint === fingerprintOf(sources, path)
+      ? cache.config
+      : undefined;
   } catch {
     return undefined;
   }
 }
 
 export function writeConfigCache(path: string, config: PlainObject, sources: FileProvider[]): void {
-  const json = JSON.stringify({ format: FORMAT, sources, fingerprint: fingerprintOf(sources, path), config: encodeConfig(config) });
-  const mode = typeof config.config_cache_filemode === 'number' ? config.config_cache_filemode : OWNER_ONLY;
+  const json = JSON.stringify({
+    format: FORMAT,
+    sources,
+    fingerprint: fingerprintOf(sources, path),
+    config: encodeConfig(config),
+  });
+  const mode =
+    typeof config.config_cache_filemode === 'number' ? config.config_cache_filemode : OWNER_ONLY;
   const draft = `${path}.${randomUUID()}`;
   try {
     mkdirSync(dirname(path), { recursive: true });
@@ -47,7 +55,9 @@ function fingerprintOf(sources: FileProvider[], cachePath: string): string {
   const hash = createHash('sha256').update(cachePath);
   for (const file of sources.flatMap((source) => source.files())) {
     const text = readText(file);
-    const variables = [...new Set(text.match(/\w+/g))].filter((word) => Object.hasOwn(process.env, word));
+    const variables = [...new Set(text.match(/\w+/g))].filter((word) =>
+      Object.hasOwn(process.env, word),
+    );
     hash.update(JSON.stringify([file, text, variables.map((name) => [name, process.env[name]])]));
   }
   return hash.digest('hex');

@@ -28,7 +28,10 @@ export async function readConfigFile(file: string, root: string): Promise<unknow
   if (file.endsWith('.json')) return parseJson(readExactText(file), relative(root, file));
   const exports = await importModule(file, root, { fresh: true });
   if ('default' in exports) return exports.default;
-  throw new BundleError('CONFIG_INVALID', `${relative(root, file)} has no default export. Write: export default defineConfig({ … })`);
+  throw new BundleError(
+    'CONFIG_INVALID',
+    `${relative(root, file)} has no default export. Write: export default defineConfig({ … })`,
+  );
 }
 
 function parseJson(text: string, name: string): unknown {
@@ -38,7 +41,8 @@ function parseJson(text: string, name: string): unknown {
     // The parser's own message quotes the text, which may hold a password.
     const position = /position (\d+)/.exec(messageOf(error))?.[1];
     const place = position ? ` (line ${text.slice(0, Number(position)).split('\n').length})` : '';
-    const remedy = 'Check its commas, brackets and double quotes; JSON has no comments, and a backslash is written twice.';
+    const remedy =
+      'Check its commas, brackets and double quotes; JSON has no comments, and a backslash is written twice.';
     throw new BundleError('CONFIG_INVALID', `${name} is not valid JSON${place}. ${remedy}`);
   }
 }
@@ -58,5 +62,7 @@ function alternativesOf(pattern: string): string[] {
     if (pattern[at] === '}' && --depth === 0) break;
   }
   if (depth !== 0) return [pattern];
-  return choices.flatMap((choice) => alternativesOf(pattern.slice(0, open) + choice + pattern.slice(start)));
+  return choices.flatMap((choice) =>
+    alternativesOf(pattern.slice(0, open) + choice + pattern.slice(start)),
+  );
 }

@@ -27,8 +27,14 @@ export function findSourceFiles(path: string, root: string): string[] {
   const found = isFolder ? glob('**/*', target) : findFiles(path, root);
   // Node cannot load it, and passing over it would leave out a migration or an entity without a word.
   const miscased = found.find((file) => SOURCE_IN_ANY_CASE.test(file) && !SOURCE.test(file));
-  if (miscased) throw new BundleError('FILE_NOT_LOADED', `Cannot load ${relative(root, miscased)}: write its extension in lower case.`);
-  return withoutCompiledTwins(found.filter((file) => SOURCE.test(file) && !NOT_APPLICATION_CODE.test(file)));
+  if (miscased)
+    throw new BundleError(
+      'FILE_NOT_LOADED',
+      `Cannot load ${relative(root, miscased)}: write its extension in lower case.`,
+    );
+  return withoutCompiledTwins(
+    found.filter((file) => SOURCE.test(file) && !NOT_APPLICATION_CODE.test(file)),
+  );
 }
 
 /** `tsc` without `outDir` leaves `foo.js` beside `foo.ts`; loading both would define everything twice. */
@@ -44,6 +50,10 @@ export function nearestExistingFolder(path: string): string {
 }
 
 function glob(pattern: string, cwd: string): string[] {
-  const files = globSync(pattern, { cwd, expandDirectories: false, ignore: ['**/node_modules/**'] });
+  const files = globSync(pattern, {
+    cwd,
+    expandDirectories: false,
+    ignore: ['**/node_modules/**'],
+  });
   return files.map((file) => resolve(cwd, file)).sort();
 }

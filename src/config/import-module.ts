@@ -17,19 +17,29 @@ const timesImported = new Map<string, number>();
  * Imports one of the user's files: TypeScript or JavaScript, ESM or CommonJS.
  * `fresh` runs the file again if it ran before, for config that reads the environment.
  */
-export async function importModule(path: string, root: string, options: { fresh?: boolean } = {}): Promise<ModuleExports> {
+export async function importModule(
+  path: string,
+  root: string,
+  options: { fresh?: boolean } = {},
+): Promise<ModuleExports> {
   try {
     return exportsOf(await load(realpathSync(path), options.fresh ?? false));
   } catch (error) {
     if (error instanceof BundleError) throw error;
-    throw new BundleError('FILE_NOT_LOADED', `Cannot load ${relative(root, path)}: ${messageOf(error)}${hintFor(error, path)}`, { cause: error });
+    throw new BundleError(
+      'FILE_NOT_LOADED',
+      `Cannot load ${relative(root, path)}: ${messageOf(error)}${hintFor(error, path)}`,
+      { cause: error },
+    );
   }
 }
 
 async function load(path: string, fresh: boolean): Promise<unknown> {
   if (fresh) delete require.cache[path];
-  if (TYPESCRIPT.test(path) && applicationRequiresTypeScript()) return { default: require(path) as unknown };
-  if (TYPESCRIPT.test(path) || IMPORTS_TYPESCRIPT.test(readExactText(path))) await enableTypeScript();
+  if (TYPESCRIPT.test(path) && applicationRequiresTypeScript())
+    return { default: require(path) as unknown };
+  if (TYPESCRIPT.test(path) || IMPORTS_TYPESCRIPT.test(readExactText(path)))
+    await enableTypeScript();
 
   const url = pathToFileURL(path);
   if (fresh) {
@@ -53,8 +63,11 @@ function exportsOf(namespace: unknown): ModuleExports {
 
 function hintFor(error: unknown, path: string): string {
   const message = messageOf(error);
-  if (error instanceof SyntaxError && !TYPESCRIPT.test(path) && readFileSync(path).includes(0)) return '. Node does not read UTF-16: save the file as UTF-8.';
-  if (message.includes('does not provide an export named')) return '. If it is a type, write `import type` or `export type`.';
-  if (message.includes('before initialization')) return '. Two files import each other and one uses the other while loading.';
+  if (error instanceof SyntaxError && !TYPESCRIPT.test(path) && readFileSync(path).includes(0))
+    return '. Node does not read UTF-16: save the file as UTF-8.';
+  if (message.includes('does not provide an export named'))
+    return '. If it is a type, write `import type` or `export type`.';
+  if (message.includes('before initialization'))
+    return '. Two files import each other and one uses the other while loading.';
   return '';
 }

@@ -35,13 +35,18 @@ function mergeMaps(earlier: PlainObject, later: PlainObject, path: string): Plai
     const value = instruction ? instruction.value : given;
     if (instruction?.action === 'remove') merged.delete(key);
     else if (OPAQUE_ENTRIES.has(path)) merged.set(key, value);
-    else merged.set(key, mergeValues(instruction ? undefined : merged.get(key), value, `${path}.${key}`));
+    else
+      merged.set(
+        key,
+        mergeValues(instruction ? undefined : merged.get(key), value, `${path}.${key}`),
+      );
   }
   return Object.fromEntries(merged);
 }
 
 function mergeValues(earlier: unknown, later: unknown, path: string): unknown {
-  if (Array.isArray(earlier) && Array.isArray(later)) return [...(earlier as unknown[]), ...(later as unknown[])];
+  if (Array.isArray(earlier) && Array.isArray(later))
+    return [...(earlier as unknown[]), ...(later as unknown[])];
   if (!isPlainObject(later)) return later;
   if (isPlainObject(earlier)) return mergeMaps(earlier, later, path);
   // Not copied unless it must be: a logger or subscriber written as an object literal keeps its state.

@@ -13,8 +13,14 @@ export function readExactText(path: string): string {
   try {
     return new TextDecoder(encodingOf(bytes), { fatal: true }).decode(bytes);
   } catch {
-    const line = readText(path).split('\n').findIndex((text) => text.includes('\uFFFD')) + 1;
-    throw new BundleError('FILE_NOT_LOADED', `${path} is not UTF-8: line ${line} has a character in another encoding. Save the file as UTF-8.`);
+    const line =
+      readText(path)
+        .split('\n')
+        .findIndex((text) => text.includes('\uFFFD')) + 1;
+    throw new BundleError(
+      'FILE_NOT_LOADED',
+      `${path} is not UTF-8: line ${line} has a character in another encoding. Save the file as UTF-8.`,
+    );
   }
 }
 

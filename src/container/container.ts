@@ -52,7 +52,9 @@ export class Container implements ServiceLocator {
 
   has(name: string): boolean {
     const target = this.#definitions.resolve(name);
-    return this.#definitions.services.has(target) || this.#definitions.recipeFor(target) !== undefined;
+    return (
+      this.#definitions.services.has(target) || this.#definitions.recipeFor(target) !== undefined
+    );
   }
 
   /** The service, created on first use and then shared. A failure is not remembered. */
@@ -70,7 +72,10 @@ export class Container implements ServiceLocator {
     }
     const pending = this.#create(requested, name);
     this.#shared.set(name, pending);
-    pending.result.then((service) => this.#created.add(service), () => this.#shared.delete(name));
+    pending.result.then(
+      (service) => this.#created.add(service),
+      () => this.#shared.delete(name),
+    );
     return pending.result;
   }
 
@@ -100,25 +105,42 @@ export class Container implements ServiceLocator {
   }
 
   #create(requested: string, name: string, options?: BuildOptions): Pending {
-    if (this.#disposal) throw new BundleError('CONTAINER_DISPOSED', `Cannot create "${name}": the container has been disposed.`);
+    if (this.#disposal)
+      throw new BundleError(
+        'CONTAINER_DISPOSED',
+        `Cannot create "${name}": the container has been disposed.`,
+      );
     const recipe = this.#definitions.recipeFor(name);
     if (!recipe) throw this.#notFound(requested, name);
     return this.#creations.start(name, () =>
       recipe(options).catch((error: unknown) => {
         if (error instanceof BundleError) throw error;
-        throw new BundleError('SERVICE_NOT_CREATED', `The factory of "${name}" failed: ${messageOf(error)}`, { cause: error });
+        throw new BundleError(
+          'SERVICE_NOT_CREATED',
+          `The factory of "${name}" failed: ${messageOf(error)}`,
+          { cause: error },
+        );
       }),
     );
   }
 
   #notFound(requested: string, name: string): BundleError {
     if (this.#definitions.services.has(name)) {
-      return new BundleError('SERVICE_NOT_FOUND', `"${name}" is a ready value under dependencies.services, so it cannot be built. Use get().`);
+      return new BundleError(
+        'SERVICE_NOT_FOUND',
+        `"${name}" is a ready value under dependencies.services, so it cannot be built. Use get().`,
+      );
     }
     const chain = [...this.#creations.chainTo(requested), ...(requested === name ? [] : [name])];
     const neededBy = chain.length > 1 ? ` (${chain.join(' -> ')})` : '';
-    const hint = suggest(name, this.#definitions.names().filter((known) => known !== requested));
-    return new BundleError('SERVICE_NOT_FOUND', `No service "${name}"${neededBy}. Register it under dependencies.factories.${hint}`);
+    const hint = suggest(
+      name,
+      this.#definitions.names().filter((known) => known !== requested),
+    );
+    return new BundleError(
+      'SERVICE_NOT_FOUND',
+      `No service "${name}"${neededBy}. Register it under dependencies.factories.${hint}`,
+    );
   }
 
   async #disposeServices(): Promise<void> {
@@ -126,12 +148,17 @@ export class Container implements ServiceLocator {
     const given = new Set([this, ...this.#definitions.services.values()]);
     const failures: unknown[] = [];
     for (const service of [...this.#created].reverse()) {
-      if (!given.has(service)) await disposeService(service).catch((error: unknown) => failures.push(error));
+      if (!given.has(service))
+        await disposeService(service).catch((error: unknown) => failures.push(error));
     }
     this.#shared.clear();
     if (failures.length === 0) return;
     const cause = failures.length === 1 ? failures[0] : new AggregateError(failures);
-    throw new BundleError('DISPOSE_FAILED', `Not every service closed cleanly: ${messageOf(cause)}`, { cause });
+    throw new BundleError(
+      'DISPOSE_FAILED',
+      `Not every service closed cleanly: ${messageOf(cause)}`,
+      { cause },
+    );
   }
 }
 
@@ -145,7 +172,10 @@ export async function disposeService(service: unknown): Promise<void> {
 export function createContainer(config: object, options: { root?: string } = {}): Container {
   if (!isPlainObject(config)) {
     const remedy = config instanceof Promise ? ' Await aggregateConfig() first.' : '';
-    throw new BundleError('CONFIG_INVALID', `createContainer needs a config map, not ${kindOf(config)}.${remedy}`);
+    throw new BundleError(
+      'CONFIG_INVALID',
+      `createContainer needs a config map, not ${kindOf(config)}.${remedy}`,
+    );
   }
   return new Container(mergeConfig({}, config), projectRoot(options.root));
 }

@@ -27,11 +27,13 @@ export class Creations {
     this.#asking()?.waitsFor.add(creation);
     this.#running++;
     // Deferred, so that the caller has recorded the creation before its factory asks for anything.
-    const result = this.#current.run(creation, () => Promise.resolve().then(create)).finally(() => {
-      creation.finished = true;
-      // An enabled AsyncLocalStorage slows every promise in the process.
-      if (--this.#running === 0) this.#current.disable();
-    });
+    const result = this.#current
+      .run(creation, () => Promise.resolve().then(create))
+      .finally(() => {
+        creation.finished = true;
+        // An enabled AsyncLocalStorage slows every promise in the process.
+        if (--this.#running === 0) this.#current.disable();
+      });
     return { creation, result };
   }
 
@@ -63,5 +65,8 @@ function pathBetween(from: Creation, to: Creation, visited: Set<Creation>): stri
 
 function cycleError(chain: string[]): BundleError {
   const remedy = 'Let one of them fetch the other when it is used, not when it is created.';
-  return new BundleError('SERVICE_CYCLE', `Services depend on each other: ${chain.join(' -> ')}. ${remedy}`);
+  return new BundleError(
+    'SERVICE_CYCLE',
+    `Services depend on each other: ${chain.join(' -> ')}. ${remedy}`,
+  );
 }

@@ -6,7 +6,8 @@ import { importReference } from './lazy-import.js';
 
 type Recipe = (options?: BuildOptions) => Promise<unknown>;
 
-const mapOf = <T>(entries: Record<string, T> = {}): Map<string, T> => new Map(Object.entries(entries));
+const mapOf = <T>(entries: Record<string, T> = {}): Map<string, T> =>
+  new Map(Object.entries(entries));
 
 /** What `dependencies` says about each name: where an alias leads, how the service is made, whether it is shared. */
 export class Definitions {
@@ -26,14 +27,23 @@ export class Definitions {
     this.#factories = mapOf(dependencies.factories);
     this.#invokables = mapOf(dependencies.invokables);
     this.#shared = mapOf(dependencies.shared);
-    const ownsConfiguration = this.#factories.has('configuration') || this.#invokables.has('configuration');
-    this.#aliases = mapOf({ ...(ownsConfiguration ? {} : { configuration: 'config' }), ...dependencies.aliases });
+    const ownsConfiguration =
+      this.#factories.has('configuration') || this.#invokables.has('configuration');
+    this.#aliases = mapOf({
+      ...(ownsConfiguration ? {} : { configuration: 'config' }),
+      ...dependencies.aliases,
+    });
     this.#abstractFactories = (dependencies.abstract_factories ?? []).map(toAbstractFactory);
     for (const alias of this.#aliases.keys()) this.resolve(alias);
   }
 
   names(): string[] {
-    return [...this.services.keys(), ...this.#factories.keys(), ...this.#invokables.keys(), ...this.#aliases.keys()];
+    return [
+      ...this.services.keys(),
+      ...this.#factories.keys(),
+      ...this.#invokables.keys(),
+      ...this.#aliases.keys(),
+    ];
   }
 
   addFactory(name: string, factory: unknown): void {
@@ -47,7 +57,10 @@ export class Definitions {
     while (!this.services.has(current) && this.#aliases.has(current)) {
       current = this.#aliases.get(current) as string;
       if (chain.includes(current)) {
-        throw new BundleError('SERVICE_CYCLE', `dependencies.aliases form a cycle: ${[...chain, current].join(' -> ')}. Point one at a service.`);
+        throw new BundleError(
+          'SERVICE_CYCLE',
+          `dependencies.aliases form a cycle: ${[...chain, current].join(' -> ')}. Point one at a service.`,
+        );
       }
       chain.push(current);
     }
@@ -55,7 +68,12 @@ export class Definitions {
   }
 
   isShared(requested: string, name: string): boolean {
-    return this.#shared.get(name) ?? this.#shared.get(requested) ?? this.#dependencies.shared_by_default ?? true;
+    return (
+      this.#shared.get(name) ??
+      this.#shared.get(requested) ??
+      this.#dependencies.shared_by_default ??
+      true
+    );
   }
 
   recipeFor(name: string): Recipe | undefined {
@@ -65,10 +83,12 @@ export class Definitions {
       let build = (): Promise<unknown> => make(options);
       for (const delegator of mapOf(this.#dependencies.delegators).get(name) ?? []) {
         const inner = build;
-        build = () => this.#call(delegator, `dependencies.delegators.${name}`, [name, inner, options]);
+        build = () =>
+          this.#call(delegator, `dependencies.delegators.${name}`, [name, inner, options]);
       }
       const service = await build();
-      for (const initialize of this.#dependencies.initializers ?? []) await initialize(this.#container, service);
+      for (const initialize of this.#dependencies.initializers ?? [])
+        await initialize(this.#container, service);
       return service;
     };
   }
@@ -76,36 +96,57 @@ export class Definitions {
   #undecorated(name: string): Recipe | undefined {
     if (this.#invokables.has(name) && !this.#factories.has(name)) {
       return async (options) => {
-        const Service = (await this.#load(this.#invokables.get(name))) as new (options?: BuildOptions) => unknown;
+        const Service = (await this.#load(this.#invokables.get(name))) as new (
+          options?: BuildOptions,
+        ) => unknown;
         return options ? new Service(options) : new Service();
       };
     }
-    const factory = this.#factories.get(name) ?? this.#abstractFactories.find((candidate) => this.#isWilling(candidate, name));
-    return factory ? (options) => this.#call(factory, `dependencies.factories.${name}`, [name, options]) : undefined;
+    const factory =
+      this.#factories.get(name) ??
+      this.#abstractFactories.find((candidate) => this.#isWilling(candidate, name));
+    return factory
+      ? (options) => this.#call(factory, `dependencies.factories.${name}`, [name, options])
+      : undefined;
   }
 
   #isWilling(factory: AbstractFactory, name: string): boolean {
     const answer: unknown = factory.canCreate(this.#container, name);
     if (!(answer instanceof Promise)) return Boolean(answer);
-    throw new BundleError('CONFIG_INVALID', 'canCreate() of an abstract factory must answer at once. Read `container.config` instead of awaiting.');
+    throw new BundleError(
+      'CONFIG_INVALID',
+      'canCreate() of an abstract factory must answer at once. Read `container.config` instead of awaiting.',
+    );
   }
 
   async #call(definition: unknown, path: string, args: unknown[]): Promise<unknown> {
     const loaded = await this.#load(definition);
     const factory = isClass(loaded) && !hasMethod(loaded, 'create') ? new loaded() : loaded;
     if (hasMethod(factory, 'create')) return factory.create(this.#container, ...args);
-    if (typeof factory === 'function') return (factory as (...args: unknown[]) => unknown)(this.#container, ...args);
-    const remedy = isClass(loaded) ? ' A class that needs no factory belongs under dependencies.invokables.' : '';
-    throw new BundleError('CONFIG_INVALID', `${path} is ${kindOf(loaded)}, which has no create(container, name).${remedy}`);
+    if (typeof factory === 'function')
+      return (factory as (...args: unknown[]) => unknown)(this.#container, ...args);
+    const remedy = isClass(loaded)
+      ? ' A class that needs no factory belongs under dependencies.invokables.'
+      : '';
+    throw new BundleError(
+      'CONFIG_INVALID',
+      `${path} is ${kindOf(loaded)}, which has no create(container, name).${remedy}`,
+    );
   }
 
   #load(definition: unknown): unknown {
-    return typeof definition === 'string' ? importReference(definition, this.#container.root) : definition;
+    return typeof definition === 'string'
+      ? importReference(definition, this.#container.root)
+      : definition;
   }
 }
 
 function toAbstractFactory(definition: unknown, index: number): AbstractFactory {
   const factory = isClass(definition) ? new definition() : definition;
-  if (hasMethod(factory, 'canCreate') && hasMethod(factory, 'create')) return factory as AbstractFactory;
-  throw new BundleError('CONFIG_INVALID', `dependencies.abstract_factories.${index} needs canCreate(container, name) and create(container, name).`);
+  if (hasMethod(factory, 'canCreate') && hasMethod(factory, 'create'))
+    return factory as AbstractFactory;
+  throw new BundleError(
+    'CONFIG_INVALID',
+    `dependencies.abstract_factories.${index} needs canCreate(container, name) and create(container, name).`,
+  );
 }

@@ -13,13 +13,20 @@ export interface FactoryObject<T = unknown> {
   create(container: Container, name: string, options?: BuildOptions): T | Promise<T>;
 }
 
-export type Factory<T = unknown> = FactoryObject<T>['create'] | FactoryObject<T> | Class<FactoryObject<T>> | LazyImport;
+export type Factory<T = unknown> =
+  FactoryObject<T>['create'] | FactoryObject<T> | Class<FactoryObject<T>> | LazyImport;
 
 export interface DelegatorObject<T = unknown> {
-  create(container: Container, name: string, build: () => Promise<T>, options?: BuildOptions): T | Promise<T>;
+  create(
+    container: Container,
+    name: string,
+    build: () => Promise<T>,
+    options?: BuildOptions,
+  ): T | Promise<T>;
 }
 
-export type Delegator<T = unknown> = DelegatorObject<T>['create'] | DelegatorObject<T> | Class<DelegatorObject<T>> | LazyImport;
+export type Delegator<T = unknown> =
+  DelegatorObject<T>['create'] | DelegatorObject<T> | Class<DelegatorObject<T>> | LazyImport;
 
 export interface AbstractFactory extends FactoryObject {
   canCreate(container: Container, name: string): boolean;
@@ -39,7 +46,10 @@ export interface Dependencies {
   shared_by_default?: boolean;
 }
 
-const isCode = (value: unknown): boolean => typeof value === 'string' || typeof value === 'function' || (typeof value === 'object' && value !== null);
+const isCode = (value: unknown): boolean =>
+  typeof value === 'string' ||
+  typeof value === 'function' ||
+  (typeof value === 'object' && value !== null);
 
 interface Shape {
   holder: 'map' | 'list' | 'value';
@@ -51,16 +61,36 @@ const FLAG = { expected: 'true or false', accepts: (entry: unknown) => typeof en
 
 const SHAPES: Record<keyof Dependencies, Shape> = {
   services: { holder: 'map', expected: 'a value', accepts: () => true },
-  factories: { holder: 'map', expected: "a function, a class or object with create(), or './file.js#export'", accepts: isCode },
-  invokables: { holder: 'map', expected: "a class or './file.js#export'", accepts: (entry) => isCode(entry) && typeof entry !== 'object' },
-  aliases: { holder: 'map', expected: 'a service name', accepts: (entry) => typeof entry === 'string' },
-  delegators: { holder: 'map', expected: 'a list of delegators', accepts: (entry) => Array.isArray(entry) && entry.every(isCode) },
+  factories: {
+    holder: 'map',
+    expected: "a function, a class or object with create(), or './file.js#export'",
+    accepts: isCode,
+  },
+  invokables: {
+    holder: 'map',
+    expected: "a class or './file.js#export'",
+    accepts: (entry) => isCode(entry) && typeof entry !== 'object',
+  },
+  aliases: {
+    holder: 'map',
+    expected: 'a service name',
+    accepts: (entry) => typeof entry === 'string',
+  },
+  delegators: {
+    holder: 'map',
+    expected: 'a list of delegators',
+    accepts: (entry) => Array.isArray(entry) && entry.every(isCode),
+  },
   abstract_factories: {
     holder: 'list',
     expected: 'a class or object with canCreate() and create()',
     accepts: (entry) => isCode(entry) && typeof entry !== 'string',
   },
-  initializers: { holder: 'list', expected: 'a function', accepts: (entry) => typeof entry === 'function' },
+  initializers: {
+    holder: 'list',
+    expected: 'a function',
+    accepts: (entry) => typeof entry === 'function',
+  },
   shared: { holder: 'map', ...FLAG },
   shared_by_default: { holder: 'value', ...FLAG },
 };
@@ -69,10 +99,15 @@ export function validateDependencies(section: unknown = {}): Dependencies {
   if (!isPlainObject(section)) throw invalid('dependencies', 'a map', section);
   for (const [key, value] of Object.entries(section)) {
     const path = `dependencies.${key}`;
-    if (!Object.hasOwn(SHAPES, key)) throw new BundleError('CONFIG_INVALID', `${path} is not a known key.${suggest(key, Object.keys(SHAPES))}`);
+    if (!Object.hasOwn(SHAPES, key))
+      throw new BundleError(
+        'CONFIG_INVALID',
+        `${path} is not a known key.${suggest(key, Object.keys(SHAPES))}`,
+      );
     if (value === undefined) continue;
     const { holder, expected, accepts } = SHAPES[key as keyof Dependencies];
-    if ((holder === 'map' && !isPlainObject(value)) || (holder === 'list' && !Array.isArray(value))) throw invalid(path, `a ${holder}`, value);
+    if ((holder === 'map' && !isPlainObject(value)) || (holder === 'list' && !Array.isArray(value)))
+      throw invalid(path, `a ${holder}`, value);
     const entries = holder === 'value' ? [['', value]] : Object.entries(value as object);
     for (const [name, entry] of entries as [string, unknown][]) {
       if (!accepts(entry)) throw invalid(name ? `${path}.${name}` : path, expected, entry);

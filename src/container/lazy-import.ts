@@ -10,25 +10,40 @@ import { suggest } from '../support/suggest.js';
 /** The export that `'specifier#export'` names. Paths start at `root`. */
 export async function importReference(reference: string, root: string): Promise<unknown> {
   const hash = reference.lastIndexOf('#');
-  const [specifier, name] = hash > 0 ? [reference.slice(0, hash), reference.slice(hash + 1)] : [reference, 'default'];
+  const [specifier, name] =
+    hash > 0 ? [reference.slice(0, hash), reference.slice(hash + 1)] : [reference, 'default'];
   const exports = await importSpecifier(specifier, root);
   const exported = exports[name] ?? (exports.default as ModuleExports | undefined)?.[name];
   if (exported !== undefined) return exported;
-  throw new BundleError('EXPORT_NOT_FOUND', `${specifier} has no export "${name}".${suggest(name, Object.keys(exports))}`);
+  throw new BundleError(
+    'EXPORT_NOT_FOUND',
+    `${specifier} has no export "${name}".${suggest(name, Object.keys(exports))}`,
+  );
 }
 
 async function importSpecifier(specifier: string, root: string): Promise<ModuleExports> {
   if (/^typeorm-bundle(\/|$)/.test(specifier)) return (await import(specifier)) as ModuleExports;
   const path = specifier.startsWith('file:') ? fileURLToPath(specifier) : specifier;
   const isPath = path.startsWith('.') || isAbsolute(path);
-  const file = isPath ? projectFile(path, root) : (packageFile(path, root) ?? projectFile(path, root));
+  const file = isPath
+    ? projectFile(path, root)
+    : (packageFile(path, root) ?? projectFile(path, root));
   if (file) return importModule(file, root);
-  throw new BundleError('FILE_NOT_FOUND', `"${specifier}" is neither a file under ${root} nor an installed package.`);
+  throw new BundleError(
+    'FILE_NOT_FOUND',
+    `"${specifier}" is neither a file under ${root} nor an installed package.`,
+  );
 }
 
 function projectFile(path: string, root: string): string | undefined {
   const target = resolvePath(path, root);
-  const spellings = [target.replace(/\.([cm]?)js$/, '.$1ts'), target, `${target}.ts`, `${target}.js`, target.replace(/\.([cm]?)ts$/, '.$1js')];
+  const spellings = [
+    target.replace(/\.([cm]?)js$/, '.$1ts'),
+    target,
+    `${target}.ts`,
+    `${target}.js`,
+    target.replace(/\.([cm]?)ts$/, '.$1js'),
+  ];
   return spellings.find((file) => existsSync(file) && statSync(file).isFile());
 }
 

@@ -20,7 +20,9 @@ export function loadContainer(options: { root?: string } = {}): Promise<Containe
   const mayUseContainerFile = !isLoadingProject();
   return loadProject(root, async () => {
     await loadEnvFile(root);
-    const file = ['ts', 'js', 'mjs'].map((extension) => join(root, `config/container.${extension}`)).find(existsSync);
+    const file = ['ts', 'js', 'mjs']
+      .map((extension) => join(root, `config/container.${extension}`))
+      .find(existsSync);
     return file && mayUseContainerFile ? importContainer(file, root) : autoloadContainer(root);
   });
 }
@@ -39,7 +41,9 @@ async function autoloadContainer(root: string): Promise<Container> {
 
 async function importContainer(file: string, root: string): Promise<Container> {
   const exported = (await importModule(file, root, { fresh: true })).default;
-  const result: unknown = await (typeof exported === 'function' ? (exported as () => unknown)() : exported);
+  const result: unknown = await (typeof exported === 'function'
+    ? (exported as () => unknown)()
+    : exported);
   if (hasMethod(result, 'get') && hasMethod(result, 'has')) return result as unknown as Container;
   if (isPlainObject(result)) return createContainer(result);
   throw new BundleError(

@@ -16,7 +16,9 @@ export class HydrationError extends BundleError {
   readonly messages: FormMessages;
 
   constructor(entityName: string, messages: FormMessages) {
-    const problems = Object.entries(messages).flatMap(([name, list]) => list.map(({ message }) => `${name}: ${message}`));
+    const problems = Object.entries(messages).flatMap(([name, list]) =>
+      list.map(({ message }) => `${name}: ${message}`),
+    );
     super('HYDRATION_FAILED', `Cannot hydrate ${entityName}. ${problems.slice(0, 20).join(' ')}`);
     this.messages = messages;
   }
@@ -24,5 +26,8 @@ export class HydrationError extends BundleError {
 
 export function assertEntity(method: string, entity: unknown): void {
   if (typeof entity === 'object' && entity !== null && !(entity instanceof Promise)) return;
-  throw new BundleError('ARGUMENT_INVALID', `${method}() needs an entity, not ${entity instanceof Promise ? 'a promise: await it' : String(entity)}.`);
+  throw new BundleError(
+    'ARGUMENT_INVALID',
+    `${method}() needs an entity, not ${entity instanceof Promise ? 'a promise: await it' : String(entity)}.`,
+  );
 }

@@ -8,7 +8,13 @@ import { assertKnownOptions } from './definition/known-options.js';
 import { Journal } from './mapping/journal.js';
 import { FORM_KEY, MessageList, Problem, type FormMessages } from './messages.js';
 import { describeView, type FormDescription } from './rendering/description.js';
-import { renderForm, renderParts, type FormParts, type Page, type RenderOptions } from './rendering/form-markup.js';
+import {
+  renderForm,
+  renderParts,
+  type FormParts,
+  type Page,
+  type RenderOptions,
+} from './rendering/form-markup.js';
 import { ViewBuilder } from './rendering/view-builder.js';
 import { Refusal } from './saving/refusal.js';
 import { saveDraft } from './saving/save.js';
@@ -20,7 +26,8 @@ import { DEFAULT_LIMITS, own, readBody, type Data } from './validation/body.js';
 import { valuesOf, type Draft } from './validation/draft.js';
 import { validate } from './validation/validate.js';
 
-export type SubmitResult<Entity> = { ok: true; entity: Entity } | { ok: false; messages: FormMessages };
+export type SubmitResult<Entity> =
+  { ok: true; entity: Entity } | { ok: false; messages: FormMessages };
 
 /** One body and what became of it. */
 interface Submission {
@@ -45,12 +52,22 @@ export class Form<Entity extends object> {
 
   /** @internal */
   constructor(subject: Subject, definition: FormOptions, options: OpenOptions) {
-    assertKnownOptions(subject.shape.table.metadata.name, subject.isNew ? 'create' : 'open', options);
+    assertKnownOptions(
+      subject.shape.table.metadata.name,
+      subject.isNew ? 'create' : 'open',
+      options,
+    );
     this.#subject = subject;
     this.#definition = definition;
     this.#options = options;
-    this.#conventions = conventionsOf(options.locale ?? definition.locale, options.timeZone ?? definition.timeZone);
-    this.#group = options.validationGroup === undefined ? undefined : resolveGroup(subject.shape, definition.groups, options.validationGroup);
+    this.#conventions = conventionsOf(
+      options.locale ?? definition.locale,
+      options.timeZone ?? definition.timeZone,
+    );
+    this.#group =
+      options.validationGroup === undefined
+        ? undefined
+        : resolveGroup(subject.shape, definition.groups, options.validationGroup);
     this.#submission = this.#begin(undefined);
   }
 
@@ -71,7 +88,10 @@ export class Form<Entity extends object> {
 
   /** Limits showing, checking and writing to a named group or a list of fields. Without an argument, lifts the limit. */
   setValidationGroup(group?: string | readonly string[]): this {
-    this.#group = group === undefined ? undefined : resolveGroup(this.#subject.shape, this.#definition.groups, group);
+    this.#group =
+      group === undefined
+        ? undefined
+        : resolveGroup(this.#subject.shape, this.#definition.groups, group);
     return this.#restart(this.#submission.data);
   }
 
@@ -89,7 +109,10 @@ export class Form<Entity extends object> {
   getData(): Record<string, unknown> {
     const values = this.#submission.draft ? valuesOf(this.#submission.draft) : this.#savedValues;
     if (values) return values;
-    throw new BundleError('FORM_NOT_VALID', 'The form has no valid data. Call getData() after isValid() or submit() has succeeded.');
+    throw new BundleError(
+      'FORM_NOT_VALID',
+      'The form has no valid data. Call getData() after isValid() or submit() has succeeded.',
+    );
   }
 
   /** Writes what changed, in one transaction. On a refusal nothing is written, and the entity is as it was. */
@@ -110,17 +133,30 @@ export class Form<Entity extends object> {
 
   /** The whole `<form>`. After a refusal it has the messages, and the user's input. */
   async render(options: RenderOptions = {}): Promise<string> {
-    return renderForm(await this.#page(options), { ...this.#definition.classes, ...options.classes }, options);
+    return renderForm(
+      await this.#page(options),
+      { ...this.#definition.classes, ...options.classes },
+      options,
+    );
   }
 
   async renderParts(options: Pick<RenderOptions, 'classes' | 'csrf'> = {}): Promise<FormParts> {
-    return renderParts(await this.#page(options), { ...this.#definition.classes, ...options.classes });
+    return renderParts(await this.#page(options), {
+      ...this.#definition.classes,
+      ...options.classes,
+    });
   }
 
   /** What `render` shows, as plain data. */
   async describe(options: Pick<RenderOptions, 'csrf'> = {}): Promise<FormDescription> {
     const { id, token, csrf, views, messages } = await this.#page(options);
-    return { id, token, ...(csrf && { csrf }), fields: views.map(describeView), messages: messages.toObject() };
+    return {
+      id,
+      token,
+      ...(csrf && { csrf }),
+      fields: views.map(describeView),
+      messages: messages.toObject(),
+    };
   }
 
   #restart(data: Submission['data']): this {
@@ -139,14 +175,19 @@ export class Form<Entity extends object> {
       limits: { ...DEFAULT_LIMITS, ...limits },
       fromBrowser: !(data instanceof Problem) && own(data, FORM_KEY) !== undefined,
       group: this.#group,
-      messages: new MessageList({ messages: { ...messages, ...this.#options.messages }, translate: this.#options.translate ?? translate }),
+      messages: new MessageList({
+        messages: { ...messages, ...this.#options.messages },
+        translate: this.#options.translate ?? translate,
+      }),
     };
     return { data, attempt, journal: new Journal() };
   }
 
   async #validate(submission: Submission): Promise<boolean> {
     const { attempt, data = {}, journal } = submission;
-    const draft = await onPrimary(attempt.em, () => validate(attempt, this.#subject, data, this.#definition.secret));
+    const draft = await onPrimary(attempt.em, () =>
+      validate(attempt, this.#subject, data, this.#definition.secret),
+    );
     if (!draft) return false;
     applyDraft(draft, journal);
     submission.draft = draft;
@@ -158,7 +199,9 @@ export class Form<Entity extends object> {
     const { attempt, journal } = submission;
     if (!(await this.isValid())) return { ok: false, messages: attempt.messages.toObject() };
     try {
-      await onPrimary(attempt.em, () => saveDraft(attempt.em, submission.draft!, attempt.fromBrowser));
+      await onPrimary(attempt.em, () =>
+        saveDraft(attempt.em, submission.draft!, attempt.fromBrowser),
+      );
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
       journal.undo();
@@ -177,12 +220,27 @@ export class Form<Entity extends object> {
     const { attempt } = this.#submission;
     const data = this.#submission.data instanceof Problem ? undefined : this.#submission.data;
     const stored = await this.#subject.stored();
-    const id = this.#options.id ?? this.#definition.id ?? shape.table.metadata.name.replace(/\s+/g, '-').toLowerCase();
-    const views = await new ViewBuilder(attempt, id).build(shape.fields, { name: '', entity, stored, data });
+    const id =
+      this.#options.id ??
+      this.#definition.id ??
+      shape.table.metadata.name.replace(/\s+/g, '-').toLowerCase();
+    const views = await new ViewBuilder(attempt, id).build(shape.fields, {
+      name: '',
+      entity,
+      stored,
+      data,
+    });
     // The input was typed against the state that its own token names; a newer token would let it overwrite later changes.
     const submitted = own(data, FORM_KEY);
-    const token = typeof submitted === 'string' ? submitted : tokenOf(stored, this.#definition.secret);
+    const token =
+      typeof submitted === 'string' ? submitted : tokenOf(stored, this.#definition.secret);
     const slot = csrf ? undefined : requestContextOf(em)?.csrf;
-    return { id, token, csrf: csrf ?? (slot && { name: slot.name, value: slot.token() }), views, messages: attempt.messages };
+    return {
+      id,
+      token,
+      csrf: csrf ?? (slot && { name: slot.name, value: slot.token() }),
+      views,
+      messages: attempt.messages,
+    };
   }
 }

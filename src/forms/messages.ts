@@ -8,7 +8,8 @@ const DEFAULT_MESSAGES = {
   too_many_bytes: 'This takes {length} bytes, and at most {max} fit.',
   does_not_fit: 'The database cannot store this value.',
   invalid_number: 'Enter a number, such as {example}.',
-  ambiguous_number: 'It is unclear whether “{separator}” marks decimals or thousands here. Enter the number like {example}.',
+  ambiguous_number:
+    'It is unclear whether “{separator}” marks decimals or thousands here. Enter the number like {example}.',
   not_integer: 'Enter a whole number.',
   too_many_decimals: 'Enter at most {max} decimal places; this would be rounded.',
   would_round: 'This has more digits than can be stored, and would be rounded.',
@@ -20,7 +21,8 @@ const DEFAULT_MESSAGES = {
   invalid_time: 'Enter a time, such as 14:30.',
   invalid_datetime: 'Enter a date and time, such as 2020-12-31 14:30.',
   nonexistent_time: 'This time does not exist in {timeZone}: the clocks skip it.',
-  ambiguous_time: 'This time is ambiguous: it occurs twice in {timeZone}. Add an offset, such as +01:00.',
+  ambiguous_time:
+    'This time is ambiguous: it occurs twice in {timeZone}. Add an offset, such as +01:00.',
   invalid_json: 'Enter valid JSON.',
   invalid_uuid: 'Enter a UUID.',
   invalid_base64: 'Enter the data in base64.',
@@ -37,7 +39,8 @@ const DEFAULT_MESSAGES = {
   no_object_found: 'Nothing matches “{value}”.',
   object_found: 'Something that matches “{value}” already exists.',
   object_not_unique: '“{value}” is already in use.',
-  stale: 'This record was changed or deleted after the form was opened. Nothing was saved. Reload the page and make your changes again.',
+  stale:
+    'This record was changed or deleted after the form was opened. Nothing was saved. Reload the page and make your changes again.',
   too_large: 'The form is too large: it is over the limit of {max} for {limit}.',
   invalid_body: 'The submitted data is not a form.',
 
@@ -59,7 +62,9 @@ export type MessageCode = keyof typeof DEFAULT_MESSAGES;
 export type MessageParams = Readonly<Record<string, string | number>>;
 
 /** Texts by code. `{name}` stands for a parameter; `{label}` is always one. */
-export type MessageTexts = { readonly [Code in MessageCode | (string & {})]?: string | ((params: MessageParams) => string) };
+export type MessageTexts = {
+  readonly [Code in MessageCode | (string & {})]?: string | ((params: MessageParams) => string);
+};
 
 export interface FormMessage {
   code: string;
@@ -70,7 +75,9 @@ export interface FormMessage {
 export type FormMessages = Record<string, FormMessage[]>;
 
 /** Gives the text to show, or nothing to keep `message`. */
-export type Translate = (message: FormMessage & { field: string; params: MessageParams }) => string | undefined;
+export type Translate = (
+  message: FormMessage & { field: string; params: MessageParams },
+) => string | undefined;
 
 export const FORM_KEY = '_form';
 
@@ -128,8 +135,11 @@ export class MessageList {
 
   add(name: string, problem: Problem, subject?: MessageSubject): void {
     if (!this.#byName.has(name)) this.#byName.set(name, []);
-    this.#byName.get(name)!.push({ code: problem.code, message: this.inWords(name, problem, subject) });
-    for (let end = name.length; end > 0; end = name.lastIndexOf('[', end - 1)) this.#within.add(name.slice(0, end));
+    this.#byName
+      .get(name)!
+      .push({ code: problem.code, message: this.inWords(name, problem, subject) });
+    for (let end = name.length; end > 0; end = name.lastIndexOf('[', end - 1))
+      this.#within.add(name.slice(0, end));
     this.#count++;
   }
 
@@ -137,7 +147,8 @@ export class MessageList {
     const { code } = problem;
     const params = { label: subject?.label ?? name, ...problem.params };
     const configured = textFor(subject?.messages, code) ?? textFor(this.wording.messages, code);
-    const template = configured ?? problem.text ?? textFor(DEFAULT_MESSAGES, code) ?? DEFAULT_MESSAGES.invalid;
+    const template =
+      configured ?? problem.text ?? textFor(DEFAULT_MESSAGES, code) ?? DEFAULT_MESSAGES.invalid;
     const message = typeof template === 'function' ? template(params) : fill(template, params);
     return this.wording.translate?.({ code, message, field: name, params }) ?? message;
   }
@@ -152,5 +163,7 @@ function textFor(texts: MessageTexts | undefined, code: string): MessageTexts[st
 }
 
 function fill(template: string, params: MessageParams): string {
-  return template.replace(/\{(\w+)\}/g, (whole, name: string) => (Object.hasOwn(params, name) ? String(params[name]) : whole));
+  return template.replace(/\{(\w+)\}/g, (whole, name: string) =>
+    Object.hasOwn(params, name) ? String(params[name]) : whole,
+  );
 }

@@ -13,7 +13,13 @@ export class Subject {
   #stored: Promise<StoredRow | undefined> | undefined;
 
   /** Without a key, the entity is one to insert. */
-  constructor(readonly em: EntityManager, readonly shape: Shape, readonly entity: Holder, key?: RowKey, stored?: StoredRow) {
+  constructor(
+    readonly em: EntityManager,
+    readonly shape: Shape,
+    readonly entity: Holder,
+    key?: RowKey,
+    stored?: StoredRow,
+  ) {
     this.#key = key;
     this.#baseline = key && (stored?.marks ?? marksOf(shape.table, entity));
     this.#stored = stored && Promise.resolve(stored);
@@ -31,21 +37,29 @@ export class Subject {
   async stored(): Promise<StoredRow | undefined> {
     const key = this.#key;
     if (!key) return undefined;
-    return (this.#stored ??= onPrimary(this.em, () => readStored(this.em, this.shape, key)).catch((error: unknown) => {
-      this.#stored = undefined;
-      throw error;
-    }));
+    return (this.#stored ??= onPrimary(this.em, () => readStored(this.em, this.shape, key)).catch(
+      (error: unknown) => {
+        this.#stored = undefined;
+        throw error;
+      },
+    ));
   }
 
   /** The entity has been changed, and perhaps given to `em.save`, so the row must be read again. */
   forgetRow(): void {
     this.#stored = undefined;
-    if (this.shape.table.key.columns.some(({ metadata }) => metadata.isGenerated)) this.#key ??= this.shape.table.key.of(this.entity);
+    if (this.shape.table.key.columns.some(({ metadata }) => metadata.isGenerated))
+      this.#key ??= this.shape.table.key.of(this.entity);
   }
 
   /** The entity was bound with a key of the application's own making, and has no row yet. */
   treatAsNew(): void {
-    if (this.shape.table.key.columns.some(({ metadata }) => metadata.generationStrategy === 'increment')) return;
+    if (
+      this.shape.table.key.columns.some(
+        ({ metadata }) => metadata.generationStrategy === 'increment',
+      )
+    )
+      return;
     this.#key = this.#baseline = this.#stored = undefined;
   }
 

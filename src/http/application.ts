@@ -4,7 +4,12 @@ import type { Router } from 'hono/router';
 import { PatternRouter } from 'hono/router/pattern-router';
 import type { Container } from '../container/container.js';
 import { isPlainObject } from '../support/plain-object.js';
-import { DISPATCH_MIDDLEWARE, ROUTING_MIDDLEWARE, type AppContext, type Middleware } from './context.js';
+import {
+  DISPATCH_MIDDLEWARE,
+  ROUTING_MIDDLEWARE,
+  type AppContext,
+  type Middleware,
+} from './context.js';
 import type { ErrorLogger } from './errors/error-log.js';
 import { ErrorRecovery } from './errors/error-recovery.js';
 import { compose, type Chain, type Step } from './pipeline/compose.js';
@@ -19,7 +24,13 @@ import { dispatchRoute, routeRequest } from './routing/route-middleware.js';
 import { RouteTable } from './routing/route-table.js';
 import type { RouteConfig } from './routing/route.js';
 import { startServer, type ListenOptions, type RunningServer } from './server.js';
-import { checkPipelineEntry, checkRoute, pipelineOf, routesOf, type ApplicationConfig } from './settings.js';
+import {
+  checkPipelineEntry,
+  checkRoute,
+  pipelineOf,
+  routesOf,
+  type ApplicationConfig,
+} from './settings.js';
 import type { TemplateRenderer } from './templates/template-renderer.js';
 
 /** @internal */
@@ -65,19 +76,25 @@ export class Application {
   }
 
   /** Answers a request. It is bound, so it can be handed to any server that speaks `fetch`. */
-  readonly fetch = async (request: Request, env?: object): Promise<Response> => this.#hono.fetch(request, env);
+  readonly fetch = async (request: Request, env?: object): Promise<Response> =>
+    this.#hono.fetch(request, env);
 
   /** Serves on Node. SIGTERM and SIGINT let running requests finish, and then dispose of the container. */
   async listen(options: ListenOptions | number = {}): Promise<RunningServer> {
     this.compile();
-    return startServer(this.#hono.fetch, () => this.#parts.container.dispose(), typeof options === 'number' ? { port: options } : options);
+    return startServer(
+      this.#hono.fetch,
+      () => this.#parts.container.dispose(),
+      typeof options === 'number' ? { port: options } : options,
+    );
   }
 
   /** Adds middleware to the pipeline: at priority 1, or as the entry says. */
   pipe(middleware: Middleware | PipelineEntry): this;
   pipe(path: string, middleware: Middleware): this;
   pipe(first: Middleware | PipelineEntry, middleware?: Middleware): this {
-    if (middleware !== undefined) return this.#pipe({ path: first as string, middleware }, 'app.pipe()');
+    if (middleware !== undefined)
+      return this.#pipe({ path: first as string, middleware }, 'app.pipe()');
     const entry = isPlainObject(first) && 'middleware' in first ? first : { middleware: first };
     return this.#pipe(entry as PipelineEntry, 'app.pipe()');
   }
@@ -85,8 +102,16 @@ export class Application {
   /** Adds a route, by default for every method. */
   route(route: RouteConfig): this;
   route(path: string, middleware: Middleware, methods?: readonly string[], name?: string): this;
-  route(path: string | RouteConfig, middleware?: Middleware, methods?: readonly string[], name?: string): this {
-    const route = typeof path === 'string' ? { path, middleware: middleware!, allowed_methods: methods, name } : path;
+  route(
+    path: string | RouteConfig,
+    middleware?: Middleware,
+    methods?: readonly string[],
+    name?: string,
+  ): this {
+    const route =
+      typeof path === 'string'
+        ? { path, middleware: middleware!, allowed_methods: methods, name }
+        : path;
     return this.#route(route, `app.route("${route.path}")`);
   }
 
@@ -139,7 +164,13 @@ export class Application {
   process(c: AppContext, next: Next): Promise<void> {
     const scope = this.#scopeFor(c, scopeOf(c));
     const { chain } = this.compile();
-    return enclose(c, APPLICATION, { scope, route: undefined }, (_c, after) => enclose(c, LOCATION, scope.location, chain, after), next);
+    return enclose(
+      c,
+      APPLICATION,
+      { scope, route: undefined },
+      (_c, after) => enclose(c, LOCATION, scope.location, chain, after),
+      next,
+    );
   }
 
   /** @internal Puts the pipeline in order, so that a mistake in it shows at start. */
@@ -152,7 +183,9 @@ export class Application {
       middleware: this.#queue.errorSteps(),
       handler: this.#compiler.steps(config.http?.error_handler ?? [], 'http.error_handler'),
     });
-    const chain = compose([...outermost, ...this.#queue.requestSteps()], (c, error) => recovery.recover(c, error));
+    const chain = compose([...outermost, ...this.#queue.requestSteps()], (c, error) =>
+      recovery.recover(c, error),
+    );
     return (this.#compiled = { chain, recovery });
   }
 
@@ -172,7 +205,16 @@ export class Application {
     // A proxy may or may not have taken the base path off already.
     const location = { path: pathBelow(this.#basePath, path) ?? path, prefix: base };
     const serverUrl = config.http?.server_url ?? parent?.serverUrl;
-    return { container, routes: this.#routes, recovery: this.compile().recovery, renderer, serverUrl, location, base, parent };
+    return {
+      container,
+      routes: this.#routes,
+      recovery: this.compile().recovery,
+      renderer,
+      serverUrl,
+      location,
+      base,
+      parent,
+    };
   }
 
   #pipe(entry: PipelineEntry, where: string): this {

@@ -17,7 +17,11 @@ export interface RequestAttributes {
   /** The absolute URL of a path, by default of this request. */
   serverUrl(path?: string): string;
   /** Renders a template as an HTML response. The param `layout` replaces the default layout, or with `false` turns it off. */
-  render(template: string, params?: Record<string, unknown>, status?: ContentfulStatusCode): Promise<Response>;
+  render(
+    template: string,
+    params?: Record<string, unknown>,
+    status?: ContentfulStatusCode,
+  ): Promise<Response>;
   /** Set by `bodyParser()`. */
   body: Record<string, unknown>;
   /** Set by `csrf()`. */
@@ -46,7 +50,13 @@ export interface PathMiddleware {
 }
 
 /** A string is the name of a service, which is built when a request first reaches it. */
-export type Middleware = MiddlewareFunction | MiddlewareObject | RequestHandler | PathMiddleware | string | readonly Middleware[];
+export type Middleware =
+  | MiddlewareFunction
+  | MiddlewareObject
+  | RequestHandler
+  | PathMiddleware
+  | string
+  | readonly Middleware[];
 
 /** In a pipeline, the step that matches the request to a route and sets `c.var.route`. */
 export const ROUTING_MIDDLEWARE = 'application.routing';

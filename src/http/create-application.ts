@@ -3,7 +3,12 @@ import { TrieRouter } from 'hono/router/trie-router';
 import type { Container } from '../container/container.js';
 import { Application } from './application.js';
 import { consoleLogger, type ErrorLogger } from './errors/error-log.js';
-import { checkSettings, type ApplicationConfig, type HttpConfig, type TemplatesConfig } from './settings.js';
+import {
+  checkSettings,
+  type ApplicationConfig,
+  type HttpConfig,
+  type TemplatesConfig,
+} from './settings.js';
 import { createEtaRenderer } from './templates/eta-renderer.js';
 import type { TemplateRenderer } from './templates/template-renderer.js';
 
@@ -27,7 +32,9 @@ declare module '../orm/define-config.js' {
 const FACTORIES = { application: buildApplication, template_renderer: buildRenderer };
 
 /** Registers the services `application` and `template_renderer`, for code that asks for them without `createApplication`. */
-export function HttpConfigProvider(): { dependencies: { factories: Record<string, (container: Container) => unknown> } } {
+export function HttpConfigProvider(): {
+  dependencies: { factories: Record<string, (container: Container) => unknown> };
+} {
   return { dependencies: { factories: { ...FACTORIES } } };
 }
 
@@ -41,8 +48,14 @@ export async function createApplication(container: Container): Promise<Applicati
 
 async function buildApplication(container: Container): Promise<Application> {
   const config = await configOf(container);
-  const { router = new TrieRouter(), logger = consoleLogger, toolbar = true, programmatic_pipeline } = config.http ?? {};
-  const serviceOr = async <T>(value: T | string): Promise<T> => (typeof value === 'string' ? ((await container.get(value)) as T) : value);
+  const {
+    router = new TrieRouter(),
+    logger = consoleLogger,
+    toolbar = true,
+    programmatic_pipeline,
+  } = config.http ?? {};
+  const serviceOr = async <T>(value: T | string): Promise<T> =>
+    typeof value === 'string' ? ((await container.get(value)) as T) : value;
   const withToolbar = config.debug === true && toolbar;
 
   const application = new Application({
@@ -51,15 +64,22 @@ async function buildApplication(container: Container): Promise<Application> {
     router: await serviceOr<Router<unknown>>(router),
     logger: await serviceOr<ErrorLogger>(logger),
     serviceNames: serviceNamesOf(config),
-    outermost: withToolbar ? [{ label: 'of the toolbar', run: (await import('./debug/toolbar.js')).toolbar(container) }] : [],
+    outermost: withToolbar
+      ? [{ label: 'of the toolbar', run: (await import('./debug/toolbar.js')).toolbar(container) }]
+      : [],
     renderer: () => container.get('template_renderer'),
   });
-  return programmatic_pipeline ? application : application.injectPipelineFromConfig().injectRoutesFromConfig();
+  return programmatic_pipeline
+    ? application
+    : application.injectPipelineFromConfig().injectRoutesFromConfig();
 }
 
 async function buildRenderer(container: Container): Promise<TemplateRenderer> {
   const config = await configOf(container);
-  return createEtaRenderer(config.templates ?? {}, { root: container.root, debug: config.debug === true });
+  return createEtaRenderer(config.templates ?? {}, {
+    root: container.root,
+    debug: config.debug === true,
+  });
 }
 
 async function configOf(container: Container): Promise<ApplicationConfig> {
@@ -69,6 +89,7 @@ async function configOf(container: Container): Promise<ApplicationConfig> {
 }
 
 function serviceNamesOf(config: ApplicationConfig): string[] {
-  const { services, factories, invokables, aliases } = (config as { dependencies?: Record<string, object> }).dependencies ?? {};
+  const { services, factories, invokables, aliases } =
+    (config as { dependencies?: Record<string, object> }).dependencies ?? {};
   return Object.keys({ ...services, ...factories, ...invokables, ...aliases });
 }

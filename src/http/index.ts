@@ -1,6 +1,13 @@
 export type { Application } from './application.js';
 export { DISPATCH_MIDDLEWARE, ROUTING_MIDDLEWARE } from './context.js';
-export type { AppContext, Middleware, MiddlewareFunction, MiddlewareObject, RequestAttributes, RequestHandler } from './context.js';
+export type {
+  AppContext,
+  Middleware,
+  MiddlewareFunction,
+  MiddlewareObject,
+  RequestAttributes,
+  RequestHandler,
+} from './context.js';
 export { createApplication, HttpConfigProvider } from './create-application.js';
 export type { ErrorLogger } from './errors/error-log.js';
 export { bodyParser, type BodyParserOptions } from './middleware/body-parser.js';

@@ -19,7 +19,12 @@ export function addRequestHelpers(c: AppContext): void {
 
   c.set('render', async (template, params, status) => {
     const renderer = await scopeOf(c).renderer();
-    const helpers = { url: c.get('url'), serverUrl: c.get('serverUrl'), csrfToken: c.get('csrfToken'), route: c.get('route') };
+    const helpers = {
+      url: c.get('url'),
+      serverUrl: c.get('serverUrl'),
+      csrfToken: c.get('csrfToken'),
+      route: c.get('route'),
+    };
     return c.html(await renderer.render(template, { ...helpers, ...params }), status);
   });
 }

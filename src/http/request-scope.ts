@@ -40,7 +40,10 @@ export function setScope(c: Context, scope: RequestScope | undefined): void {
   c.set(SCOPE, scope);
 }
 
-export const APPLICATION: Aspect<{ scope: RequestScope | undefined; route: RouteResult | undefined }> = {
+export const APPLICATION: Aspect<{
+  scope: RequestScope | undefined;
+  route: RouteResult | undefined;
+}> = {
   read: (c) => ({ scope: tryScopeOf(c), route: c.get('route') }),
   write(c, { scope, route }) {
     setScope(c, scope);

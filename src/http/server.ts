@@ -31,10 +31,25 @@ type Fetch = (request: Request, env: object) => Response | Promise<Response>;
 const DRAIN_POLL = 20;
 const EXIT_GRACE = 1000;
 
-export async function startServer(fetch: Fetch, dispose: () => Promise<void>, options: ListenOptions): Promise<RunningServer> {
-  const { port = portFromEnvironment(), hostname = '127.0.0.1', signals = ['SIGTERM', 'SIGINT'], drainTimeout = 10_000 } = options;
-  const { getRequestListener } = await importPeer('@hono/node-server', 'app.listen()', () => import('@hono/node-server'));
-  const listener = getRequestListener(fetch, { overrideGlobalObjects: options.overrideGlobalObjects });
+export async function startServer(
+  fetch: Fetch,
+  dispose: () => Promise<void>,
+  options: ListenOptions,
+): Promise<RunningServer> {
+  const {
+    port = portFromEnvironment(),
+    hostname = '127.0.0.1',
+    signals = ['SIGTERM', 'SIGINT'],
+    drainTimeout = 10_000,
+  } = options;
+  const { getRequestListener } = await importPeer(
+    '@hono/node-server',
+    'app.listen()',
+    () => import('@hono/node-server'),
+  );
+  const listener = getRequestListener(fetch, {
+    overrideGlobalObjects: options.overrideGlobalObjects,
+  });
 
   // Counted apart from their sockets: a request runs on after its client has left.
   const running = new Set<ServerResponse>();
@@ -45,7 +60,9 @@ export async function startServer(fetch: Fetch, dispose: () => Promise<void>, op
     const done = (): void => void running.delete(response);
     listener(request, response).then(done, done);
   });
-  server.on('connection', (socket) => sockets.add(socket.once('close', () => sockets.delete(socket))));
+  server.on('connection', (socket) =>
+    sockets.add(socket.once('close', () => sockets.delete(socket))),
+  );
 
   let closing: Promise<void> | undefined;
   async function drain(): Promise<void> {
@@ -72,14 +89,20 @@ export async function startServer(fetch: Fetch, dispose: () => Promise<void>, op
       })
       .finally(() => {
         // Listening took away the signal's default action. Give it back if something else keeps the process alive.
-        if (process.listenerCount(signal) === 0) setTimeout(() => process.kill(process.pid, signal), EXIT_GRACE).unref();
+        if (process.listenerCount(signal) === 0)
+          setTimeout(() => process.kill(process.pid, signal), EXIT_GRACE).unref();
       });
   }
 
   await listen(server, port, hostname);
   for (const signal of signals) process.on(signal, shutDown);
   const bound = (server.address() as AddressInfo).port;
-  return { url: `http://${hostname.includes(':') ? `[${hostname}]` : hostname}:${bound}`, port: bound, server, close };
+  return {
+    url: `http://${hostname.includes(':') ? `[${hostname}]` : hostname}:${bound}`,
+    port: bound,
+    server,
+    close,
+  };
 }
 
 async function listen(server: Server, port: number, hostname: string): Promise<void> {
@@ -87,13 +110,20 @@ async function listen(server: Server, port: number, hostname: string): Promise<v
     await once(server.listen(port, hostname), 'listening');
   } catch (cause) {
     const inUse = (cause as NodeJS.ErrnoException).code === 'EADDRINUSE';
-    const reason = inUse ? 'the port is in use. Choose another, for instance with the variable PORT.' : messageOf(cause);
-    throw new BundleError('LISTEN_FAILED', `Cannot listen on ${hostname}:${port}: ${reason}`, { cause });
+    const reason = inUse
+      ? 'the port is in use. Choose another, for instance with the variable PORT.'
+      : messageOf(cause);
+    throw new BundleError('LISTEN_FAILED', `Cannot listen on ${hostname}:${port}: ${reason}`, {
+      cause,
+    });
   }
 }
 
 function portFromEnvironment(): number {
   const port = process.env.PORT?.trim() || '8080';
   if (/^\d+$/.test(port) && Number(port) <= 65_535) return Number(port);
-  throw new BundleError('LISTEN_FAILED', `PORT is "${port}", but must be a number from 0 to 65535.`);
+  throw new BundleError(
+    'LISTEN_FAILED',
+    `PORT is "${port}", but must be a number from 0 to 65535.`,
+  );
 }

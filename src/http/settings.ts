@@ -48,10 +48,16 @@ export interface ApplicationConfig {
 /** An entry of the config, with its config path. */
 export type Located<T> = [entry: T, where: string];
 
-const middleware = z.custom<Middleware>((value) => value != null, 'Required: a function, an object, a service name or a list');
+const middleware = z.custom<Middleware>(
+  (value) => value != null,
+  'Required: a function, an object, a service name or a list',
+);
 const folders = z.union([z.string(), z.array(z.string())]);
 const serviceWith = (method: string): z.ZodType =>
-  z.custom((value) => typeof value === 'string' || typeof Object(value)[method] === 'function', `Give a service name or an object with ${method}()`);
+  z.custom(
+    (value) => typeof value === 'string' || typeof Object(value)[method] === 'function',
+    `Give a service name or an object with ${method}()`,
+  );
 
 const pipelineEntry = z.strictObject({
   middleware,
@@ -64,7 +70,10 @@ const route = z.strictObject({
   path: z.string(),
   middleware,
   name: z.string().min(1).optional(),
-  allowed_methods: z.array(z.string().regex(/^([a-z-]+|\*)$/i, 'Give one HTTP method, such as GET')).min(1).optional(),
+  allowed_methods: z
+    .array(z.string().regex(/^([a-z-]+|\*)$/i, 'Give one HTTP method, such as GET'))
+    .min(1)
+    .optional(),
   options: z
     .looseObject({
       constraints: z.record(z.string(), z.union([z.string(), z.instanceof(RegExp)])).optional(),
@@ -106,8 +115,12 @@ export function checkRoute(entry: RouteConfig, where: string): void {
   check(route, entry, where);
 }
 
-export function pipelineOf({ middleware_pipeline: pipeline }: ApplicationConfig): Located<PipelineEntry>[] {
-  const retired = ['pre_routing', 'post_routing'].find((key) => isPlainObject(pipeline) && key in pipeline);
+export function pipelineOf({
+  middleware_pipeline: pipeline,
+}: ApplicationConfig): Located<PipelineEntry>[] {
+  const retired = ['pre_routing', 'post_routing'].find(
+    (key) => isPlainObject(pipeline) && key in pipeline,
+  );
   if (retired) {
     throw invalid(
       `middleware_pipeline.${retired}`,
@@ -124,7 +137,10 @@ export function pipelineOf({ middleware_pipeline: pipeline }: ApplicationConfig)
 
 export function routesOf({ routes }: ApplicationConfig): Located<RouteConfig>[] {
   const names = isPlainObject(routes) ? Object.keys(routes) : [];
-  return entriesOf(routes, 'routes').map(([entry, where], index) => [isPlainObject(entry) ? { name: names[index], ...entry } : entry, where]);
+  return entriesOf(routes, 'routes').map(([entry, where], index) => [
+    isPlainObject(entry) ? { name: names[index], ...entry } : entry,
+    where,
+  ]);
 }
 
 function entriesOf<T>(section: T[] | Record<string, T> | undefined, where: string): Located<T>[] {
@@ -137,7 +153,11 @@ function entriesOf<T>(section: T[] | Record<string, T> | undefined, where: strin
 function check(schema: z.ZodType, value: unknown, where: string): void {
   const issues = schema.safeParse(value).error?.issues ?? [];
   const unknown = issues.find((issue) => issue.code === 'unrecognized_keys')?.keys[0];
-  if (unknown) throw invalid(`${where}.${unknown}`, `Unknown key.${suggest(unknown, Object.keys((schema as z.ZodObject).shape))}`);
+  if (unknown)
+    throw invalid(
+      `${where}.${unknown}`,
+      `Unknown key.${suggest(unknown, Object.keys((schema as z.ZodObject).shape))}`,
+    );
   if (issues[0]) throw invalid([where, ...issues[0].path].join('.'), `${issues[0].message}.`);
 }
 

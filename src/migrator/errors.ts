@@ -12,7 +12,11 @@ export class MigrationError extends BundleError {
   /** What took effect; null when the database is as it was before the migration. */
   readonly interruption: Interruption | null;
 
-  constructor(code: string, message: string, details: { migration: string; interruption: Interruption | null; cause?: unknown }) {
+  constructor(
+    code: string,
+    message: string,
+    details: { migration: string; interruption: Interruption | null; cause?: unknown },
+  ) {
     const { cause } = details;
     super(code, message, { cause, exitCode: cause instanceof BundleError ? cause.exitCode : 1 });
     this.migration = details.migration;
@@ -21,13 +25,20 @@ export class MigrationError extends BundleError {
 }
 
 /** Which statements took effect, and how to go on. */
-export function describeInterruption({ name, direction, statements, resumable }: Interruption): string {
+export function describeInterruption({
+  name,
+  direction,
+  statements,
+  resumable,
+}: Interruption): string {
   const listed = statements.slice(-MOST_STATEMENTS_LISTED);
   const earlier = statements.length - listed.length;
   const lines = [
     'These statements took effect and cannot be rolled back:',
     ...(earlier > 0 ? [`  (${earlier} earlier ones)`] : []),
-    ...listed.map(({ sql, outcome }) => `  ${outcome === 'done' ? '' : '(outcome unknown) '}${sql}`),
+    ...listed.map(
+      ({ sql, outcome }) => `  ${outcome === 'done' ? '' : '(outcome unknown) '}${sql}`,
+    ),
   ];
   const again = direction === 'up' ? 'migrate' : `migrations:execute ${name} --down`;
   if (resumable) return [...lines, `Run "${again}" to resume after them.`].join('\n');
@@ -45,22 +56,40 @@ export function interrupted(interruption: Interruption): MigrationError {
   return new MigrationError('MIGRATION_INTERRUPTED', message, { migration: name, interruption });
 }
 
-const REWRITE = 'Correcting the entity does not change this migration. If no database has applied it, delete its file and run migrations:diff again.';
+const REWRITE =
+  'Correcting the entity does not change this migration. If no database has applied it, delete its file and run migrations:diff again.';
 
 /** `interruption` is undefined when the database could not be asked. */
-export function failed({ name, direction }: PlannedMigration, cause: unknown, interruption: Interruption | null | undefined): MigrationError {
-  const query = causesOf(cause).find((error) => typeof error.query === 'string')?.query as string | undefined;
-  const lines = [`${direction === 'up' ? name : `Undoing ${name}`} failed: ${safeMessage(messageOf(cause), query ?? '')}`];
+export function failed(
+  { name, direction }: PlannedMigration,
+  cause: unknown,
+  interruption: Interruption | null | undefined,
+): MigrationError {
+  const query = causesOf(cause).find((error) => typeof error.query === 'string')?.query as
+    string | undefined;
+  const lines = [
+    `${direction === 'up' ? name : `Undoing ${name}`} failed: ${safeMessage(messageOf(cause), query ?? '')}`,
+  ];
   if (query) lines.push(`The statement was: ${excerptOf(query)}`);
-  if (isLockTimeout(cause)) lines.push('Another connection holds a lock on the table. End its transaction, or raise metadata_lock_timeout.');
-  if (interruption === undefined) lines.push('The connection is gone. migrations:status will tell which statements took effect.');
+  if (isLockTimeout(cause))
+    lines.push(
+      'Another connection holds a lock on the table. End its transaction, or raise metadata_lock_timeout.',
+    );
+  if (interruption === undefined)
+    lines.push('The connection is gone. migrations:status will tell which statements took effect.');
   else if (interruption) lines.push(describeInterruption(interruption));
   else if (!(cause instanceof SchemaRefusedError)) lines.push('None of its changes remain.');
   else if (direction === 'up' && cause.code === 'SCHEMA_BLOCKED') lines.push(REWRITE);
   const code = cause instanceof BundleError ? cause.code : 'MIGRATION_FAILED';
-  return new MigrationError(code, lines.join('\n'), { migration: name, interruption: interruption ?? null, cause });
+  return new MigrationError(code, lines.join('\n'), {
+    migration: name,
+    interruption: interruption ?? null,
+    cause,
+  });
 }
 
 export function declined(): BundleError {
-  return new BundleError('MIGRATION_DECLINED', 'Cancelled. Nothing was changed.', { exitCode: REFUSED_EXIT_CODE });
+  return new BundleError('MIGRATION_DECLINED', 'Cancelled. Nothing was changed.', {
+    exitCode: REFUSED_EXIT_CODE,
+  });
 }

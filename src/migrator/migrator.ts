@@ -4,7 +4,14 @@ import { BundleError } from '../support/bundle-error.js';
 import { hasMethod, kindOf } from '../support/value-kind.js';
 import { loadMigrations } from './files/load-migrations.js';
 import type { DiffResult } from './generating/diff.js';
-import { acceptEdit, markApplied, markPending, resolveInterruption, rollUp, type HistoryEdit } from './history/edit-history.js';
+import {
+  acceptEdit,
+  markApplied,
+  markPending,
+  resolveInterruption,
+  rollUp,
+  type HistoryEdit,
+} from './history/edit-history.js';
 import { readState, statusOf } from './history/state.js';
 import { DIFF, EXECUTE, MIGRATE, RANGE, ROLLBACK } from './option-kinds.js';
 import { actionFor, findVersion, planFor } from './running/plan.js';
@@ -12,8 +19,17 @@ import { runMigrations, type Planner } from './running/run.js';
 import { commit, withSession, type Project } from './session.js';
 import { readMigratorSettings } from './settings.js';
 import type {
-  DiffOptions, DumpOptions, ExecuteOptions, GenerateOptions, MigrateOptions, MigrationRun, MigrationStatus, Resolution,
-  RollbackOptions, VersionSelection, WrittenMigration,
+  DiffOptions,
+  DumpOptions,
+  ExecuteOptions,
+  GenerateOptions,
+  MigrateOptions,
+  MigrationRun,
+  MigrationStatus,
+  Resolution,
+  RollbackOptions,
+  VersionSelection,
+  WrittenMigration,
 } from './types.js';
 
 /** Each call opens a connection of its own to the primary and closes it again, so there is nothing to dispose of. */
@@ -48,7 +64,11 @@ export interface Migrator {
 
 /** The migrator for `doctrine.migrations.<key>`. */
 export async function createMigrator(container: Container, key = 'orm_default'): Promise<Migrator> {
-  if (!hasMethod(container, 'get')) throw new BundleError('ARGUMENT_INVALID', `createMigrator() needs the container, from await loadContainer(), not ${kindOf(container)}.`);
+  if (!hasMethod(container, 'get'))
+    throw new BundleError(
+      'ARGUMENT_INVALID',
+      `createMigrator() needs the container, from await loadContainer(), not ${kindOf(container)}.`,
+    );
   const settings = await readMigratorSettings(container, key);
   const project: Project = { container, settings };
 
@@ -67,7 +87,12 @@ export async function createMigrator(container: Container, key = 'orm_default'):
       const remedy = `Check ${settings.section}.paths, write one with migrations:diff, or pass --allow-no-migration.`;
       throw new BundleError('NO_MIGRATIONS', `${problem} ${remedy}`);
     }
-    return runMigrations(project, migrations, (state) => planFor(state, options.to ?? 'latest'), options);
+    return runMigrations(
+      project,
+      migrations,
+      (state) => planFor(state, options.to ?? 'latest'),
+      options,
+    );
   }
 
   async function edit<Result>(change: HistoryEdit<Result>): Promise<Result> {
@@ -81,7 +106,8 @@ export async function createMigrator(container: Container, key = 'orm_default'):
     });
   }
 
-  const named = <Options>(options: string | Options): Options | { name: string } => (typeof options === 'string' ? { name: options } : options);
+  const named = <Options>(options: string | Options): Options | { name: string } =>
+    typeof options === 'string' ? { name: options } : options;
 
   return {
     status,
@@ -93,25 +119,41 @@ export async function createMigrator(container: Container, key = 'orm_default'):
     async rollback(request = {}) {
       assertOptions('rollback', request, ROLLBACK);
       const { steps = 1, ...options } = request;
-      if (!Number.isSafeInteger(steps) || steps < 1) throw new BundleError('ARGUMENT_INVALID', `steps must be 1 or more, not ${steps}.`);
+      if (!Number.isSafeInteger(steps) || steps < 1)
+        throw new BundleError('ARGUMENT_INVALID', `steps must be 1 or more, not ${steps}.`);
       return migrate({ ...options, to: `current-${steps}`, allowNoMigration: true });
     },
     async execute(versions, options = {}) {
       assertOptions('execute', options, EXECUTE);
-      return runMigrations(project, await loadMigrations(settings), executing(versions, options), options);
+      return runMigrations(
+        project,
+        await loadMigrations(settings),
+        executing(versions, options),
+        options,
+      );
     },
     async diff(options = {}) {
       assertOptions('diff', named(options), DIFF);
-      return (await import('./generating/diff.js')).writeDiff(project, await status(), named(options));
+      return (await import('./generating/diff.js')).writeDiff(
+        project,
+        await status(),
+        named(options),
+      );
     },
-    generate: async (options = {}) => (await import('./generating/blank.js')).writeBlank(settings, named(options)),
-    dumpSchema: async (options = {}) => (await import('./generating/dump-schema.js')).writeDump(project, options),
+    generate: async (options = {}) =>
+      (await import('./generating/blank.js')).writeBlank(settings, named(options)),
+    dumpSchema: async (options = {}) =>
+      (await import('./generating/dump-schema.js')).writeDump(project, options),
     rollup: () => edit(rollUp),
     markApplied: async (versions) => edit(markApplied(selection('markApplied', versions))),
     markPending: async (versions) => edit(markPending(selection('markPending', versions))),
     async resolve(version, resolution) {
-      if (resolution === 'applied' || resolution === 'rolled-back') return edit(resolveInterruption(version, resolution));
-      throw new BundleError('ARGUMENT_INVALID', `The resolution must be "applied" or "rolled-back", not "${String(resolution)}".`);
+      if (resolution === 'applied' || resolution === 'rolled-back')
+        return edit(resolveInterruption(version, resolution));
+      throw new BundleError(
+        'ARGUMENT_INVALID',
+        `The resolution must be "applied" or "rolled-back", not "${String(resolution)}".`,
+      );
     },
     acceptEdit: (version) => edit(acceptEdit(version)),
     syncMetadata: () => edit(async () => undefined),
@@ -126,12 +168,18 @@ function selection(caller: string, versions: VersionSelection): VersionSelection
 
 function executing(versions: string[], { direction = 'up' }: ExecuteOptions): Planner {
   if (direction !== 'up' && direction !== 'down') {
-    throw new BundleError('ARGUMENT_INVALID', `The direction must be "up" or "down", not "${String(direction)}".`);
+    throw new BundleError(
+      'ARGUMENT_INVALID',
+      `The direction must be "up" or "down", not "${String(direction)}".`,
+    );
   }
   return (state, warn) =>
     [...new Set(versions.map((version) => findVersion(state, version).name))].map((name) => {
       const applied = state.history.some((entry) => entry.name === name);
-      if (applied === (direction === 'up')) warn(`${name} is ${applied ? 'already' : 'not'} applied, and runs ${direction} all the same.`);
+      if (applied === (direction === 'up'))
+        warn(
+          `${name} is ${applied ? 'already' : 'not'} applied, and runs ${direction} all the same.`,
+        );
       return actionFor(state, name, direction);
     });
 }

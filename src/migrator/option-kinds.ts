@@ -1,14 +1,40 @@
 import type { OptionKinds } from '../support/assert-options.js';
-import type { DiffOptions, ExecuteOptions, MigrateOptions, RollbackOptions, RunOptions, VersionSelection } from './types.js';
+import type {
+  DiffOptions,
+  ExecuteOptions,
+  MigrateOptions,
+  RollbackOptions,
+  RunOptions,
+  VersionSelection,
+} from './types.js';
 
-const RUN: OptionKinds<RunOptions> = { dryRun: 'flag', allowDataLoss: 'flag', allOrNothing: 'flag', lockTimeout: 'value', confirm: 'value', onEvent: 'value' };
+const RUN: OptionKinds<RunOptions> = {
+  dryRun: 'flag',
+  allowDataLoss: 'flag',
+  allOrNothing: 'flag',
+  lockTimeout: 'value',
+  confirm: 'value',
+  onEvent: 'value',
+};
 
-export const MIGRATE: OptionKinds<MigrateOptions> = { to: 'value', ...RUN, allowNoMigration: 'flag' };
+export const MIGRATE: OptionKinds<MigrateOptions> = {
+  to: 'value',
+  ...RUN,
+  allowNoMigration: 'flag',
+};
 export const ROLLBACK: OptionKinds<RollbackOptions> = { steps: 'value', ...RUN };
 export const EXECUTE: OptionKinds<ExecuteOptions> = { direction: 'value', ...RUN };
 export const RANGE: OptionKinds<Exclude<VersionSelection, string>> = { from: 'value', to: 'value' };
 
 export const DIFF: OptionKinds<DiffOptions> = {
-  name: 'value', folder: 'value', filter: 'value', lineLength: 'value', renames: 'value',
-  checkPlatform: 'flag', complete: 'flag', allowDataLoss: 'flag', allowEmpty: 'flag', fromEmpty: 'flag',
+  name: 'value',
+  folder: 'value',
+  filter: 'value',
+  lineLength: 'value',
+  renames: 'value',
+  checkPlatform: 'flag',
+  complete: 'flag',
+  allowDataLoss: 'flag',
+  allowEmpty: 'flag',
+  fromEmpty: 'flag',
 };

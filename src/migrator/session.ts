@@ -37,14 +37,20 @@ export interface SessionOptions extends Pick<RunOptions, 'lockTimeout' | 'onEven
   entities?: boolean;
 }
 
-export async function withSession<T>(project: Project, options: SessionOptions, work: (session: Session) => Promise<T>): Promise<T> {
+export async function withSession<T>(
+  project: Project,
+  options: SessionOptions,
+  work: (session: Session) => Promise<T>,
+): Promise<T> {
   const { container, settings } = project;
-  const connect = (entities = false): Promise<DataSource> => openConnection(container, settings.managerKey, { entities });
+  const connect = (entities = false): Promise<DataSource> =>
+    openConnection(container, settings.managerKey, { entities });
   const own = await connect(options.entities);
   const undo: (() => Promise<unknown>)[] = [() => own.destroy()];
   try {
     // A second connection to an in-memory database would find another, empty one.
-    const dataSource = own.options.database === ':memory:' ? (await managerOf(project)).dataSource : own;
+    const dataSource =
+      own.options.database === ':memory:' ? (await managerOf(project)).dataSource : own;
     const runner = dataSource.createQueryRunner('master');
     undo.push(() => runner.release());
     await holdConnection(runner);
@@ -56,7 +62,15 @@ export async function withSession<T>(project: Project, options: SessionOptions, 
       undo.push(() => lock.release());
       await acquire(lock, seconds, () => options.onEvent?.({ type: 'waiting', seconds }));
     }
-    return await work({ settings, platform: platformOf(dataSource), runner, store, lock, engines: new Engines(store), modes });
+    return await work({
+      settings,
+      platform: platformOf(dataSource),
+      runner,
+      store,
+      lock,
+      engines: new Engines(store),
+      modes,
+    });
   } finally {
     // These fail only with the connection, whose end frees the lock, and must not hide the work's own outcome.
     for (const step of undo.reverse()) await step().catch(() => undefined);
@@ -65,14 +79,19 @@ export async function withSession<T>(project: Project, options: SessionOptions, 
 
 async function prepare(runner: QueryRunner, settings: MigratorSettings): Promise<Session['modes']> {
   const read = async (): Promise<Record<string, unknown>> =>
-    (await runner.query('SELECT @@sql_mode AS mode, @@explicit_defaults_for_timestamp AS timestamps'))[0];
+    (
+      await runner.query(
+        'SELECT @@sql_mode AS mode, @@explicit_defaults_for_timestamp AS timestamps',
+      )
+    )[0];
   const before = isMysqlFamily(platformOf(runner.dataSource)) ? await read() : undefined;
   await prepareSchemaSession(runner, { lockTimeout: settings.metadataLockTimeout });
   if (!before) return undefined;
   const after = await read();
   // Older servers refuse to set this variable, even to the value it has, and MySQL 5.7 does so within a transaction.
   const differs = before.timestamps !== after.timestamps;
-  const timestamps = (value: unknown): string => (differs ? `, explicit_defaults_for_timestamp = ${value}` : '');
+  const timestamps = (value: unknown): string =>
+    differs ? `, explicit_defaults_for_timestamp = ${value}` : '';
   return {
     needNoTransaction: differs,
     generated: `SET SESSION sql_mode = '${after.mode}'${timestamps(after.timestamps)}`,

@@ -19,7 +19,10 @@ export interface MigratorSettings {
   failOnEdited: boolean;
 }
 
-export async function readMigratorSettings(container: Container, key: string): Promise<MigratorSettings> {
+export async function readMigratorSettings(
+  container: Container,
+  key: string,
+): Promise<MigratorSettings> {
   const sections = (await loadSettings(container)).migrations ?? {};
   const section = `doctrine.migrations.${key}`;
   const config = sections[key];

@@ -5,5 +5,8 @@ import { hasMethod, kindOf } from '../support/value-kind.js';
 export function assertManager(subject: string, em: unknown): void {
   if (hasMethod(em, 'transaction') && 'dataSource' in em) return;
   const remedy = "Get one with: await container.get('doctrine.entity_manager.orm_default')";
-  throw new BundleError('ARGUMENT_INVALID', `${subject} needs an EntityManager, not ${kindOf(em)}. ${remedy}`);
+  throw new BundleError(
+    'ARGUMENT_INVALID',
+    `${subject} needs an EntityManager, not ${kindOf(em)}. ${remedy}`,
+  );
 }

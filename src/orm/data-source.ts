@@ -1,4 +1,12 @@
-import { DataSource, type DataSourceOptions, type Driver, type EntityManager, type EntityMetadata, type QueryRunner, type ReplicationMode } from 'typeorm';
+import {
+  DataSource,
+  type DataSourceOptions,
+  type Driver,
+  type EntityManager,
+  type EntityMetadata,
+  type QueryRunner,
+  type ReplicationMode,
+} from 'typeorm';
 import { AmbientEntityManager, RunnerEntityManager } from './entity-manager.js';
 import { findTwin } from './mapping/twin-classes.js';
 import type { Runtime } from './runtime.js';
@@ -13,12 +21,19 @@ export class ManagedDataSource extends DataSource {
   private readonly forBuilders: DataSource;
   private readonly closers: (() => Promise<void>)[] = [];
 
-  constructor(options: DataSourceOptions, runtime: Runtime, createDriver: (dataSource: DataSource) => Driver) {
+  constructor(
+    options: DataSourceOptions,
+    runtime: Runtime,
+    createDriver: (dataSource: DataSource) => Driver,
+  ) {
     super(options);
     this.runtime = runtime;
     this.driver = createDriver(this);
-    const createQueryRunner = (mode?: ReplicationMode): QueryRunner => ambientSession(this)?.runner ?? this.createQueryRunner(mode);
-    this.forBuilders = Object.create(this, { createQueryRunner: { value: createQueryRunner } }) as DataSource;
+    const createQueryRunner = (mode?: ReplicationMode): QueryRunner =>
+      ambientSession(this)?.runner ?? this.createQueryRunner(mode);
+    this.forBuilders = Object.create(this, {
+      createQueryRunner: { value: createQueryRunner },
+    }) as DataSource;
   }
 
   override createEntityManager(runner?: QueryRunner): EntityManager {
@@ -27,10 +42,17 @@ export class ManagedDataSource extends DataSource {
   }
 
   override createQueryBuilder(...args: unknown[]): never {
-    return (DataSource.prototype.createQueryBuilder as (...args: unknown[]) => never).apply(this.forBuilders, args);
+    return (DataSource.prototype.createQueryBuilder as (...args: unknown[]) => never).apply(
+      this.forBuilders,
+      args,
+    );
   }
 
-  override async query<T>(sql: string, parameters?: Parameters<DataSource['query']>[1], runner?: QueryRunner): Promise<T> {
+  override async query<T>(
+    sql: string,
+    parameters?: Parameters<DataSource['query']>[1],
+    runner?: QueryRunner,
+  ): Promise<T> {
     const joined = runner ?? ambientSession(this)?.runner;
     if (joined) return joined.query(sql, parameters);
     // The next statement would get another connection, and commit by itself.
@@ -58,7 +80,9 @@ export class ManagedDataSource extends DataSource {
     }
   }
 
-  protected override findMetadata(target: Parameters<DataSource['getMetadata']>[0]): EntityMetadata | undefined {
+  protected override findMetadata(
+    target: Parameters<DataSource['getMetadata']>[0],
+  ): EntityMetadata | undefined {
     return super.findMetadata(target) ?? findTwin(this, target);
   }
 }

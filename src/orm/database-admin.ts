@@ -25,7 +25,11 @@ export class DatabaseAdmin {
   readonly #target: Target;
 
   static async open(container: Container, key: string): Promise<DatabaseAdmin> {
-    return new DatabaseAdmin(container, key, targetOf(await loadSettings(container), key, container.root));
+    return new DatabaseAdmin(
+      container,
+      key,
+      targetOf(await loadSettings(container), key, container.root),
+    );
   }
 
   private constructor(container: Container, key: string, target: Target) {
@@ -34,7 +38,10 @@ export class DatabaseAdmin {
     this.#target = target;
     this.name = target.file ?? target.primaries[0]?.database ?? '';
     if (!target.file && !PLAIN_NAME.test(this.name)) {
-      throw configError(`${target.section}.params`, 'must name a database in letters, digits, spaces and _ $ . - for it to be created or dropped.');
+      throw configError(
+        `${target.section}.params`,
+        'must name a database in letters, digits, spaces and _ $ . - for it to be created or dropped.',
+      );
     }
   }
 
@@ -52,14 +59,26 @@ export class DatabaseAdmin {
   async create(): Promise<void> {
     // Connecting makes the file and its folder.
     if (this.#target.file) return this.#connectOnce();
-    await this.#onServer('create', (options) => createDatabase({ options, initialDatabase: this.#initialDatabase, ifNotExist: true, synchronize: false }));
+    await this.#onServer('create', (options) =>
+      createDatabase({
+        options,
+        initialDatabase: this.#initialDatabase,
+        ifNotExist: true,
+        synchronize: false,
+      }),
+    );
   }
 
   async drop(): Promise<void> {
     const { file } = this.#target;
     // A journal left behind would be replayed into the next database of that name.
-    if (file) return ['', '-journal', '-wal', '-shm'].forEach((ending) => rmSync(file + ending, { force: true }));
-    await this.#onServer('drop', (options) => dropDatabase({ options, initialDatabase: this.#initialDatabase, ifExist: true }));
+    if (file)
+      return ['', '-journal', '-wal', '-shm'].forEach((ending) =>
+        rmSync(file + ending, { force: true }),
+      );
+    await this.#onServer('drop', (options) =>
+      dropDatabase({ options, initialDatabase: this.#initialDatabase, ifExist: true }),
+    );
   }
 
   get #initialDatabase(): string | undefined {
@@ -70,14 +89,23 @@ export class DatabaseAdmin {
     await (await openConnection(this.#container, this.#key, { entities: false })).destroy();
   }
 
-  async #onServer(verb: string, work: (options: DataSourceOptions) => Promise<unknown>): Promise<void> {
+  async #onServer(
+    verb: string,
+    work: (options: DataSourceOptions) => Promise<unknown>,
+  ): Promise<void> {
     const target = this.#target;
     for (const server of target.primaries) {
       try {
         return void (await work(this.#optionsFor(server)));
       } catch (cause) {
-        const answered = (cause as { sqlState?: string }).sqlState ?? (cause as { severity?: string }).severity;
-        if (answered) throw new BundleError('DATABASE_NOT_CHANGED', `Cannot ${verb} the database "${this.name}": ${messageOf(cause)}.`, { cause });
+        const answered =
+          (cause as { sqlState?: string }).sqlState ?? (cause as { severity?: string }).severity;
+        if (answered)
+          throw new BundleError(
+            'DATABASE_NOT_CHANGED',
+            `Cannot ${verb} the database "${this.name}": ${messageOf(cause)}.`,
+            { cause },
+          );
         const failure = connectFailure(cause, target, server);
         if (!isTransient(failure) || server === target.primaries.at(-1)) throw failure;
       }
@@ -88,7 +116,16 @@ export class DatabaseAdmin {
     const target = this.#target;
     const options = typeormOptions(target);
     if (target.family === 'postgres') return options as unknown as DataSourceOptions;
-    const charset = target.charset === 'utf8mb4' ? COLLATION : target.charset.includes('_') ? target.charset : undefined;
-    return { ...options, charset, extra: { ...clientOptions({}, target, server), database: undefined } } as unknown as DataSourceOptions;
+    const charset =
+      target.charset === 'utf8mb4'
+        ? COLLATION
+        : target.charset.includes('_')
+          ? target.charset
+          : undefined;
+    return {
+      ...options,
+      charset,
+      extra: { ...clientOptions({}, target, server), database: undefined },
+    } as unknown as DataSourceOptions;
   }
 }

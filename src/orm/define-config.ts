@@ -5,7 +5,11 @@ import type { DoctrineInput } from './settings/sections.js';
 /** One file holds only part of the config, and may `replace()` or `remove()` what earlier ones gave. */
 export type Mergeable<T> =
   | MergeInstruction
-  | (T extends readonly unknown[] | RegExp | ((...args: never[]) => unknown) | (abstract new (...args: never[]) => unknown)
+  | (T extends
+      | readonly unknown[]
+      | RegExp
+      | ((...args: never[]) => unknown)
+      | (abstract new (...args: never[]) => unknown)
       ? T
       : T extends object
         ? { [Key in keyof T]?: Mergeable<T[Key]> }

@@ -22,7 +22,11 @@ export class DoctrineServiceFactory implements AbstractFactory {
     const [, section, key] = SERVICE_NAME.exec(name) ?? [];
     if (!key) return false;
     const settings = (container.config.doctrine ?? {}) as Settings;
-    return (section === 'entity_manager' ? managerKeys(settings) : Object.keys(settings[section as keyof Settings] ?? {})).includes(key);
+    return (
+      section === 'entity_manager'
+        ? managerKeys(settings)
+        : Object.keys(settings[section as keyof Settings] ?? {})
+    ).includes(key);
   }
 
   async create(container: Container, name: string): Promise<unknown> {
@@ -32,7 +36,9 @@ export class DoctrineServiceFactory implements AbstractFactory {
     if (section === 'driver') return createDriver(container, settings, key);
     if (section === 'cache') return (await createCacheStore(container, settings, key)).store;
     // The manager's own data source, so that one key never has two pools.
-    const user = managerKeys(settings).find((manager) => sectionKeysOf(settings, manager).connection === key);
+    const user = managerKeys(settings).find(
+      (manager) => sectionKeysOf(settings, manager).connection === key,
+    );
     return (await managerFor(container, user ?? key)).dataSource;
   }
 }

@@ -14,7 +14,10 @@ export class EntityManagerFactory {
   /** Without `key`, it is the end of the service name `doctrine.entity_manager.<key>`, else `orm_default`. */
   constructor(key?: string) {
     this.#key = key;
-    if (new.target === EntityManagerFactory) Object.defineProperty(this, CACHED_AS, { value: { name: 'EntityManagerFactory', args: key ? [key] : [] } });
+    if (new.target === EntityManagerFactory)
+      Object.defineProperty(this, CACHED_AS, {
+        value: { name: 'EntityManagerFactory', args: key ? [key] : [] },
+      });
   }
 
   /** A connected manager with a pool of its own. In another container, close it with `em.dataSource.destroy()`. */

@@ -11,7 +11,8 @@ const stock = EntityManager.prototype as unknown as Record<keyof EntityManager, 
 /** The manager of one query runner. The overrides forward `...args` because TypeORM counts its arguments. */
 export class RunnerEntityManager extends EntityManager {
   override async transaction<T>(first: Work<T> | string, second?: Work<T>): Promise<T> {
-    const [isolation, work] = typeof first === 'function' ? [undefined, first] : [first as Isolation, second];
+    const [isolation, work] =
+      typeof first === 'function' ? [undefined, first] : [first as Isolation, second];
     if (!work) throw new TypeORMError('transaction() needs a function to run.');
     return runTransaction(this, isolation, work);
   }
@@ -54,7 +55,9 @@ export class AmbientEntityManager extends RunnerEntityManager {
 
   override createQueryBuilder(first?: unknown, alias?: string, runner?: QueryRunner): never {
     const create = this.dataSource.createQueryBuilder as Method;
-    return alias ? create.call(this.dataSource, first, alias, runner) : create.call(this.dataSource, first ?? runner);
+    return alias
+      ? create.call(this.dataSource, first, alias, runner)
+      : create.call(this.dataSource, first ?? runner);
   }
 
   override getRepository(target: unknown): never {

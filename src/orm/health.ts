@@ -10,9 +10,16 @@ export interface Health {
 }
 
 /** Whether the primary answers within `timeout` milliseconds (2,000 by default). Never throws. */
-export async function checkHealth(em: EntityManager, { timeout = 2000 }: { timeout?: number } = {}): Promise<Health> {
+export async function checkHealth(
+  em: EntityManager,
+  { timeout = 2000 }: { timeout?: number } = {},
+): Promise<Health> {
   const start = performance.now();
-  const error = await within(timeout, probe(em).then(() => undefined, messageOf), () => `No answer within ${timeout} ms.`);
+  const error = await within(
+    timeout,
+    probe(em).then(() => undefined, messageOf),
+    () => `No answer within ${timeout} ms.`,
+  );
   const milliseconds = Math.round(performance.now() - start);
   return error === undefined ? { ok: true, milliseconds } : { ok: false, milliseconds, error };
 }

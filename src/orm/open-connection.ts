@@ -16,25 +16,35 @@ import { resolvePart } from './settings/resolve-part.js';
 import type { ConfigurationSettings, Settings } from './settings/sections.js';
 import { createSubscribers } from './subscribers.js';
 
-const UNTYPED_COLUMN = "Its type cannot be read from the property. State it, as in @Column({ type: 'int' }).";
+const UNTYPED_COLUMN =
+  "Its type cannot be read from the property. State it, as in @Column({ type: 'int' }).";
 
 /** Where the manager `key` connects to. */
 export function targetOf(settings: Settings, key: string, root: string): Target {
   const { connection } = sectionKeysOf(settings, key);
   const section = settings.connection?.[connection];
-  if (!section) throw invalidConfig([missingReference(settings, `The entity manager "${key}"`, 'connection', connection)]);
+  if (!section)
+    throw invalidConfig([
+      missingReference(settings, `The entity manager "${key}"`, 'connection', connection),
+    ]);
   return resolveTarget(connection, section, root);
 }
 
 /** A new, connected data source for the manager `key`. Without `entities` it loads none of the user's mapping code. */
-export async function openConnection(container: ServiceLocator, key: string, { entities = true } = {}): Promise<DataSource> {
+export async function openConnection(
+  container: ServiceLocator,
+  key: string,
+  { entities = true } = {},
+): Promise<DataSource> {
   const settings = await loadSettings(container);
   const root = projectRoot(container.root);
   const target = targetOf(settings, key, root);
   const keys = sectionKeysOf(settings, key);
   const section = `doctrine.configuration.${keys.configuration}`;
   const configuration = settings.configuration?.[keys.configuration] ?? {};
-  const migrations = Object.entries(settings.migrations ?? {}).find(([own, { entity_manager = own }]) => entity_manager === key)?.[1];
+  const migrations = Object.entries(settings.migrations ?? {}).find(
+    ([own, { entity_manager = own }]) => entity_manager === key,
+  )?.[1];
 
   const logger = await loggerOf(container, section, configuration);
   const options = typeormOptions(target, settings.connection?.[keys.connection]?.options);
@@ -44,22 +54,53 @@ export async function openConnection(container: ServiceLocator, key: string, { e
   options.migrationsTableName = migrations?.table_name;
   if (configuration.naming_strategy) {
     const rules = { methods: ['tableName'] };
-    options.namingStrategy = (await resolvePart<NamingStrategyInterface>(container, `${section}.naming_strategy`, configuration.naming_strategy, rules)).part;
+    options.namingStrategy = (
+      await resolvePart<NamingStrategyInterface>(
+        container,
+        `${section}.naming_strategy`,
+        configuration.naming_strategy,
+        rules,
+      )
+    ).part;
   }
   if (entities) {
-    const driver = await driverFor(container, settings, configuration.driver ?? keys.configuration, [`The entity manager "${key}"`]);
+    const driver = await driverFor(
+      container,
+      settings,
+      configuration.driver ?? keys.configuration,
+      [`The entity manager "${key}"`],
+    );
     options.entities = await driver.loadEntities();
   }
-  const subscribers = entities ? await createSubscribers(container, keys.event_manager, settings.event_manager?.[keys.event_manager]) : [];
+  const subscribers = entities
+    ? await createSubscribers(
+        container,
+        keys.event_manager,
+        settings.event_manager?.[keys.event_manager],
+      )
+    : [];
 
-  const warn = (message: string, error?: unknown): void => logger.log('warn', error === undefined ? message : `${message}: ${messageOf(error)}`);
-  const runtime = new Runtime({ key, root, container, configuration, migrations, hasSeeds: Boolean(settings.seeds?.[key]) }, warn, target.acquireTimeout);
+  const warn = (message: string, error?: unknown): void =>
+    logger.log('warn', error === undefined ? message : `${message}: ${messageOf(error)}`);
+  const runtime = new Runtime(
+    { key, root, container, configuration, migrations, hasSeeds: Boolean(settings.seeds?.[key]) },
+    warn,
+    target.acquireTimeout,
+  );
   runtime.hasReplicas = target.replicas.length > 0;
-  const dataSource = new ManagedDataSource(options as unknown as DataSourceOptions, runtime, (source) => createDatabaseDriver(source, target, warn));
+  const dataSource = new ManagedDataSource(
+    options as unknown as DataSourceOptions,
+    runtime,
+    (source) => createDatabaseDriver(source, target, warn),
+  );
   await dataSource.initialize().catch((error: unknown) => {
     if (error instanceof BundleError) throw error;
     const hint = messageOf(error).includes('Data type "Object"') ? ` ${UNTYPED_COLUMN}` : '';
-    throw new BundleError('MAPPING_INVALID', `The entities of "${key}" cannot be mapped: ${messageOf(error)}${hint}`, { cause: error });
+    throw new BundleError(
+      'MAPPING_INVALID',
+      `The entities of "${key}" cannot be mapped: ${messageOf(error)}${hint}`,
+      { cause: error },
+    );
   });
   dataSource.subscribers.push(...subscribers);
   try {
@@ -71,8 +112,17 @@ export async function openConnection(container: ServiceLocator, key: string, { e
   return dataSource;
 }
 
-async function loggerOf(container: ServiceLocator, section: string, configuration: ConfigurationSettings): Promise<Logger> {
+async function loggerOf(
+  container: ServiceLocator,
+  section: string,
+  configuration: ConfigurationSettings,
+): Promise<Logger> {
   if (!configuration.logger) return createLogger(undefined, configuration);
-  const { part } = await resolvePart<Logger | StructuredLogger>(container, `${section}.logger`, configuration.logger, { methods: ['logQuery', 'warn'] });
+  const { part } = await resolvePart<Logger | StructuredLogger>(
+    container,
+    `${section}.logger`,
+    configuration.logger,
+    { methods: ['logQuery', 'warn'] },
+  );
   return createLogger(part, configuration);
 }

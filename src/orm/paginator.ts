@@ -34,11 +34,23 @@ export function paginate<Entity extends ObjectLiteral>(
   source: Repository<Entity>,
   options?: PageOptions & Omit<FindManyOptions<Entity>, 'skip' | 'take'>,
 ): Promise<Page<Entity>>;
-export function paginate<Entity extends ObjectLiteral>(source: SelectQueryBuilder<Entity>, options?: PageOptions): Promise<Page<Entity>>;
-export function paginate<Item>(source: readonly Item[] | PageSource<Item>, options?: PageOptions): Promise<Page<Item>>;
-export async function paginate(source: Pageable, { page: wanted, perPage = 20, ...find }: PageOptions = {}): Promise<Page<unknown>> {
+export function paginate<Entity extends ObjectLiteral>(
+  source: SelectQueryBuilder<Entity>,
+  options?: PageOptions,
+): Promise<Page<Entity>>;
+export function paginate<Item>(
+  source: readonly Item[] | PageSource<Item>,
+  options?: PageOptions,
+): Promise<Page<Item>>;
+export async function paginate(
+  source: Pageable,
+  { page: wanted, perPage = 20, ...find }: PageOptions = {},
+): Promise<Page<unknown>> {
   if (!Number.isSafeInteger(perPage) || perPage < 1) {
-    throw new BundleError('PAGE_SIZE_INVALID', `perPage must be a whole number from 1 up, not ${JSON.stringify(perPage)}.`);
+    throw new BundleError(
+      'PAGE_SIZE_INVALID',
+      `perPage must be a whole number from 1 up, not ${JSON.stringify(perPage)}.`,
+    );
   }
   const rows = pageSourceOf(source, find);
   const total = await rows.count();
@@ -47,20 +59,39 @@ export async function paginate(source: Pageable, { page: wanted, perPage = 20, .
   const offset = (page - 1) * perPage;
   const items = total > 0 ? await rows.getItems(offset, perPage) : [];
   const [from, to] = items.length > 0 ? [offset + 1, offset + items.length] : [0, 0];
-  return { items, total, page, perPage, pageCount, previous: page > 1 ? page - 1 : null, next: page < pageCount ? page + 1 : null, from, to };
+  return {
+    items,
+    total,
+    page,
+    perPage,
+    pageCount,
+    previous: page > 1 ? page - 1 : null,
+    next: page < pageCount ? page + 1 : null,
+    from,
+    to,
+  };
 }
 
-type Pageable = Repository<ObjectLiteral> | SelectQueryBuilder<ObjectLiteral> | readonly unknown[] | PageSource<unknown>;
+type Pageable =
+  | Repository<ObjectLiteral>
+  | SelectQueryBuilder<ObjectLiteral>
+  | readonly unknown[]
+  | PageSource<unknown>;
 
 function pageSourceOf(source: Pageable, find: FindManyOptions): PageSource<unknown> {
   if ('getItems' in source) return source;
   if ('expressionMap' in source) return querySource(source);
-  if ('metadata' in source) return querySource(source.createQueryBuilder(source.metadata.name).setFindOptions(find));
-  return { count: () => source.length, getItems: (offset, limit) => source.slice(offset, offset + limit) };
+  if ('metadata' in source)
+    return querySource(source.createQueryBuilder(source.metadata.name).setFindOptions(find));
+  return {
+    count: () => source.length,
+    getItems: (offset, limit) => source.slice(offset, offset + limit),
+  };
 }
 
 function querySource(query: SelectQueryBuilder<ObjectLiteral>): PageSource<unknown> {
-  const unlimited = (): SelectQueryBuilder<ObjectLiteral> => copyOf(query).limit(undefined).offset(undefined);
+  const unlimited = (): SelectQueryBuilder<ObjectLiteral> =>
+    copyOf(query).limit(undefined).offset(undefined);
   return {
     count: () => unlimited().getCount(),
     // Unlike limit and offset, skip and take count entities, however many rows a join gives each.
@@ -74,8 +105,11 @@ function copyOf(query: SelectQueryBuilder<ObjectLiteral>): SelectQueryBuilder<Ob
   return Object.assign(query.clone(), { findOptions, relationMetadatas });
 }
 
-function inStableOrder(query: SelectQueryBuilder<ObjectLiteral>): SelectQueryBuilder<ObjectLiteral> {
+function inStableOrder(
+  query: SelectQueryBuilder<ObjectLiteral>,
+): SelectQueryBuilder<ObjectLiteral> {
   const order = { ...query.expressionMap.allOrderBys };
-  for (const { propertyPath } of query.expressionMap.mainAlias!.metadata.primaryColumns) order[`${query.alias}.${propertyPath}`] ??= 'ASC';
+  for (const { propertyPath } of query.expressionMap.mainAlias!.metadata.primaryColumns)
+    order[`${query.alias}.${propertyPath}`] ??= 'ASC';
   return query.orderBy(order);
 }

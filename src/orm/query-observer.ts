@@ -11,7 +11,13 @@ export interface ObservedQuery {
 export type QueryListener = (query: ObservedQuery) => void;
 
 /** Reports each statement that `fn` runs through the manager, and none of other work that runs meanwhile. */
-export function observeQueries<T>(em: EntityManager, listener: QueryListener, fn: () => Promise<T>): Promise<T> {
+export function observeQueries<T>(
+  em: EntityManager,
+  listener: QueryListener,
+  fn: () => Promise<T>,
+): Promise<T> {
   const runtime = runtimeOf(em);
-  return runtime ? runtime.run({ observers: [...(runtime.ambient.observers ?? []), listener] }, fn) : fn();
+  return runtime
+    ? runtime.run({ observers: [...(runtime.ambient.observers ?? []), listener] }, fn)
+    : fn();
 }

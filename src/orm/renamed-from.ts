@@ -27,13 +27,15 @@ export function renamedFrom<Entity>(
 ): EntitySchema<Entity> {
   const former = record(schema);
   former.table.push(...[names.table ?? []].flat());
-  for (const [property, old] of Object.entries(names.columns ?? {})) former.properties.set(property, [old].flat());
+  for (const [property, old] of Object.entries(names.columns ?? {}))
+    former.properties.set(property, [old].flat());
   return schema;
 }
 
 /** What was declared on this very class or schema, not on a parent class. */
 export function formerNamesOf(holder: unknown): FormerNames | undefined {
-  return Object.getOwnPropertyDescriptor(holder ?? {}, FORMER_NAMES)?.value as FormerNames | undefined;
+  return Object.getOwnPropertyDescriptor(holder ?? {}, FORMER_NAMES)?.value as
+    FormerNames | undefined;
 }
 
 function record(holder: object): FormerNames {

@@ -9,12 +9,18 @@ export interface RequestContext {
 
 const contexts = new AsyncLocalStorage<{ container: object; context: RequestContext }>();
 
-export function withRequestContext<T>(container: object, context: RequestContext, next: () => T): T {
+export function withRequestContext<T>(
+  container: object,
+  context: RequestContext,
+  next: () => T,
+): T {
   return contexts.run({ container, context }, next);
 }
 
 /** The context that the manager's own container set, never another's. */
 export function requestContextOf(em: EntityManager): RequestContext | undefined {
   const current = contexts.getStore();
-  return current && current.container === runtimeOf(em)?.context.container ? current.context : undefined;
+  return current && current.container === runtimeOf(em)?.context.container
+    ? current.context
+    : undefined;
 }

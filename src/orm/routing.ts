@@ -40,7 +40,13 @@ export function onPrimary<T>(em: EntityManager, fn: () => Promise<T>): Promise<T
 }
 
 /** Inside `fn`, reads use the replicas until the first write, and the primary from then on. */
-export function withReadYourWrites<T>(em: EntityManager, fn: () => Promise<T>, options: RouteOptions = {}): Promise<T> {
+export function withReadYourWrites<T>(
+  em: EntityManager,
+  fn: () => Promise<T>,
+  options: RouteOptions = {},
+): Promise<T> {
   const runtime = runtimeOf(em);
-  return runtime?.hasReplicas ? runtime.run({ route: new Route(options, runtime.ambient.route) }, fn) : fn();
+  return runtime?.hasReplicas
+    ? runtime.run({ route: new Route(options, runtime.ambient.route) }, fn)
+    : fn();
 }

@@ -17,7 +17,9 @@ export interface ApplyOptions {
 
 /** Throws a `SchemaRefusedError` unless every step may run. */
 export function assertRunnable(plan: SchemaPlan, { allowDataLoss }: ApplyOptions): void {
-  const refused = plan.steps.filter(({ risk }) => risk === 'blocked' || (risk === 'destructive' && !allowDataLoss));
+  const refused = plan.steps.filter(
+    ({ risk }) => risk === 'blocked' || (risk === 'destructive' && !allowDataLoss),
+  );
   if (refused.length === 0) return;
   throw new SchemaRefusedError({
     blocked: refused.some(({ risk }) => risk === 'blocked'),
@@ -29,22 +31,36 @@ export function assertRunnable(plan: SchemaPlan, { allowDataLoss }: ApplyOptions
 
 /** Every statement of a plan, starting with those that make rows fit at a loss. */
 export function statementsOf(plan: SchemaPlan): string[] {
-  return [...repairsOf(plan.steps.flatMap(({ findings }) => findings)), ...plan.steps.flatMap(({ up }) => up)];
+  return [
+    ...repairsOf(plan.steps.flatMap(({ findings }) => findings)),
+    ...plan.steps.flatMap(({ up }) => up),
+  ];
 }
 
 /** `isStale` says that time has passed since the plan's checks ran, as when a person was asked. */
-export async function applyPlan(runner: QueryRunner, plan: SchemaPlan, options: ApplyOptions, isStale = false): Promise<void> {
+export async function applyPlan(
+  runner: QueryRunner,
+  plan: SchemaPlan,
+  options: ApplyOptions,
+  isStale = false,
+): Promise<void> {
   assertRunnable(plan, options);
   const { aroundStep = (_step, run) => run() } = options;
   const done: SchemaStep[] = [];
   await withSchemaTransaction(runner, async () => {
     // PostgreSQL and SQLite can keep writers out from the last look at the rows until the commit.
-    if (plan.platform === 'postgres') await lockTables(runner, plan.steps.flatMap(({ checks }) => checks));
+    if (plan.platform === 'postgres')
+      await lockTables(
+        runner,
+        plan.steps.flatMap(({ checks }) => checks),
+      );
     if (isStale || !isMysqlFamily(plan.platform)) await assertNoNewFindings(runner, plan);
-    for (const statement of repairsOf(plan.steps.flatMap(({ findings }) => findings))) await runner.query(statement);
+    for (const statement of repairsOf(plan.steps.flatMap(({ findings }) => findings)))
+      await runner.query(statement);
     for (const step of plan.steps.filter(({ up }) => up.length > 0)) {
       await aroundStep(step, async () => {
-        if (isMysqlFamily(plan.platform) && done.length > 0) await assertStillHarmless(runner, step, done);
+        if (isMysqlFamily(plan.platform) && done.length > 0)
+          await assertStillHarmless(runner, step, done);
         for (const statement of step.up) await runner.query(statement);
       }).catch((error: unknown) => Promise.reject(stepFailed(error, step, done, plan)));
       done.push(step);
@@ -57,9 +73,13 @@ export async function applyPlan(runner: QueryRunner, plan: SchemaPlan, options: 
 export async function lockTables(runner: QueryRunner, checks: readonly DataCheck[]): Promise<void> {
   const tables = new Set(checks.map(({ table }) => table.split('.').map(doubleQuote).join('.')));
   if (tables.size === 0) return;
-  await runner.query(`LOCK TABLE ${[...tables].join(', ')} IN ACCESS EXCLUSIVE MODE`).catch((error: unknown) => {
-    throw isLockTimeout(error) ? new BundleError('SCHEMA_LOCK_TIMEOUT', `Nothing was changed. ${LOCKED}`, { cause: error }) : error;
-  });
+  await runner
+    .query(`LOCK TABLE ${[...tables].join(', ')} IN ACCESS EXCLUSIVE MODE`)
+    .catch((error: unknown) => {
+      throw isLockTimeout(error)
+        ? new BundleError('SCHEMA_LOCK_TIMEOUT', `Nothing was changed. ${LOCKED}`, { cause: error })
+        : error;
+    });
 }
 
 /** Consent covers the losses that the plan showed, and no others. */
@@ -69,24 +89,52 @@ async function assertNoNewFindings(runner: QueryRunner, plan: SchemaPlan): Promi
 }
 
 /** Earlier steps may have taken hours, and MySQL rounds or drops what was written meanwhile without an error. */
-async function assertStillHarmless(runner: QueryRunner, step: SchemaStep, done: SchemaStep[]): Promise<void> {
+async function assertStillHarmless(
+  runner: QueryRunner,
+  step: SchemaStep,
+  done: SchemaStep[],
+): Promise<void> {
   // The checks know the old names.
-  if (done.some(({ kind, table }) => table === step.table && (kind === 'rename-table' || kind === 'rename-column'))) return;
-  const [finding] = await runChecks(runner, passedChecks(step).filter(({ risk }) => risk === 'destructive'));
-  if (finding && !finding.error) throw new Error(`It was not started, because since the plan was made, ${describeFinding(finding)}.`);
+  if (
+    done.some(
+      ({ kind, table }) =>
+        table === step.table && (kind === 'rename-table' || kind === 'rename-column'),
+    )
+  )
+    return;
+  const [finding] = await runChecks(
+    runner,
+    passedChecks(step).filter(({ risk }) => risk === 'destructive'),
+  );
+  if (finding && !finding.error)
+    throw new Error(
+      `It was not started, because since the plan was made, ${describeFinding(finding)}.`,
+    );
 }
 
 function passedChecks({ checks, findings }: SchemaStep): DataCheck[] {
   return checks.filter((check) => !findings.some((finding) => finding.check.sql === check.sql));
 }
 
-const LOCKED = 'Another session is using the table. End its transaction, or raise schema.lock_timeout, and try again.';
+const LOCKED =
+  'Another session is using the table. End its transaction, or raise schema.lock_timeout, and try again.';
 
-function stepFailed(error: unknown, step: SchemaStep, done: SchemaStep[], plan: SchemaPlan): BundleError {
+function stepFailed(
+  error: unknown,
+  step: SchemaStep,
+  done: SchemaStep[],
+  plan: SchemaPlan,
+): BundleError {
   const state =
     isMysqlFamily(plan.platform) && done.length > 0
       ? `MySQL cannot undo the steps before it:${done.map(({ table, summary }) => `\n  - ${table}: ${summary}`).join('')}\nThe next plan starts from there.`
       : 'No step was applied.';
-  const [code, cause] = isLockTimeout(error) ? ['SCHEMA_LOCK_TIMEOUT', LOCKED] : ['SCHEMA_STEP_FAILED', messageOf(error)];
-  return new BundleError(code, `The step "${step.table}: ${step.summary}" failed. ${cause}\n${state}`, { cause: error });
+  const [code, cause] = isLockTimeout(error)
+    ? ['SCHEMA_LOCK_TIMEOUT', LOCKED]
+    : ['SCHEMA_STEP_FAILED', messageOf(error)];
+  return new BundleError(
+    code,
+    `The step "${step.table}: ${step.summary}" failed. ${cause}\n${state}`,
+    { cause: error },
+  );
 }

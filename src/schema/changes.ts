@@ -49,7 +49,9 @@ const OPPOSITES = {
   'add-check': 'drop-check',
   'create-view': 'drop-view',
 };
-const OPPOSITE_KIND = new Map(Object.entries(OPPOSITES).flatMap(([a, b]) => [[a, b] as const, [b, a] as const]));
+const OPPOSITE_KIND = new Map(
+  Object.entries(OPPOSITES).flatMap(([a, b]) => [[a, b] as const, [b, a] as const]),
+);
 
 /** The change that undoes this one. */
 export function invert(change: Change): Change {
@@ -70,5 +72,9 @@ export function subjectOf(change: Change): string | undefined {
   if ('index' in change) return change.index.name;
   if ('key' in change) return change.key.name;
   if ('check' in change) return change.check.name;
-  return change.kind === 'rename-column' || change.kind === 'change-column' || change.kind === 'rename-index' ? change.to.name : undefined;
+  return change.kind === 'rename-column' ||
+    change.kind === 'change-column' ||
+    change.kind === 'rename-index'
+    ? change.to.name
+    : undefined;
 }

@@ -9,7 +9,10 @@ const LONGEST_KEY = 40;
 const UNCLASSED_ERRORS = new Set<unknown>([1267, 3698, 3699, 3854]);
 
 /** Puts the checks to the rows, changing nothing, and gives those that found any. */
-export async function runChecks(runner: QueryRunner, checks: readonly DataCheck[]): Promise<Finding[]> {
+export async function runChecks(
+  runner: QueryRunner,
+  checks: readonly DataCheck[],
+): Promise<Finding[]> {
   const findings: Finding[] = [];
   for (const check of checks) {
     const finding = await runCheck(runner, check);
@@ -30,13 +33,18 @@ export async function enforceChecks(
   options: { allowDataLoss?: boolean } = {},
 ): Promise<Finding[]> {
   const findings = await runChecks(runner, checks);
-  if (findings.some(isBlocking) || (findings.length > 0 && !options.allowDataLoss)) throw refusalOf(findings);
+  if (findings.some(isBlocking) || (findings.length > 0 && !options.allowDataLoss))
+    throw refusalOf(findings);
   for (const statement of repairsOf(findings)) await runner.query(statement);
   return findings;
 }
 
 export function refusalOf(findings: Finding[]): SchemaRefusedError {
-  return new SchemaRefusedError({ blocked: findings.some(isBlocking), findings, reasons: findings.map(describeFinding) });
+  return new SchemaRefusedError({
+    blocked: findings.some(isBlocking),
+    findings,
+    reasons: findings.map(describeFinding),
+  });
 }
 
 export function repairsOf(findings: readonly Finding[]): string[] {
@@ -55,11 +63,15 @@ export function describeFinding({ check, rows, keys, error }: Finding): string {
 
 async function runCheck(runner: QueryRunner, check: DataCheck): Promise<Finding | undefined> {
   try {
-    const sample: Record<string, unknown>[] = await runner.query(`${check.sql} LIMIT ${KEYS_SHOWN + 1}`);
+    const sample: Record<string, unknown>[] = await runner.query(
+      `${check.sql} LIMIT ${KEYS_SHOWN + 1}`,
+    );
     if (sample.length === 0) return undefined;
     const keys = sample.slice(0, KEYS_SHOWN).map(describeKey).filter(Boolean);
     if (sample.length <= KEYS_SHOWN) return { check, rows: sample.length, keys };
-    const [{ total }] = await runner.query(`SELECT COUNT(*) AS total FROM (${check.sql}) AS offending`);
+    const [{ total }] = await runner.query(
+      `SELECT COUNT(*) AS total FROM (${check.sql}) AS offending`,
+    );
     return { check, rows: Number(total), keys };
   } catch (error) {
     if (!isAboutTheQuestion(error)) throw error;
@@ -69,7 +81,10 @@ async function runCheck(runner: QueryRunner, check: DataCheck): Promise<Finding 
 
 /** A bad value (SQLSTATE class 22) or a bad name or cast (class 42), as opposed to a lost connection or a timeout. */
 function isAboutTheQuestion(error: unknown): boolean {
-  return causesOf(error).some(({ sqlState, code, errno }) => UNCLASSED_ERRORS.has(errno) || /^(22|42)\w{3}$|^SQLITE_ERROR$/.test(String(sqlState ?? code)));
+  return causesOf(error).some(
+    ({ sqlState, code, errno }) =>
+      UNCLASSED_ERRORS.has(errno) || /^(22|42)\w{3}$|^SQLITE_ERROR$/.test(String(sqlState ?? code)),
+  );
 }
 
 function describeKey(row: Record<string, unknown>): string {
@@ -80,7 +95,8 @@ function describeKey(row: Record<string, unknown>): string {
 }
 
 function describeValue(value: unknown): string {
-  if (value instanceof Uint8Array) return `0x${Buffer.from(value).toString('hex').slice(0, LONGEST_KEY)}`;
+  if (value instanceof Uint8Array)
+    return `0x${Buffer.from(value).toString('hex').slice(0, LONGEST_KEY)}`;
   const text = value instanceof Date ? String(value.toJSON()) : String(value);
   const short = text.length > LONGEST_KEY ? `${text.slice(0, LONGEST_KEY)}…` : text;
   // Quoting also keeps stored control characters away from the terminal.

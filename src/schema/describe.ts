@@ -20,11 +20,17 @@ function describe(change: Change): string {
       return `rename the table from ${change.from}`;
     case 'change-table': {
       const { from, to } = change;
-      const engine = from.engine?.toLowerCase() !== to.engine?.toLowerCase() && `engine ${from.engine} → ${to.engine}`;
+      const engine =
+        from.engine?.toLowerCase() !== to.engine?.toLowerCase() &&
+        `engine ${from.engine} → ${to.engine}`;
       return `change the table: ${list(engine, !sameText(from.comment, to.comment) && 'comment', from.suffix !== to.suffix && (to.suffix ?? 'with rowid'))}`;
     }
     case 'add-column':
-      return words('add', change.column.generated && 'computed', `column ${change.column.name} (${typeOf(change.column)})`);
+      return words(
+        'add',
+        change.column.generated && 'computed',
+        `column ${change.column.name} (${typeOf(change.column)})`,
+      );
     case 'drop-column':
       return words('drop', change.column.generated && 'computed', `column ${change.column.name}`);
     case 'rename-column':
@@ -42,8 +48,14 @@ function describe(change: Change): string {
     case 'add-foreign-key':
     case 'drop-foreign-key': {
       const { columns, parent, onDelete } = change.key;
-      const action = ['NO ACTION', 'RESTRICT'].includes(onDelete) ? '' : `on delete ${onDelete.toLowerCase()}`;
-      return words(change.kind === 'add-foreign-key' ? 'add' : 'drop', `foreign key (${columns.join(', ')}) → ${parent}`, action);
+      const action = ['NO ACTION', 'RESTRICT'].includes(onDelete)
+        ? ''
+        : `on delete ${onDelete.toLowerCase()}`;
+      return words(
+        change.kind === 'add-foreign-key' ? 'add' : 'drop',
+        `foreign key (${columns.join(', ')}) → ${parent}`,
+        action,
+      );
     }
     case 'add-check':
       return `add check ${change.check.expression}`;
@@ -60,14 +72,18 @@ function describe(change: Change): string {
 
 function differences(from: Column, to: Column): string {
   const isRetyped = from.type !== to.type || !sameList(from.members, to.members);
-  const collations = from.collation !== to.collation && (!isRetyped || (from.collation && to.collation));
+  const collations =
+    from.collation !== to.collation && (!isRetyped || (from.collation && to.collation));
   return list(
     isRetyped && `${typeOf(from)} → ${typeOf(to)}`,
     collations && `collation ${from.collation ?? 'default'} → ${to.collation ?? 'default'}`,
     from.nullable !== to.nullable && (to.nullable ? 'allow NULL' : 'forbid NULL'),
-    from.default !== to.default && (to.default === undefined ? 'no default' : `default ${to.default}`),
-    from.onUpdate !== to.onUpdate && (to.onUpdate ? `on update ${to.onUpdate}` : 'no automatic update'),
-    (from.autoIncrement !== to.autoIncrement || from.identity !== to.identity) && (to.autoIncrement ? 'auto-increment' : 'no auto-increment'),
+    from.default !== to.default &&
+      (to.default === undefined ? 'no default' : `default ${to.default}`),
+    from.onUpdate !== to.onUpdate &&
+      (to.onUpdate ? `on update ${to.onUpdate}` : 'no automatic update'),
+    (from.autoIncrement !== to.autoIncrement || from.identity !== to.identity) &&
+      (to.autoIncrement ? 'auto-increment' : 'no auto-increment'),
     from.generated && !to.generated && 'no longer computed',
     !sameText(from.comment, to.comment) && 'comment',
   );

@@ -100,6 +100,10 @@ export function lossy(problem: string, where: string, repair?: string): Fault {
 
 /** `(10)` or `(10,2)`, as an entity states them. */
 export function sizeOf({ length, precision, scale }: ColumnMetadata): string {
-  const numbers = length ? [length] : precision == null ? [] : [precision, scale].filter((number) => number != null);
+  const numbers = length
+    ? [length]
+    : precision == null
+      ? []
+      : [precision, scale].filter((number) => number != null);
   return numbers.length > 0 ? `(${numbers.join(',')})` : '';
 }

@@ -1,6 +1,14 @@
 import type { DataSource, EntityMetadata } from 'typeorm';
 import type { ColumnMetadata, Dialect } from './dialect.js';
-import { emptySchema, type Check, type Column, type Index, type Schema, type Table, type View } from './model.js';
+import {
+  emptySchema,
+  type Check,
+  type Column,
+  type Index,
+  type Schema,
+  type Table,
+  type View,
+} from './model.js';
 
 /** The schema that the entities describe. */
 export interface EntitySchemaModel extends Schema {
@@ -11,7 +19,12 @@ export interface EntitySchemaModel extends Schema {
 }
 
 export function describeEntities(dataSource: DataSource, dialect: Dialect): EntitySchemaModel {
-  const model: EntitySchemaModel = { ...emptySchema(), entities: new Map(), unsynchronized: new Set(), warnings: [] };
+  const model: EntitySchemaModel = {
+    ...emptySchema(),
+    entities: new Map(),
+    unsynchronized: new Set(),
+    warnings: [],
+  };
   for (const entity of dataSource.entityMetadatas) {
     if (entity.tableType === 'entity-child') continue;
     const name = dialect.pathOf(entity);
@@ -22,14 +35,17 @@ export function describeEntities(dataSource: DataSource, dialect: Dialect): Enti
     } else {
       const table = describeTable(name, entity, dialect);
       if (table.checks.length > 0 && !dialect.traits.checkConstraints) {
-        model.warnings.push(`This server does not enforce CHECK constraints, so those of ${name} are left out.`);
+        model.warnings.push(
+          `This server does not enforce CHECK constraints, so those of ${name} are left out.`,
+        );
         table.checks = [];
       }
       model.tables.set(name, merge(model.tables.get(name), table));
       if (!model.entities.has(name)) model.entities.set(name, entity);
     }
   }
-  for (const name of model.unsynchronized) if (model.tables.has(name) || model.views.has(name)) model.unsynchronized.delete(name);
+  for (const name of model.unsynchronized)
+    if (model.tables.has(name) || model.views.has(name)) model.unsynchronized.delete(name);
   return model;
 }
 
@@ -50,18 +66,36 @@ function describeTable(name: string, entity: EntityMetadata, dialect: Dialect): 
   const stored = entity.columns.filter((column) => !column.isVirtualProperty);
   const primary = stored.filter((column) => column.isPrimary);
   const keyColumns = [...new Set(namesOf(primary))];
-  const deferrable = (unique: { deferrable?: string }): string | undefined => (dialect.traits.rebuildsTables ? undefined : unique.deferrable);
-  const constraints = entity.uniques.map(
-    (unique): Index => ({ name: unique.name, columns: namesOf(unique.columns), unique: true, constraint: true, deferrable: deferrable(unique) }),
-  );
-  const checks = entity.checks.map((check): Check => ({ name: check.name, expression: check.expression, hashed: !check.givenName }));
-  const exclusions = entity.exclusions.map(
-    ({ name, expression, deferrable }): Check => ({ name, expression, deferrable, exclusion: true, hashed: true }),
-  );
+  const deferrable = (unique: { deferrable?: string }): string | undefined =>
+    dialect.traits.rebuildsTables ? undefined : unique.deferrable;
+  const constraints = entity.uniques.map((unique): Index => ({
+    name: unique.name,
+    columns: namesOf(unique.columns),
+    unique: true,
+    constraint: true,
+    deferrable: deferrable(unique),
+  }));
+  const checks = entity.checks.map((check): Check => ({
+    name: check.name,
+    expression: check.expression,
+    hashed: !check.givenName,
+  }));
+  const exclusions = entity.exclusions.map(({ name, expression, deferrable }): Check => ({
+    name,
+    expression,
+    deferrable,
+    exclusion: true,
+    hashed: true,
+  }));
   return {
     name,
-    columns: distinct(stored.map((column) => dialect.column(column, describeColumn(column, dialect)))),
-    primaryKey: { columns: keyColumns, name: primary[0]?.primaryKeyConstraintName ?? namingStrategy.primaryKeyName(name, keyColumns) },
+    columns: distinct(
+      stored.map((column) => dialect.column(column, describeColumn(column, dialect))),
+    ),
+    primaryKey: {
+      columns: keyColumns,
+      name: primary[0]?.primaryKeyConstraintName ?? namingStrategy.primaryKeyName(name, keyColumns),
+    },
     indexes: distinct([...constraints, ...describeIndexes(entity)]),
     foreignKeys: distinct(
       entity.foreignKeys.map((key) => ({
@@ -114,10 +148,14 @@ function describeDefault(column: ColumnMetadata, dialect: Dialect): string | und
   if (typeof value !== 'object') return String(value);
   if (value instanceof Uint8Array) return `X'${Buffer.from(value).toString('hex')}'`;
   if (value instanceof Date) {
-    const moment = value.toISOString().replace('T', ' ').replace(/(\.000)?Z$/, '');
+    const moment = value
+      .toISOString()
+      .replace('T', ' ')
+      .replace(/(\.000)?Z$/, '');
     return dialect.literal(column.type === 'date' ? moment.slice(0, 10) : moment);
   }
-  const isList = Array.isArray(value) && ['set', 'simple-array', 'simple-enum'].includes(String(column.type));
+  const isList =
+    Array.isArray(value) && ['set', 'simple-array', 'simple-enum'].includes(String(column.type));
   return dialect.literal(isList ? value.join(',') : JSON.stringify(value));
 }
 
@@ -129,7 +167,11 @@ function describeIndexes(entity: EntityMetadata): Index[] {
     .filter((index) => index.synchronize)
     .map((index) => {
       const mysqlMethod = index.isFulltext ? 'fulltext' : index.isSpatial ? 'spatial' : undefined;
-      const postgresMethod = index.isSpatial ? 'gist' : index.type === 'btree' ? undefined : index.type;
+      const postgresMethod = index.isSpatial
+        ? 'gist'
+        : index.type === 'btree'
+          ? undefined
+          : index.type;
       return {
         name: index.name,
         columns: namesOf(index.columns),
@@ -143,10 +185,12 @@ function describeIndexes(entity: EntityMetadata): Index[] {
 
 function describeView(name: string, entity: EntityMetadata, dataSource: DataSource): View {
   const { expression = '' } = entity;
-  const materialized = dataSource.options.type === 'postgres' && entity.tableMetadataArgs.materialized === true;
+  const materialized =
+    dataSource.options.type === 'postgres' && entity.tableMetadataArgs.materialized === true;
   return {
     name,
-    expression: typeof expression === 'string' ? expression.trim() : expression(dataSource).getQuery(),
+    expression:
+      typeof expression === 'string' ? expression.trim() : expression(dataSource).getQuery(),
     materialized,
     indexes: materialized ? describeIndexes(entity) : [],
   };

@@ -26,7 +26,10 @@ async function definitionOf(runner: QueryRunner, table: string): Promise<string>
   const parts: { part: string }[] =
     platform === 'postgres'
       ? await runner.query(POSTGRES_DEFINITION, [table.split('.').map(doubleQuote).join('.')])
-      : await runner.query('SELECT sql AS part FROM sqlite_master WHERE tbl_name = ? ORDER BY name', [table]);
+      : await runner.query(
+          'SELECT sql AS part FROM sqlite_master WHERE tbl_name = ? ORDER BY name',
+          [table],
+        );
   return parts.map(({ part }) => part).join('\n');
 }
 
@@ -34,7 +37,10 @@ async function mysqlDefinition(runner: QueryRunner, table: string): Promise<stri
   const path = table.split('.').map((name) => runner.dataSource.driver.escape(name));
   try {
     const [row] = await runner.query(`SHOW CREATE TABLE ${path.join('.')}`);
-    return String(row['Create Table'] ?? row['Create View']).replace(/^(\) ENGINE=\S+) AUTO_INCREMENT=\d+/m, '$1');
+    return String(row['Create Table'] ?? row['Create View']).replace(
+      /^(\) ENGINE=\S+) AUTO_INCREMENT=\d+/m,
+      '$1',
+    );
   } catch (error) {
     if (causesOf(error).some(({ code }) => code === 'ER_NO_SUCH_TABLE')) return '';
     throw error;

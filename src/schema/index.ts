@@ -1,6 +1,20 @@
 export type { ApplyOptions } from './apply-plan.js';
 export { SchemaRefusedError } from './errors.js';
-export type { DataCheck, Finding, PlanOptions, Risk, SchemaPlan, SchemaStep, StepKind } from './plan.js';
+export type {
+  DataCheck,
+  Finding,
+  PlanOptions,
+  Risk,
+  SchemaPlan,
+  SchemaStep,
+  StepKind,
+} from './plan.js';
 export { planSchema } from './plan-schema.js';
-export { applySchemaPlan, createSchema, dropSchema, updateSchema, validateSchema } from './schema-tool.js';
+export {
+  applySchemaPlan,
+  createSchema,
+  dropSchema,
+  updateSchema,
+  validateSchema,
+} from './schema-tool.js';
 export type { DropOptions, SchemaValidation, UpdateOptions } from './schema-tool.js';

@@ -28,7 +28,10 @@ export class MetadataTable {
     const schema = 'schema' in options && options.schema;
     this.#runner = runner;
     this.#dialect = dialect;
-    this.#path = schema && !dialect.isHome(metadataTableName) ? `${schema}.${metadataTableName}` : metadataTableName;
+    this.#path =
+      schema && !dialect.isHome(metadataTableName)
+        ? `${schema}.${metadataTableName}`
+        : metadataTableName;
   }
 
   /** Puts the recorded wording in place of the server's, and names the views that were made for an entity. */
@@ -36,12 +39,17 @@ export class MetadataTable {
     const recorded = new Set<string>();
     this.#exists = schema.tables.has(this.#path);
     if (!this.#exists) return recorded;
-    const rows: Record<string, string | null>[] = await this.#runner.query(`SELECT * FROM ${this.#dialect.quoteTable(this.#path)}`);
+    const rows: Record<string, string | null>[] = await this.#runner.query(
+      `SELECT * FROM ${this.#dialect.quoteTable(this.#path)}`,
+    );
     for (const { type, schema: namespace, table, name, value } of rows) {
       // A restored database still has the name of the original in these rows.
       const find = <T>(items: Map<string, T>, key: string | null | undefined): T | undefined =>
         items.get(`${namespace}.${key}`) ?? items.get(key ?? '');
-      const target = type === 'GENERATED_COLUMN' ? columnOf(find(schema.tables, table), name ?? '')?.generated : find(schema.views, name);
+      const target =
+        type === 'GENERATED_COLUMN'
+          ? columnOf(find(schema.tables, table), name ?? '')?.generated
+          : find(schema.views, name);
       if (!target || !value) continue;
       target.expression = value.trim();
       if ('name' in target) recorded.add(String(target.name));
@@ -56,9 +64,15 @@ export class MetadataTable {
     for (const change of changes) {
       if ('view' in change) {
         const { name, expression, materialized } = change.view;
-        (change.kind === 'drop-view' ? before : after).push({ type: materialized ? 'MATERIALIZED_VIEW' : 'VIEW', path: name, value: expression });
+        (change.kind === 'drop-view' ? before : after).push({
+          type: materialized ? 'MATERIALIZED_VIEW' : 'VIEW',
+          path: name,
+          value: expression,
+        });
       } else if ('definition' in change) {
-        (change.kind === 'drop-table' ? before : after).push(...entriesOf(change.definition, change.table));
+        (change.kind === 'drop-table' ? before : after).push(
+          ...entriesOf(change.definition, change.table),
+        );
       } else if (change.kind === 'rename-table' || change.kind.endsWith('-column')) {
         reshaped.add(change.table);
       }
@@ -72,9 +86,21 @@ export class MetadataTable {
     const removed = this.#exists ? difference(before, after) : [];
     const added = difference(after, this.#exists ? before : []);
     if (removed.length + added.length === 0) return [];
-    const change: Change = { kind: 'bookkeeping', table: this.#path, summary: 'record views and computed columns for TypeORM' };
+    const change: Change = {
+      kind: 'bookkeeping',
+      table: this.#path,
+      summary: 'record views and computed columns for TypeORM',
+    };
     const up = [...(added.length > 0 ? [this.#create()] : []), ...this.#replace(removed, added)];
-    return [{ change, up, down: this.#exists ? this.#replace(added, removed) : [`DROP TABLE ${this.#dialect.quoteTable(this.#path)}`] }];
+    return [
+      {
+        change,
+        up,
+        down: this.#exists
+          ? this.#replace(added, removed)
+          : [`DROP TABLE ${this.#dialect.quoteTable(this.#path)}`],
+      },
+    ];
   }
 
   #create(): string {
@@ -92,25 +118,41 @@ export class MetadataTable {
     const table = this.#dialect.quoteTable(this.#path);
     const identify = ({ type, path, column }: Entry): string => {
       const { name, schema } = this.#dialect.locate(path);
-      const fields = { type: literal(type), name: literal(column ?? name), table: column && literal(name), schema: name !== path && schema };
-      return Object.entries(fields).flatMap(([field, value]) => (value ? `${quote(field)} = ${value}` : [])).join(' AND ');
+      const fields = {
+        type: literal(type),
+        name: literal(column ?? name),
+        table: column && literal(name),
+        schema: name !== path && schema,
+      };
+      return Object.entries(fields)
+        .flatMap(([field, value]) => (value ? `${quote(field)} = ${value}` : []))
+        .join(' AND ');
     };
     const insert = (entry: Entry): string => {
       const { database, schema, name } = this.#dialect.locate(entry.path);
       const owner = entry.column ? [database, schema, literal(name)] : ['NULL', schema, 'NULL'];
-      const values = [literal(entry.type), ...owner, literal(entry.column ?? name), literal(entry.value)];
+      const values = [
+        literal(entry.type),
+        ...owner,
+        literal(entry.column ?? name),
+        literal(entry.value),
+      ];
       const fields = ['type', 'database', 'schema', 'table', 'name', 'value'].map(quote).join(', ');
       const isMissing = `NOT EXISTS (SELECT 1 FROM ${table} WHERE ${identify(entry)})`;
       return `INSERT INTO ${table} (${fields}) SELECT ${values.join(', ')} FROM (SELECT 1) AS one WHERE ${isMissing}`;
     };
-    const deletions = new Set([...removed, ...added].map((entry) => `DELETE FROM ${table} WHERE ${identify(entry)}`));
+    const deletions = new Set(
+      [...removed, ...added].map((entry) => `DELETE FROM ${table} WHERE ${identify(entry)}`),
+    );
     return [...deletions, ...added.map(insert)];
   }
 }
 
 function entriesOf(table: Table, path: string): Entry[] {
   return table.columns.flatMap(({ name, generated }) =>
-    generated ? [{ type: 'GENERATED_COLUMN', path, column: name, value: generated.expression }] : [],
+    generated
+      ? [{ type: 'GENERATED_COLUMN', path, column: name, value: generated.expression }]
+      : [],
   );
 }
 

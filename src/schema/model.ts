@@ -104,7 +104,14 @@ export function emptySchema(): Schema {
 }
 
 export function emptyTable(name: string): Table {
-  return { name, columns: [], primaryKey: { columns: [] }, indexes: [], foreignKeys: [], checks: [] };
+  return {
+    name,
+    columns: [],
+    primaryKey: { columns: [] },
+    indexes: [],
+    foreignKeys: [],
+    checks: [],
+  };
 }
 
 export function columnOf(table: Table | undefined, name: string | undefined): Column | undefined {
@@ -117,7 +124,12 @@ export function sameList<T>(a: readonly T[] = [], b: readonly T[] = []): boolean
 
 /** Whether two columns store and compare their values in the same way. */
 export function sameStorage(a: Column, b: Column): boolean {
-  return a.type === b.type && sameList(a.members, b.members) && a.charset === b.charset && a.collation === b.collation;
+  return (
+    a.type === b.type &&
+    sameList(a.members, b.members) &&
+    a.charset === b.charset &&
+    a.collation === b.collation
+  );
 }
 
 /** Whether an index with these columns can find the rows of a foreign key. */

@@ -14,6 +14,9 @@ export async function openDialect(runner: QueryRunner): Promise<Dialect> {
     case 'sqlite':
       return (await import('./sqlite/sqlite-dialect.js')).openDialect(runner);
     default:
-      throw new BundleError('PLATFORM_UNSUPPORTED', `Schema changes are planned for MySQL, MariaDB, PostgreSQL and SQLite, not for ${platform}.`);
+      throw new BundleError(
+        'PLATFORM_UNSUPPORTED',
+        `Schema changes are planned for MySQL, MariaDB, PostgreSQL and SQLite, not for ${platform}.`,
+      );
   }
 }

@@ -10,42 +10,68 @@ import type { DataCheck, Finding, PlanOptions, SchemaPlan, SchemaStep } from './
 import { withSchemaRunner } from './schema-runner.js';
 
 /** The steps that take the database to what the entities describe, each judged against the rows. It changes nothing. */
-export async function planSchema(em: EntityManager, options: PlanOptions = {}): Promise<SchemaPlan> {
-  return withSchemaRunner(em, async (runner) => judge(await draftPlan(em, runner, options), runner));
+export async function planSchema(
+  em: EntityManager,
+  options: PlanOptions = {},
+): Promise<SchemaPlan> {
+  return withSchemaRunner(em, async (runner) =>
+    judge(await draftPlan(em, runner, options), runner),
+  );
 }
 
 /** A plan, and the steps that undo it with the checks to run before they do. Those checks have not been run. */
-export async function planWithReverse(em: EntityManager, options: PlanOptions = {}): Promise<{ plan: SchemaPlan; reverse: { steps: SchemaStep[] } }> {
+export async function planWithReverse(
+  em: EntityManager,
+  options: PlanOptions = {},
+): Promise<{ plan: SchemaPlan; reverse: { steps: SchemaStep[] } }> {
   return withSchemaRunner(em, async (runner) => {
     const draft = await draftPlan(em, runner, options);
     const { comparison, dialect, scripted } = draft;
     const mirrored = mirror(comparison);
     const steps = scripted.toReversed().map(({ change, up, down }) => {
       const undoing = invert(change);
-      return stepOf({ change: undoing, up: down, down: up }, checksOfUndoing(undoing, comparison, mirrored, dialect));
+      return stepOf(
+        { change: undoing, up: down, down: up },
+        checksOfUndoing(undoing, comparison, mirrored, dialect),
+      );
     });
     return { plan: await judge(draft, runner), reverse: { steps } };
   });
 }
 
 /** The steps that would create the database's present tables and views in an empty one. */
-export async function planOfExisting(em: EntityManager, { filter }: Pick<PlanOptions, 'filter'> = {}): Promise<{ steps: SchemaStep[] }> {
+export async function planOfExisting(
+  em: EntityManager,
+  { filter }: Pick<PlanOptions, 'filter'> = {},
+): Promise<{ steps: SchemaStep[] }> {
   const scripted = await withSchemaRunner(em, (runner) => draftCopy(em, runner, filter));
   return { steps: scripted.map((item) => stepOf(item, [])) };
 }
 
 export async function judge(draft: Draft, runner: QueryRunner): Promise<SchemaPlan> {
   const { comparison, dialect, scripted } = draft;
-  const hints = findHints(scripted.map(({ change }) => change), draft.strays);
+  const hints = findHints(
+    scripted.map(({ change }) => change),
+    draft.strays,
+  );
   const steps: SchemaStep[] = [];
   for (const item of scripted) {
     const { change } = item;
     const step = stepOf(item, change.obstacle ? [] : checksOf(change, comparison, dialect));
     const judged = withFindings(step, await runChecks(runner, step.checks));
-    const hint = hints.get(change) ?? (change.kind === 'add-column' && !change.column.generated && judged.rows ? BACKFILL_HINT : undefined);
+    const hint =
+      hints.get(change) ??
+      (change.kind === 'add-column' && !change.column.generated && judged.rows
+        ? BACKFILL_HINT
+        : undefined);
     steps.push(hint ? { ...judged, hint } : judged);
   }
-  return { platform: platformOf(runner.dataSource), steps, unmappedTables: draft.unmapped, warnings: draft.warnings };
+  return {
+    platform: platformOf(runner.dataSource),
+    steps,
+    unmappedTables: draft.unmapped,
+    warnings: draft.warnings,
+  };
 }
 
 /** The step as these findings leave it. The worst of them gives its count of rows. */
@@ -53,7 +79,9 @@ export function withFindings(step: SchemaStep, findings: Finding[]): SchemaStep 
   if (findings.length === 0) return step;
   const blocking = findings.filter(isBlocking);
   const decisive = blocking.length > 0 ? blocking : findings;
-  const { rows, keys } = decisive.reduce((most, finding) => (finding.rows > most.rows ? finding : most));
+  const { rows, keys } = decisive.reduce((most, finding) =>
+    finding.rows > most.rows ? finding : most,
+  );
   const risk = blocking.length > 0 ? 'blocked' : 'destructive';
   return { ...step, risk, reason: decisive.map(describeFinding).join('. '), rows, keys, findings };
 }
@@ -61,6 +89,18 @@ export function withFindings(step: SchemaStep, findings: Finding[]): SchemaStep 
 function stepOf({ change, up, down }: ScriptedChange, checks: DataCheck[]): SchemaStep {
   const { kind, table, obstacle } = change;
   const name = subjectOf(change);
-  const verdict = obstacle ? { risk: 'blocked' as const, reason: obstacle, obstacle } : { risk: 'safe' as const };
-  return { kind, table, ...(name && { name }), summary: describeChange(change), ...verdict, up, down, checks, findings: [] };
+  const verdict = obstacle
+    ? { risk: 'blocked' as const, reason: obstacle, obstacle }
+    : { risk: 'safe' as const };
+  return {
+    kind,
+    table,
+    ...(name && { name }),
+    summary: describeChange(change),
+    ...verdict,
+    up,
+    down,
+    checks,
+    findings: [],
+  };
 }

@@ -4,13 +4,24 @@ import type { Platform } from '../orm/platform.js';
 export type Risk = 'safe' | 'destructive' | 'blocked';
 
 export type StepKind =
-  | 'create-table' | 'rename-table' | 'change-table' | 'drop-table'
-  | 'add-column' | 'rename-column' | 'change-column' | 'drop-column'
+  | 'create-table'
+  | 'rename-table'
+  | 'change-table'
+  | 'drop-table'
+  | 'add-column'
+  | 'rename-column'
+  | 'change-column'
+  | 'drop-column'
   | 'change-primary-key'
-  | 'add-index' | 'rename-index' | 'drop-index'
-  | 'add-foreign-key' | 'drop-foreign-key'
-  | 'add-check' | 'drop-check'
-  | 'create-view' | 'drop-view'
+  | 'add-index'
+  | 'rename-index'
+  | 'drop-index'
+  | 'add-foreign-key'
+  | 'drop-foreign-key'
+  | 'add-check'
+  | 'drop-check'
+  | 'create-view'
+  | 'drop-view'
   | 'bookkeeping';
 
 /**

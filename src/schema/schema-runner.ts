@@ -5,7 +5,10 @@ import { scopeOf } from './scope.js';
 import { insideTransaction, prepareSchemaSession } from './session.js';
 
 /** Lends a connection to the primary, set up for schema work. */
-export async function withSchemaRunner<T>(em: EntityManager, work: (runner: QueryRunner) => Promise<T>): Promise<T> {
+export async function withSchemaRunner<T>(
+  em: EntityManager,
+  work: (runner: QueryRunner) => Promise<T>,
+): Promise<T> {
   assertManager('Schema work', em);
   if (inTransaction(em)) throw insideTransaction();
   const runner = em.dataSource.createQueryRunner('master');

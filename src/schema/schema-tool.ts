@@ -15,31 +15,55 @@ export interface DropOptions extends Pick<ApplyOptions, 'aroundStep'> {
 }
 
 const APPLY: OptionKinds<ApplyOptions> = { allowDataLoss: 'flag', aroundStep: 'value' };
-const UPDATE: OptionKinds<UpdateOptions> = { renames: 'value', complete: 'flag', filter: 'value', ...APPLY };
+const UPDATE: OptionKinds<UpdateOptions> = {
+  renames: 'value',
+  complete: 'flag',
+  filter: 'value',
+  ...APPLY,
+};
 const DROP: OptionKinds<DropOptions> = { fullDatabase: 'flag', aroundStep: 'value' };
 
 /** Plans and applies the change, and gives the plan. Throws a `SchemaRefusedError`, having changed nothing, unless every step may run. */
-export async function updateSchema(em: EntityManager, options: UpdateOptions = {}): Promise<SchemaPlan> {
+export async function updateSchema(
+  em: EntityManager,
+  options: UpdateOptions = {},
+): Promise<SchemaPlan> {
   assertOptions('updateSchema', options, UPDATE);
-  return planAndApply(em, { renames: options.renames, complete: options.complete, filter: options.filter }, options);
+  return planAndApply(
+    em,
+    { renames: options.renames, complete: options.complete, filter: options.filter },
+    options,
+  );
 }
 
 /** Applies a plan made earlier, after checking that rows written since then do not stand in its way. */
-export async function applySchemaPlan(em: EntityManager, plan: SchemaPlan, options: ApplyOptions = {}): Promise<void> {
+export async function applySchemaPlan(
+  em: EntityManager,
+  plan: SchemaPlan,
+  options: ApplyOptions = {},
+): Promise<void> {
   assertOptions('applySchemaPlan', options, APPLY);
   assertRunnable(plan, options);
   await withSchemaRunner(em, (runner) => applyPlan(runner, plan, options, true));
 }
 
 /** Creates the entities' tables and views. Throws, having changed nothing, if any of the tables exists. */
-export async function createSchema(em: EntityManager, options: Pick<ApplyOptions, 'aroundStep'> = {}): Promise<SchemaPlan> {
+export async function createSchema(
+  em: EntityManager,
+  options: Pick<ApplyOptions, 'aroundStep'> = {},
+): Promise<SchemaPlan> {
   assertOptions('createSchema', options, { aroundStep: 'value' });
   return withSchemaRunner(em, async (runner) => {
     const draft = await draftPlan(em, runner, {});
-    const existing = [...draft.comparison.pairs.values()].filter(({ managed }) => managed).map(({ origin }) => origin);
+    const existing = [...draft.comparison.pairs.values()]
+      .filter(({ managed }) => managed)
+      .map(({ origin }) => origin);
     if (existing.length > 0) {
       const names = `${existing.slice(0, 5).join(', ')}${existing.length > 5 ? ', …' : ''}`;
-      throw new BundleError('SCHEMA_EXISTS', `Nothing was created, because the database already has ${names}. Use schema:update (in code, updateSchema).`);
+      throw new BundleError(
+        'SCHEMA_EXISTS',
+        `Nothing was created, because the database already has ${names}. Use schema:update (in code, updateSchema).`,
+      );
     }
     const plan = await judge(draft, runner);
     await applyPlan(runner, plan, { aroundStep: options.aroundStep });
@@ -48,9 +72,16 @@ export async function createSchema(em: EntityManager, options: Pick<ApplyOptions
 }
 
 /** Drops the entities' tables and views with all their rows. */
-export async function dropSchema(em: EntityManager, options: DropOptions = {}): Promise<SchemaPlan> {
+export async function dropSchema(
+  em: EntityManager,
+  options: DropOptions = {},
+): Promise<SchemaPlan> {
   assertOptions('dropSchema', options, DROP);
-  return planAndApply(em, { drop: options.fullDatabase ? 'all' : 'mapped' }, { allowDataLoss: true, aroundStep: options.aroundStep });
+  return planAndApply(
+    em,
+    { drop: options.fullDatabase ? 'all' : 'mapped' },
+    { allowDataLoss: true, aroundStep: options.aroundStep },
+  );
 }
 
 export async function planDrop(em: EntityManager, options: DropOptions): Promise<SchemaPlan> {
@@ -66,7 +97,10 @@ export interface SchemaValidation {
   plan?: SchemaPlan;
 }
 
-export async function validateSchema(em: EntityManager, options: { skipMapping?: boolean; skipSync?: boolean } = {}): Promise<SchemaValidation> {
+export async function validateSchema(
+  em: EntityManager,
+  options: { skipMapping?: boolean; skipSync?: boolean } = {},
+): Promise<SchemaValidation> {
   const mappingProblems = options.skipMapping ? [] : await findMappingProblems(em);
   if (options.skipSync) return { mappingProblems, inSync: true };
   const plan = await planSchema(em);
@@ -75,12 +109,17 @@ export async function validateSchema(em: EntityManager, options: { skipMapping?:
 
 /** A mapping is sound when its tables could be created in an empty database. */
 async function findMappingProblems(em: EntityManager): Promise<string[]> {
-  if (em.dataSource.entityMetadatas.length === 0) return ['No entities were found. Check the paths under doctrine.driver.'];
+  if (em.dataSource.entityMetadatas.length === 0)
+    return ['No entities were found. Check the paths under doctrine.driver.'];
   const { steps } = await planSchema(em, { fromEmpty: true });
   return steps.flatMap(({ obstacle }) => obstacle ?? []);
 }
 
-function planAndApply(em: EntityManager, draft: DraftOptions, options: ApplyOptions): Promise<SchemaPlan> {
+function planAndApply(
+  em: EntityManager,
+  draft: DraftOptions,
+  options: ApplyOptions,
+): Promise<SchemaPlan> {
   return withSchemaRunner(em, async (runner) => {
     const plan = await judge(await draftPlan(em, runner, draft), runner);
     await applyPlan(runner, plan, options);

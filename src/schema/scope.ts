@@ -21,9 +21,18 @@ export function scopeOf(em: EntityManager, filter?: RegExp): Scope {
   const settings = context?.configuration.schema;
   const { options, metadataTableName } = em.dataSource;
   const history = context?.migrations?.table_name ?? options.migrationsTableName ?? 'migrations';
-  const cacheTable = (typeof options.cache === 'object' && options.cache.tableName) || 'query-result-cache';
-  const tracksSeeds = context?.hasSeeds && !em.dataSource.entityMetadatas.some(({ tableName }) => tableName === SEED_HISTORY);
-  const isInternal = matcher([history, `${history}_bundle_*`, metadataTableName, cacheTable, ...(tracksSeeds ? [SEED_HISTORY] : [])]);
+  const cacheTable =
+    (typeof options.cache === 'object' && options.cache.tableName) || 'query-result-cache';
+  const tracksSeeds =
+    context?.hasSeeds &&
+    !em.dataSource.entityMetadatas.some(({ tableName }) => tableName === SEED_HISTORY);
+  const isInternal = matcher([
+    history,
+    `${history}_bundle_*`,
+    metadataTableName,
+    cacheTable,
+    ...(tracksSeeds ? [SEED_HISTORY] : []),
+  ]);
   const ignoresTable = matcher(settings?.ignore_tables);
   const ignoresIndex = matcher(settings?.ignore_indexes);
   return {
@@ -36,7 +45,9 @@ export function scopeOf(em: EntityManager, filter?: RegExp): Scope {
 
 function matcher(patterns: Pattern[] = []): (name: string) => boolean {
   const expressions = patterns.map((pattern) =>
-    typeof pattern === 'string' ? new RegExp(`^${pattern.replace(/[.+?^${}()|[\]\\]/g, '\\$&').replaceAll('*', '.*')}$`) : pattern,
+    typeof pattern === 'string'
+      ? new RegExp(`^${pattern.replace(/[.+?^${}()|[\]\\]/g, '\\$&').replaceAll('*', '.*')}$`)
+      : pattern,
   );
   // Unlike `test`, `search` keeps no state in a global expression.
   return (name) => expressions.some((expression) => name.search(expression) >= 0);

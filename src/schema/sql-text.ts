@@ -17,18 +17,31 @@ export function singleQuote(text: string): string {
 }
 
 /** Quotes `schema.table` as two names, and any other name as one, even if it has a dot. */
-export function quotePath(path: string, namespaces: ReadonlySet<string>, quote: (name: string) => string): string {
+export function quotePath(
+  path: string,
+  namespaces: ReadonlySet<string>,
+  quote: (name: string) => string,
+): string {
   const { namespace, name } = splitPath(path, namespaces);
   return namespace === undefined ? quote(name) : `${quote(namespace)}.${quote(name)}`;
 }
 
-export function splitPath(path: string, namespaces: ReadonlySet<string>): { namespace?: string; name: string } {
+export function splitPath(
+  path: string,
+  namespaces: ReadonlySet<string>,
+): { namespace?: string; name: string } {
   const dot = path.indexOf('.');
-  return dot > 0 && namespaces.has(path.slice(0, dot)) ? { namespace: path.slice(0, dot), name: path.slice(dot + 1) } : { name: path };
+  return dot > 0 && namespaces.has(path.slice(0, dot))
+    ? { namespace: path.slice(0, dot), name: path.slice(dot + 1) }
+    : { name: path };
 }
 
 /** A foreign key in standard SQL, as it stands in CREATE TABLE or after ADD. */
-export function foreignKeySql(key: ForeignKey, quote: (name: string) => string, quoteTable: (path: string) => string): string {
+export function foreignKeySql(
+  key: ForeignKey,
+  quote: (name: string) => string,
+  quoteTable: (path: string) => string,
+): string {
   const list = (names: string[]): string => `(${names.map(quote).join(', ')})`;
   return words(
     `CONSTRAINT ${quote(key.name)} FOREIGN KEY ${list(key.columns)} REFERENCES ${quoteTable(key.parent)} ${list(key.parentColumns)}`,
@@ -67,5 +80,9 @@ export function sameWording(a: string, b: string): boolean {
 
 function wording(expression: string): string {
   const tokens = unwrap(expression).match(/'(?:[^'\\]|\\.|'')*'|"[^"]*"|[\w$]+|[^\s`]/gs) ?? [];
-  return tokens.map((token) => (/^['"]/.test(token) ? token.replace(/^"([a-z_][a-z\d_]*)"$/, '$1') : token.toLowerCase())).join(' ');
+  return tokens
+    .map((token) =>
+      /^['"]/.test(token) ? token.replace(/^"([a-z_][a-z\d_]*)"$/, '$1') : token.toLowerCase(),
+    )
+    .join(' ');
 }

@@ -1,7 +1,11 @@
 import { BundleError } from './bundle-error.js';
 
 /** Runs `load`, which imports the optional peer `name`, and says how to install it when it is missing. */
-export async function importPeer<T>(name: string, purpose: string, load: () => Promise<T>): Promise<T> {
+export async function importPeer<T>(
+  name: string,
+  purpose: string,
+  load: () => Promise<T>,
+): Promise<T> {
   try {
     return await load();
   } catch (error) {
@@ -12,5 +16,9 @@ export async function importPeer<T>(name: string, purpose: string, load: () => P
 }
 
 export function missingPeer(name: string, purpose: string, cause: unknown): BundleError {
-  return new BundleError('PACKAGE_MISSING', `${purpose} needs the package "${name}". Run: npm install ${name}`, { cause });
+  return new BundleError(
+    'PACKAGE_MISSING',
+    `${purpose} needs the package "${name}". Run: npm install ${name}`,
+    { cause },
+  );
 }

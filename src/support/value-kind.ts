@@ -5,7 +5,10 @@ export function isClass(value: unknown): value is new (...args: unknown[]) => un
 }
 
 /** Whether `value` has a method `name`, its own or inherited. */
-export function hasMethod<Name extends string>(value: unknown, name: Name): value is Record<Name, (...args: unknown[]) => unknown> {
+export function hasMethod<Name extends string>(
+  value: unknown,
+  name: Name,
+): value is Record<Name, (...args: unknown[]) => unknown> {
   return typeof (value as Record<string, unknown> | null | undefined)?.[name] === 'function';
 }
 

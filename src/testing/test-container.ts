@@ -13,7 +13,11 @@ export interface TestContainerOptions {
   services?: Record<string, unknown>;
 }
 
-const OPTIONS: OptionKinds<TestContainerOptions> = { root: 'value', config: 'value', services: 'value' };
+const OPTIONS: OptionKinds<TestContainerOptions> = {
+  root: 'value',
+  config: 'value',
+  services: 'value',
+};
 
 /** The project's container with some of its config and services replaced. Dispose it after the tests. */
 export async function createTestContainer(options: TestContainerOptions = {}): Promise<Container> {
@@ -21,7 +25,12 @@ export async function createTestContainer(options: TestContainerOptions = {}): P
   const { root, config = {}, services = {} } = options;
   const project = await loadContainer({ root });
   await project.dispose();
-  const standIns = Object.fromEntries(Object.entries(services).map(([name, service]) => [name, replace(service)]));
-  const merged = [config, { dependencies: { services: standIns } }].reduce(mergeConfig, project.config);
+  const standIns = Object.fromEntries(
+    Object.entries(services).map(([name, service]) => [name, replace(service)]),
+  );
+  const merged = [config, { dependencies: { services: standIns } }].reduce(
+    mergeConfig,
+    project.config,
+  );
   return createContainer(merged, { root: project.root });
 }

@@ -6,7 +6,10 @@ import { sessionOf } from '../orm/transactions/run-scope.js';
  * Runs `test` in a transaction that is always rolled back, and gives its result.
  * Transactions inside it become savepoints, so their `afterCommit` callbacks never run.
  */
-export async function withRollback<T>(em: EntityManager, test: (manager: EntityManager) => T | Promise<T>): Promise<T> {
+export async function withRollback<T>(
+  em: EntityManager,
+  test: (manager: EntityManager) => T | Promise<T>,
+): Promise<T> {
   assertManager('withRollback()', em);
   const finished = new Error('The test has finished.');
   let result: T | undefined;

@@ -1,4 +1,14 @@
-import { Column, Entity, JoinTable, ManyToMany, ManyToOne, OneToMany, PrimaryGeneratedColumn, type EntityManager, type Relation } from 'typeorm';
+import {
+  Column,
+  Entity,
+  JoinTable,
+  ManyToMany,
+  ManyToOne,
+  OneToMany,
+  PrimaryGeneratedColumn,
+  type EntityManager,
+  type Relation,
+} from 'typeorm';
 import { collection, defineForm } from 'typeorm-bundle/forms';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { afterThisSuite } from '../support/cleanup.js';
@@ -27,7 +37,14 @@ class Item {
   @ManyToOne(() => Basket, (basket) => basket.items, { nullable: false }) basket!: Relation<Basket>;
 }
 
-const BasketForm = defineForm(Basket, { fields: { name: true, urgent: true, labels: true, items: collection({ fields: { quantity: true } }) } });
+const BasketForm = defineForm(Basket, {
+  fields: {
+    name: true,
+    urgent: true,
+    labels: true,
+    items: collection({ fields: { quantity: true } }),
+  },
+});
 
 const upTo = (last: number) => Array.from({ length: last }, (_, index) => index + 1);
 const defer = afterThisSuite();
@@ -35,7 +52,10 @@ let em: EntityManager;
 
 beforeAll(async () => {
   ({ em } = await openManager({ entities: [Basket, Label, Item], defer }));
-  await em.insert(Label, upTo(120).map((id) => ({ id, name: `Label ${id}` })));
+  await em.insert(
+    Label,
+    upTo(120).map((id) => ({ id, name: `Label ${id}` })),
+  );
 });
 
 describe.each(Object.entries(FRAMEWORKS))('a form posted through %s', (_name, start) => {
@@ -50,13 +70,20 @@ describe.each(Object.entries(FRAMEWORKS))('a form posted through %s', (_name, st
       },
     });
     const html = await (await BasketForm.load(em, id))!.render();
-    const body = new URLSearchParams({ _form: /name="_form" value="([^"]*)"/.exec(html)![1]!, name: 'Zoë & co' });
+    const body = new URLSearchParams({
+      _form: /name="_form" value="([^"]*)"/.exec(html)![1]!,
+      name: 'Zoë & co',
+    });
     for (const label of labels) body.append(/name="(labels[^"]*)"/.exec(html)![1]!, String(label));
     quantities.forEach((quantity, row) => body.append(`items[${row}][quantity]`, String(quantity)));
     const { status } = await fetch(server, { method: 'POST', body });
 
     const relations = { labels: true, items: true };
-    const basket = await em.findOneOrFail(Basket, { where: { id }, relations, relationLoadStrategy: 'query' });
+    const basket = await em.findOneOrFail(Basket, {
+      where: { id },
+      relations,
+      relationLoadStrategy: 'query',
+    });
     const byId = (a: { id: number }, b: { id: number }) => a.id - b.id;
     return {
       status,
@@ -70,10 +97,22 @@ describe.each(Object.entries(FRAMEWORKS))('a form posted through %s', (_name, st
   // Express's parser turns long lists into maps.
   it.each([0, 1, 120])('saves %i labels and as many rows', async (count) => {
     const values = upTo(count);
-    expect(await post(values, values)).toEqual({ status: 200, name: 'Zoë & co', urgent: false, labels: values, quantities: values });
+    expect(await post(values, values)).toEqual({
+      status: 200,
+      name: 'Zoë & co',
+      urgent: false,
+      labels: values,
+      quantities: values,
+    });
   });
 
   it('saves nothing when one row is invalid', async () => {
-    expect(await post([2], [1, 'many'])).toEqual({ status: 422, name: 'Before', urgent: true, labels: [1], quantities: [] });
+    expect(await post([2], [1, 'many'])).toEqual({
+      status: 422,
+      name: 'Before',
+      urgent: true,
+      labels: [1],
+      quantities: [],
+    });
   });
 });

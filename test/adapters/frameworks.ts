@@ -5,7 +5,16 @@ import type { AddressInfo } from 'node:net';
 import { Readable } from 'node:stream';
 import formbody from '@fastify/formbody';
 import { getRequestListener } from '@hono/node-server';
-import { All, Body, Catch, Controller, HttpException, Module, Res, type ArgumentsHost } from '@nestjs/common';
+import {
+  All,
+  Body,
+  Catch,
+  Controller,
+  HttpException,
+  Module,
+  Res,
+  type ArgumentsHost,
+} from '@nestjs/common';
 import { BaseExceptionFilter, NestFactory, type AbstractHttpAdapter } from '@nestjs/core';
 import { ExpressAdapter } from '@nestjs/platform-express';
 import { FastifyAdapter } from '@nestjs/platform-fastify';
@@ -44,7 +53,8 @@ export const FRAMEWORKS: Record<string, (setup: Setup) => Promise<string>> = {
   'Express 5': (setup) => serveExpress(express5, setup),
   Fastify: serveFastify,
   'NestJS on Express': (setup) => serveNest(new ExpressAdapter(), setup),
-  'NestJS on Fastify': (setup) => serveNest(new FastifyAdapter({ forceCloseConnections: true }), setup),
+  'NestJS on Fastify': (setup) =>
+    serveNest(new FastifyAdapter({ forceCloseConnections: true }), setup),
 };
 
 async function run(setup: Setup, requestBody: unknown): Promise<Required<Answer>> {
@@ -52,25 +62,50 @@ async function run(setup: Setup, requestBody: unknown): Promise<Required<Answer>
 }
 
 function honoResponse(c: Context, { status, headers, body }: Required<Answer>): Response {
-  return c.body(body instanceof Readable ? (Readable.toWeb(body) as any) : body, status as 200, headers);
+  return c.body(
+    body instanceof Readable ? (Readable.toWeb(body) as any) : body,
+    status as 200,
+    headers,
+  );
 }
 
 async function serveApplication(setup: Setup): Promise<string> {
-  const app = await forHono.createApplication(createContainer({ http: { logger: { error() {} } } }));
+  const app = await forHono.createApplication(
+    createContainer({ http: { logger: { error() {} } } }),
+  );
   app
-    .pipe([forHono.bodyParser(), forHono.readYourWrites(setup.em), forHono.transactionPerRequest(setup.em, setup.transaction)])
-    .pipe({ error: true, middleware: (c, next) => (c.error instanceof SignInFirst ? c.redirect('/sign-in') : next()) })
+    .pipe([
+      forHono.bodyParser(),
+      forHono.readYourWrites(setup.em),
+      forHono.transactionPerRequest(setup.em, setup.transaction),
+    ])
+    .pipe({
+      error: true,
+      middleware: (c, next) => (c.error instanceof SignInFirst ? c.redirect('/sign-in') : next()),
+    })
     .any('/', async (c) => honoResponse(c, await run(setup, c.var.body)));
-  const server = await app.listen({ port: 0, signals: [], drainTimeout: 0, overrideGlobalObjects: false });
+  const server = await app.listen({
+    port: 0,
+    signals: [],
+    drainTimeout: 0,
+    overrideGlobalObjects: false,
+  });
   afterThisTest(server.close);
   return server.url;
 }
 
 function serveHono(setup: Setup): Promise<string> {
   const app = new Hono()
-    .use(forHono.readYourWrites(setup.em), forHono.transactionPerRequest(setup.em, setup.transaction))
+    .use(
+      forHono.readYourWrites(setup.em),
+      forHono.transactionPerRequest(setup.em, setup.transaction),
+    )
     .all('/', async (c) => honoResponse(c, await run(setup, await c.req.parseBody({ all: true }))))
-    .onError((error, c) => (error instanceof SignInFirst ? c.redirect('/sign-in') : c.text('Failed', (error as any).status ?? 500)));
+    .onError((error, c) =>
+      error instanceof SignInFirst
+        ? c.redirect('/sign-in')
+        : c.text('Failed', (error as any).status ?? 500),
+    );
   return listen(getRequestListener(app.fetch, { overrideGlobalObjects: false }));
 }
 
@@ -91,8 +126,13 @@ function serveExpress(express: typeof express5, setup: Setup): Promise<string> {
 
 async function serveFastify(setup: Setup): Promise<string> {
   const app = Fastify({ forceCloseConnections: true });
-  await app.register(formbody).register(forFastify.readYourWrites(setup.em)).register(forFastify.transactionPerRequest(setup.em, setup.transaction));
-  app.setErrorHandler((error, _request, reply) => (error instanceof SignInFirst ? reply.redirect('/sign-in') : reply.send(error)));
+  await app
+    .register(formbody)
+    .register(forFastify.readYourWrites(setup.em))
+    .register(forFastify.transactionPerRequest(setup.em, setup.transaction));
+  app.setErrorHandler((error, _request, reply) =>
+    error instanceof SignInFirst ? reply.redirect('/sign-in') : reply.send(error),
+  );
   app.all('/', async (request, reply) => {
     const { status, headers, body } = await run(setup, request.body);
     return reply.code(status).headers(headers).send(body);
@@ -123,8 +163,14 @@ async function serveNest(adapter: AbstractHttpAdapter, setup: Setup): Promise<st
   @Module({ controllers: [Actions] })
   class AppModule {}
 
-  const app = await NestFactory.create(AppModule, adapter, { logger: false, forceCloseConnections: true });
-  app.useGlobalInterceptors(new ReadYourWritesInterceptor(setup.em), new TransactionInterceptor(setup.em, setup.transaction));
+  const app = await NestFactory.create(AppModule, adapter, {
+    logger: false,
+    forceCloseConnections: true,
+  });
+  app.useGlobalInterceptors(
+    new ReadYourWritesInterceptor(setup.em),
+    new TransactionInterceptor(setup.em, setup.transaction),
+  );
   app.useGlobalFilters(new RedirectFilter(adapter));
   afterThisTest(() => app.close());
   await app.listen(0, '127.0.0.1');

@@ -19,17 +19,28 @@ const defer = afterThisSuite();
 let em: EntityManager;
 let url: string;
 
-const pool = (pool_size: number, acquire_timeout_ms = 10_000) => ({ doctrine: { connection: { orm_default: { pool_size, acquire_timeout_ms } } } });
-const stored = async () => (await queryMysql(url, 'SELECT text FROM note ORDER BY text')).map((row: Note) => row.text);
+const pool = (pool_size: number, acquire_timeout_ms = 10_000) => ({
+  doctrine: { connection: { orm_default: { pool_size, acquire_timeout_ms } } },
+});
+const stored = async () =>
+  (await queryMysql(url, 'SELECT text FROM note ORDER BY text')).map((row: Note) => row.text);
 const write = (text = 'written') => em.getRepository(Note).insert({ text });
 const post = (server: string, text = '', init?: RequestInit) =>
-  fetch(server, { method: 'POST', body: new URLSearchParams({ text }), redirect: 'manual', ...init });
+  fetch(server, {
+    method: 'POST',
+    body: new URLSearchParams({ text }),
+    redirect: 'manual',
+    ...init,
+  });
 
-beforeAll(async () => void ({ em, url } = await openManager({ entities: [Note], config: pool(2), defer })));
+beforeAll(
+  async () => void ({ em, url } = await openManager({ entities: [Note], config: pool(2), defer })),
+);
 beforeEach(() => queryMysql(url, 'DELETE FROM note'));
 
 describe.each(Object.entries(FRAMEWORKS))('a transaction per request in %s', (_name, start) => {
-  const serve = (action: Setup['action'], transaction?: Setup['transaction']) => start({ em, action, transaction });
+  const serve = (action: Setup['action'], transaction?: Setup['transaction']) =>
+    start({ em, action, transaction });
 
   it.each([
     [200, ['written']],
@@ -37,8 +48,16 @@ describe.each(Object.entries(FRAMEWORKS))('a transaction per request in %s', (_n
     [400, []],
     [500, []],
   ])('at status %i leaves the rows %j', async (status, rows) => {
-    const response = await post(await serve(async () => (await write(), { status, body: 'answer', headers: { 'X-Own': '1' } })));
-    expect([response.status, await response.text(), response.headers.get('X-Own')]).toEqual([status, 'answer', '1']);
+    const response = await post(
+      await serve(
+        async () => (await write(), { status, body: 'answer', headers: { 'X-Own': '1' } }),
+      ),
+    );
+    expect([response.status, await response.text(), response.headers.get('X-Own')]).toEqual([
+      status,
+      'answer',
+      '1',
+    ]);
     expect(await stored()).toEqual(rows);
   });
 
@@ -53,10 +72,16 @@ describe.each(Object.entries(FRAMEWORKS))('a transaction per request in %s', (_n
 
   it('commits, and runs afterCommit, before the response leaves', async () => {
     const events: string[] = [];
-    const slowCommit = { beforeTransactionCommit: () => sleep(50).then(() => void events.push('committing')) };
+    const slowCommit = {
+      beforeTransactionCommit: () => sleep(50).then(() => void events.push('committing')),
+    };
     em.dataSource.subscribers.push(slowCommit);
     afterThisTest(() => em.dataSource.subscribers.pop());
-    await post(await serve(async () => void (await write(), afterCommit(em, () => void events.push('committed')))));
+    await post(
+      await serve(
+        async () => void (await write(), afterCommit(em, () => void events.push('committed'))),
+      ),
+    );
     expect([...events, ...(await stored())]).toEqual(['committing', 'committed', 'written']);
   });
 
@@ -65,23 +90,39 @@ describe.each(Object.entries(FRAMEWORKS))('a transaction per request in %s', (_n
       await write();
       const [{ id }] = await em.query('SELECT CONNECTION_ID() AS id');
       await queryMysql(url, `KILL ${id}`);
-      return { status: 303, headers: { Location: '/thanks', 'Set-Cookie': 'paid=1' }, body: 'Thanks' };
+      return {
+        status: 303,
+        headers: { Location: '/thanks', 'Set-Cookie': 'paid=1' },
+        body: 'Thanks',
+      };
     });
     const response = await post(server);
-    expect([response.status, response.headers.get('Location'), response.headers.get('Set-Cookie')]).toEqual([500, null, null]);
+    expect([
+      response.status,
+      response.headers.get('Location'),
+      response.headers.get('Set-Cookie'),
+    ]).toEqual([500, null, null]);
     expect(await response.text()).not.toContain('Thanks');
     expect(await stored()).toEqual([]);
   });
 
   it('commits before a stream, and delivers all of it', async () => {
-    const chunks = Array.from({ length: 64 }, (_, index) => Buffer.alloc(16_384, 65 + (index % 26)));
-    const response = await post(await serve(async () => (await write(), { body: Readable.from(chunks, { objectMode: false }) })));
+    const chunks = Array.from({ length: 64 }, (_, index) =>
+      Buffer.alloc(16_384, 65 + (index % 26)),
+    );
+    const response = await post(
+      await serve(
+        async () => (await write(), { body: Readable.from(chunks, { objectMode: false }) }),
+      ),
+    );
     expect(await stored()).toEqual(['written']);
     expect(Buffer.from(await response.arrayBuffer()).equals(Buffer.concat(chunks))).toBe(true);
   });
 
   it('keeps 30 concurrent requests apart on a pool of 2', async () => {
-    const server = await serve(async ({ text }) => (await write(text), { status: Number(text) % 2 ? 409 : 200 }));
+    const server = await serve(
+      async ({ text }) => (await write(text), { status: Number(text) % 2 ? 409 : 200 }),
+    );
     const texts = Array.from({ length: 30 }, (_, index) => String(10 + index));
     await Promise.all(texts.map((text) => post(server, text)));
     expect(await stored()).toEqual(texts.filter((text) => Number(text) % 2 === 0));
@@ -128,6 +169,9 @@ describe.each(Object.entries(FRAMEWORKS))('a transaction per request in %s', (_n
       },
       { methods: ['post'], isolation: 'READ COMMITTED' },
     );
-    expect([await (await post(server)).text(), await (await fetch(server)).text()]).toEqual(['true, saw 1', 'false, saw 1']);
+    expect([await (await post(server)).text(), await (await fetch(server)).text()]).toEqual([
+      'true, saw 1',
+      'false, saw 1',
+    ]);
   });
 });

@@ -13,12 +13,23 @@ describe.each(['MySQL', 'SQLite'])('the reference application on %s', (platform)
   async function submit(path: string, fields: Record<string, string> = {}) {
     const page = await get(path);
     const body = new URLSearchParams(fields);
-    for (const [, name, value] of (await page.text()).matchAll(/name="(_csrf|_form)" value="([^"]*)"/g)) body.set(name!, value!);
-    return fetch(app.url + path, { method: 'POST', body, headers: { Cookie: page.headers.get('Set-Cookie')!.split(';')[0]! }, redirect: 'manual' });
+    for (const [, name, value] of (await page.text()).matchAll(
+      /name="(_csrf|_form)" value="([^"]*)"/g,
+    ))
+      body.set(name!, value!);
+    return fetch(app.url + path, {
+      method: 'POST',
+      body,
+      headers: { Cookie: page.headers.get('Set-Cookie')!.split(';')[0]! },
+      redirect: 'manual',
+    });
   }
 
   beforeAll(async () => {
-    app = await startReferenceApp(platform === 'MySQL' ? { DATABASE_URL: await createDatabase('mysql', defer) } : {}, defer);
+    app = await startReferenceApp(
+      platform === 'MySQL' ? { DATABASE_URL: await createDatabase('mysql', defer) } : {},
+      defer,
+    );
   });
 
   it('answers /foo/1 from the database', async () => {
@@ -26,13 +37,20 @@ describe.each(['MySQL', 'SQLite'])('the reference application on %s', (platform)
     expect((await get('/ready')).status).toBe(200);
   });
 
-  it.each(['/foo/2', '/foo/x', `/foo/${'9'.repeat(400)}`, '/ad-variants/999', `/ad-variants/${'9'.repeat(400)}/delete`, '/assets/none.css'])(
-    'answers 404 at %.30s',
-    async (path) => {
-      const response = await get(path);
-      expect([response.status, await response.text()]).toEqual([404, expect.stringContaining('Page not found')]);
-    },
-  );
+  it.each([
+    '/foo/2',
+    '/foo/x',
+    `/foo/${'9'.repeat(400)}`,
+    '/ad-variants/999',
+    `/ad-variants/${'9'.repeat(400)}/delete`,
+    '/assets/none.css',
+  ])('answers 404 at %.30s', async (path) => {
+    const response = await get(path);
+    expect([response.status, await response.text()]).toEqual([
+      404,
+      expect.stringContaining('Page not found'),
+    ]);
+  });
 
   it('has no drift between its migrations and its entities', async () => {
     expect(await app.project.run('schema:validate')).toMatchObject({ code: 0, stderr: '' });
@@ -45,7 +63,14 @@ describe.each(['MySQL', 'SQLite'])('the reference application on %s', (platform)
   });
 
   it('creates a variant, and shows its name as text', async () => {
-    const fields = { name: '<b>Zoë</b> 😀', trackingCode: 'NEW-1', status: 'draft', costType: 'CPC', unitCost: '1.50', adGroup: '1' };
+    const fields = {
+      name: '<b>Zoë</b> 😀',
+      trackingCode: 'NEW-1',
+      status: 'draft',
+      costType: 'CPC',
+      unitCost: '1.50',
+      adGroup: '1',
+    };
     const created = await submit('/ad-variants/new', fields);
     expect(created.status).toBe(303);
     expect(await text('/ad-variants')).toContain('&lt;b&gt;Zoë&lt;/b&gt; 😀');

@@ -8,9 +8,17 @@ import { waitUntil } from '../support/servers/index.js';
 export async function startReferenceApp(env: Record<string, string>, defer: Defer = afterThisTest) {
   const project = createProject({}, { env: { PORT: '0', APP_DEBUG: '', ...env }, defer });
   for (const folder of ['app', 'config', 'entities', 'migrations']) {
-    cpSync(join(CHECKOUT, folder), join(project.root, folder), { recursive: true, filter: (path) => !/\blocal\.\w+$/.test(basename(path)) });
+    cpSync(join(CHECKOUT, folder), join(project.root, folder), {
+      recursive: true,
+      filter: (path) => !/\blocal\.\w+$/.test(basename(path)),
+    });
   }
-  for (const name of ['hono', '@hono']) symlinkSync(join(CHECKOUT, 'node_modules', name), join(project.root, 'node_modules', name), 'junction');
+  for (const name of ['hono', '@hono'])
+    symlinkSync(
+      join(CHECKOUT, 'node_modules', name),
+      join(project.root, 'node_modules', name),
+      'junction',
+    );
 
   for (const command of ['migrate', 'seed']) {
     const { code, stdout, stderr } = await project.run(command);
@@ -18,7 +26,11 @@ export async function startReferenceApp(env: Record<string, string>, defer: Defe
   }
   const { child, output, finished } = project.start('run', 'app/server.js');
   defer(() => (child.kill('SIGKILL'), finished));
-  await waitUntil('the application has started', async () => output.stdout.includes('\n') || child.exitCode !== null, 60);
+  await waitUntil(
+    'the application has started',
+    async () => output.stdout.includes('\n') || child.exitCode !== null,
+    60,
+  );
   const url = /http:\S+/.exec(output.stdout)?.[0];
   if (!url) throw new Error(`The application did not start:\n${output.stderr}`);
   return { url, project, output };

@@ -20,13 +20,17 @@ beforeAll(async () => {
 });
 
 const visit = (path: string, options?: object) => openTab(browser, url + path, options);
-const column = async (sql: string) => (await queryMysql(database, sql)).map((row: object) => Object.values(row)[0]);
+const column = async (sql: string) =>
+  (await queryMysql(database, sql)).map((row: object) => Object.values(row)[0]);
 const field = (page: Page, label: string) => page.getByLabel(new RegExp(`^${label}`));
 const notice = (page: Page) => page.locator('.notice').textContent();
 
 /** Presses a button, and gives the status of the page that it leads to. */
 async function press(page: Page, name: string): Promise<number | undefined> {
-  const [response] = await Promise.all([page.waitForNavigation(), page.getByRole('button', { name }).click()]);
+  const [response] = await Promise.all([
+    page.waitForNavigation(),
+    page.getByRole('button', { name }).click(),
+  ]);
   return response?.status();
 }
 
@@ -42,9 +46,15 @@ describe('the ad manager in Chromium', () => {
   it('offers only active ad groups, and landing pages by module', async () => {
     const page = await visit('/ad-variants/new');
     expect(await field(page, 'Ad group').locator('option').allTextContents()).toEqual([
-      'Select…', 'Newsletter', 'Returning visitors', 'Spring launch', 'Summer trails',
+      'Select…',
+      'Newsletter',
+      'Returning visitors',
+      'Spring launch',
+      'Summer trails',
     ]);
-    expect(await field(page, 'Landing page').locator('optgroup[label=Blog] option').allTextContents()).toEqual(['Packing list', 'Trail guide']);
+    expect(
+      await field(page, 'Landing page').locator('optgroup[label=Blog] option').allTextContents(),
+    ).toEqual(['Packing list', 'Trail guide']);
   });
 
   it('creates a variant with tags and a placement', async () => {
@@ -64,7 +74,14 @@ describe('the ad manager in Chromium', () => {
       JOIN ad_group g ON g.id = ad_group_id JOIN placement p ON p.ad_variant_id = v.id
       JOIN ad_variant_tag l ON l.ad_variant_id = v.id JOIN tag t ON t.id = tag_id WHERE tracking_code = 'NEW-1'`;
     expect(await queryMysql(database, joined)).toEqual([
-      { name: 'Zoë’s <offer> 😀', unit_cost: '1.25', ad_group: 'Newsletter', tag: 'Video', site: 'blog.example.com', daily_clicks: 30 },
+      {
+        name: 'Zoë’s <offer> 😀',
+        unit_cost: '1.25',
+        ad_group: 'Newsletter',
+        tag: 'Video',
+        site: 'blog.example.com',
+        daily_clicks: 30,
+      },
     ]);
   });
 
@@ -79,20 +96,27 @@ describe('the ad manager in Chromium', () => {
 
     expect(await page.getByRole('alert').textContent()).toContain('Tracking code');
     expect(await field(page, 'Tracking code').getAttribute('aria-invalid')).toBe('true');
-    expect([await field(page, 'Name').inputValue(), await field(page, 'Banner').isChecked()]).toEqual(['Typed "with" care', true]);
+    expect([
+      await field(page, 'Name').inputValue(),
+      await field(page, 'Banner').isChecked(),
+    ]).toEqual(['Typed "with" care', true]);
     expect(await column('SELECT name FROM ad_variant WHERE id = 2')).toEqual(['Built for rain A']);
 
     await field(page, 'Tracking code').fill('AD-2');
     await press(page, 'Save changes');
     expect(await column('SELECT name FROM ad_variant WHERE id = 2')).toEqual(['Typed "with" care']);
-    expect(await column('SELECT site FROM placement WHERE ad_variant_id = 2 ORDER BY id')).toEqual(['kept.example.com', 'weather.example.org']);
+    expect(await column('SELECT site FROM placement WHERE ad_variant_id = 2 ORDER BY id')).toEqual([
+      'kept.example.com',
+      'weather.example.org',
+    ]);
   });
 
   it('removes every tag when all are deselected', async () => {
     const page = await visit('/ad-variants/3');
     const tags = 'SELECT tag_id FROM ad_variant_tag WHERE ad_variant_id = 3';
     expect(await column(tags)).toHaveLength(2);
-    for (const box of await page.getByRole('group', { name: 'Tags' }).getByRole('checkbox').all()) await box.uncheck();
+    for (const box of await page.getByRole('group', { name: 'Tags' }).getByRole('checkbox').all())
+      await box.uncheck();
     await press(page, 'Save changes');
     expect(await column(tags)).toEqual([]);
   });
@@ -106,8 +130,14 @@ describe('the ad manager in Chromium', () => {
     await photograph(page, 'type-ahead');
     await option.click();
     await press(page, 'Save changes');
-    expect(await column('SELECT p.name FROM ad_variant v JOIN product p ON p.id = product_id WHERE v.id = 4')).toEqual(['Tundra tent, red, XL']);
-    expect(await page.getByRole('combobox', { name: 'Product' }).inputValue()).toBe('Tundra tent, red, XL');
+    expect(
+      await column(
+        'SELECT p.name FROM ad_variant v JOIN product p ON p.id = product_id WHERE v.id = 4',
+      ),
+    ).toEqual(['Tundra tent, red, XL']);
+    expect(await page.getByRole('combobox', { name: 'Product' }).inputValue()).toBe(
+      'Tundra tent, red, XL',
+    );
   });
 
   it('adds and removes rows in one save', async () => {
@@ -120,7 +150,11 @@ describe('the ad manager in Chromium', () => {
     }
     await photograph(page, 'rows');
     await press(page, 'Save changes');
-    expect(await column('SELECT site FROM placement WHERE ad_variant_id = 5 ORDER BY id')).toEqual(['weather.example.org', 'a.example.com', 'b.example.com']);
+    expect(await column('SELECT site FROM placement WHERE ad_variant_id = 5 ORDER BY id')).toEqual([
+      'weather.example.org',
+      'a.example.com',
+      'b.example.com',
+    ]);
   });
 
   it("refuses the second of two tabs, and keeps the first one's change", async () => {
@@ -146,19 +180,28 @@ describe('the ad manager in Chromium', () => {
     await photograph(page, 'delete');
     await press(page, 'Delete variant');
     expect(await notice(page)).toBe('Variant deleted.');
-    expect(await column('SELECT id FROM ad_variant WHERE id = 7 UNION SELECT id FROM placement WHERE ad_variant_id = 7')).toEqual([]);
+    expect(
+      await column(
+        'SELECT id FROM ad_variant WHERE id = 7 UNION SELECT id FROM placement WHERE ad_variant_id = 7',
+      ),
+    ).toEqual([]);
   });
 
   it('shows its own 404 page', async () => {
     const page = await visit('/');
     expect((await page.goto(`${url}/no/such/page`))?.status()).toBe(404);
-    expect([await page.title(), await page.getByRole('heading').textContent()]).toEqual(['Page not found · Ad manager', 'Page not found']);
+    expect([await page.title(), await page.getByRole('heading').textContent()]).toEqual([
+      'Page not found · Ad manager',
+      'Page not found',
+    ]);
     await photograph(page, 'not-found');
   });
 
   it("refuses a POST from another site's page", async () => {
     const form = `<form method="post" action="${url}/ad-variants/8/delete"><button>Win a prize</button></form>`;
-    const other = createServer((_request, response) => response.setHeader('Content-Type', 'text/html').end(form)).listen(0, '127.0.0.1');
+    const other = createServer((_request, response) =>
+      response.setHeader('Content-Type', 'text/html').end(form),
+    ).listen(0, '127.0.0.1');
     afterThisTest(() => other.close().closeAllConnections());
     await once(other, 'listening');
 
@@ -169,7 +212,9 @@ describe('the ad manager in Chromium', () => {
   });
 
   it('saves without JavaScript, and leaves the untouched fields as they were', async () => {
-    const row = async () => ({ ...(await queryMysql(database, 'SELECT * FROM ad_variant WHERE id = 9'))[0] });
+    const row = async () => ({
+      ...(await queryMysql(database, 'SELECT * FROM ad_variant WHERE id = 9'))[0],
+    });
     const before = await row();
     const page = await visit('/ad-variants/9', { javaScriptEnabled: false });
     await field(page, 'Name').fill('No scripts');
@@ -177,7 +222,10 @@ describe('the ad manager in Chromium', () => {
     expect(await row()).toEqual({ ...before, name: 'No scripts', version: before.version + 1 });
   });
 
-  it.each([['list', '/ad-variants'], ['form', '/ad-variants/10']])('fits its %s on a phone', async (name, path) => {
+  it.each([
+    ['list', '/ad-variants'],
+    ['form', '/ad-variants/10'],
+  ])('fits its %s on a phone', async (name, path) => {
     const page = await visit(path, { viewport: { width: 360, height: 740 } });
     await photograph(page, `phone-${name}`);
     expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(360);

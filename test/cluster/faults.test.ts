@@ -12,12 +12,24 @@ let server: MysqlServer;
 let databases = 0;
 
 beforeAll(async () => {
-  const careless = ['--sql-mode=NO_BACKSLASH_ESCAPES', '--default-time-zone=+09:00', '--autocommit=0', '--character-set-server=latin1'];
-  server = await startMysql({ options: [...careless, '--skip-character-set-client-handshake', '--innodb-rollback-on-timeout'] });
+  const careless = [
+    '--sql-mode=NO_BACKSLASH_ESCAPES',
+    '--default-time-zone=+09:00',
+    '--autocommit=0',
+    '--character-set-server=latin1',
+  ];
+  server = await startMysql({
+    options: [...careless, '--skip-character-set-client-handshake', '--innodb-rollback-on-timeout'],
+  });
   defer(() => server.dispose());
 });
 
-const open = async (setup: object = {}) => openNotes({ url: await server.createDatabase(`app${++databases}`), createTables: true, ...setup });
+const open = async (setup: object = {}) =>
+  openNotes({
+    url: await server.createDatabase(`app${++databases}`),
+    createTables: true,
+    ...setup,
+  });
 
 /** Passes everything on, but hangs up instead of delivering the answer to the first statement that matches. */
 async function losingTheAnswerTo(statement: RegExp): Promise<number> {
@@ -30,7 +42,8 @@ async function losingTheAnswerTo(statement: RegExp): Promise<number> {
       upstream.write(bytes);
     });
     upstream.on('data', (bytes) => (doomed ? client.destroy() : client.write(bytes)));
-    for (const socket of [client, upstream]) socket.on('error', () => undefined).on('close', () => (client.destroy(), upstream.destroy()));
+    for (const socket of [client, upstream])
+      socket.on('error', () => undefined).on('close', () => (client.destroy(), upstream.destroy()));
   });
   await once(proxy.listen(0, '127.0.0.1'), 'listening');
   onTestFinished(() => void proxy.close());
@@ -43,21 +56,27 @@ describe('a server with careless defaults', () => {
     const text = "😀\\'; --";
     await em.insert(Note, { text });
     expect(await (await openNotes({ url })).texts()).toEqual([text]);
-    expect((await failureOf(em.insert(Note, { text: 'x'.repeat(33) }))).code).toBe('ER_DATA_TOO_LONG');
+    expect((await failureOf(em.insert(Note, { text: 'x'.repeat(33) }))).code).toBe(
+      'ER_DATA_TOO_LONG',
+    );
     expect(await em.query('SELECT FROM_UNIXTIME(0) AS epoch')).toEqual([{ epoch: new Date(0) }]);
   });
 
   it('cannot drop a transaction unnoticed on a lock timeout', async () => {
-    const { em, url, texts } = await open({ connection: { session: { innodb_lock_wait_timeout: 1 } } });
+    const { em, url, texts } = await open({
+      connection: { session: { innodb_lock_wait_timeout: 1 } },
+    });
     await em.insert(Note, { text: 'locked' });
     const other = (await openNotes({ url })).em;
     const error = await other.transaction(async () => {
       await other.update(Note, 1, { text: 'held' });
-      return failureOf(em.transaction(async () => {
-        await em.insert(Note, { text: 'before' });
-        await em.update(Note, 1, { text: 'late' }).catch(() => undefined);
-        await em.insert(Note, { text: 'after' });
-      }));
+      return failureOf(
+        em.transaction(async () => {
+          await em.insert(Note, { text: 'before' });
+          await em.update(Note, 1, { text: 'late' }).catch(() => undefined);
+          await em.insert(Note, { text: 'after' });
+        }),
+      );
     });
     expect([error.code, await texts()]).toEqual(['TRANSACTION_ABORTED', ['held']]);
   });
@@ -67,31 +86,60 @@ describe('logging in', () => {
   it('works over a socket, and with a password that needs encoding', async () => {
     const { url } = await open();
     const password = 'p@ss:/?#%é';
-    await server.query("CREATE USER encoded@localhost IDENTIFIED BY ?; GRANT ALL ON *.* TO encoded@localhost", [password]);
+    await server.query(
+      'CREATE USER encoded@localhost IDENTIFIED BY ?; GRANT ALL ON *.* TO encoded@localhost',
+      [password],
+    );
     const socket = encodeURIComponent(join(server.folder, 'mysql.sock'));
-    const { em } = await openNotes({ url: `mysql://encoded:${encodeURIComponent(password)}@localhost:1${new URL(url).pathname}?socket=${socket}` });
-    expect(await em.query('SELECT CURRENT_USER() AS name')).toEqual([{ name: 'encoded@localhost' }]);
+    const { em } = await openNotes({
+      url: `mysql://encoded:${encodeURIComponent(password)}@localhost:1${new URL(url).pathname}?socket=${socket}`,
+    });
+    expect(await em.query('SELECT CURRENT_USER() AS name')).toEqual([
+      { name: 'encoded@localhost' },
+    ]);
   });
 
   it('works with an IPv6 address', async () => {
     const { url } = await open();
-    const params = { url: remove(), host: '::ffff:127.0.0.1', port: server.port, user: 'root', dbname: new URL(url).pathname.slice(1) };
-    for (const setup of [{ url: url.replace('127.0.0.1', '[::ffff:127.0.0.1]') }, { url, connection: { params } }]) {
+    const params = {
+      url: remove(),
+      host: '::ffff:127.0.0.1',
+      port: server.port,
+      user: 'root',
+      dbname: new URL(url).pathname.slice(1),
+    };
+    for (const setup of [
+      { url: url.replace('127.0.0.1', '[::ffff:127.0.0.1]') },
+      { url, connection: { params } },
+    ]) {
       expect(await (await openNotes(setup)).texts()).toEqual([]);
     }
   });
 
   it('tries a wrong password once', async () => {
-    const refusals = async () => Number((await server.query("SHOW GLOBAL STATUS LIKE 'Aborted_connects'"))[0].Value);
+    const refusals = async () =>
+      Number((await server.query("SHOW GLOBAL STATUS LIKE 'Aborted_connects'"))[0].Value);
     const before = await refusals();
-    expect((await failureOf(openNotes({ url: server.url.replace('root', 'root:wrong'), connection: { connect_retries: 5 } }))).code).toBe('ACCESS_DENIED');
+    expect(
+      (
+        await failureOf(
+          openNotes({
+            url: server.url.replace('root', 'root:wrong'),
+            connection: { connect_retries: 5 },
+          }),
+        )
+      ).code,
+    ).toBe('ACCESS_DENIED');
     expect((await refusals()) - before).toBe(1);
   });
 
   it('waits for a server that is still starting', async () => {
     const { url } = await open();
     await server.stop();
-    const [{ texts }] = await Promise.all([openNotes({ url, connection: { connect_retries: 30 } }), server.start()]);
+    const [{ texts }] = await Promise.all([
+      openNotes({ url, connection: { connect_retries: 30 } }),
+      server.start(),
+    ]);
     expect(await texts()).toEqual([]);
   });
 });
@@ -101,17 +149,30 @@ describe('a server that fails', () => {
     const { em, texts } = await open({ connection: { pool_size: 3, connect_retries: 0 } });
     await em.insert(Note, { text: 'before' });
     await server.kill();
-    const errors = await Promise.all(Array.from({ length: 20 }, () => failureOf(em.save(Note, { text: 'lost' }))));
+    const errors = await Promise.all(
+      Array.from({ length: 20 }, () => failureOf(em.save(Note, { text: 'lost' }))),
+    );
     expect(errors.every(isUnavailable)).toBe(true);
-    expect(await checkHealth(em)).toMatchObject({ ok: false, error: expect.stringContaining('cannot reach') });
+    expect(await checkHealth(em)).toMatchObject({
+      ok: false,
+      error: expect.stringContaining('cannot reach'),
+    });
 
     await server.start();
-    const ids = await Promise.all([1, 2, 3].map(async () => (await em.query('SELECT CONNECTION_ID() AS id, SLEEP(0.5)'))[0].id));
-    expect([new Set(ids).size, await texts(), (await checkHealth(em)).ok]).toEqual([3, ['before'], true]);
+    const ids = await Promise.all(
+      [1, 2, 3].map(async () => (await em.query('SELECT CONNECTION_ID() AS id, SLEEP(0.5)'))[0].id),
+    );
+    expect([new Set(ids).size, await texts(), (await checkHealth(em)).ok]).toEqual([
+      3,
+      ['before'],
+      true,
+    ]);
   });
 
   it('holds up neither statements nor the health check while it hangs', async () => {
-    const { em, texts } = await open({ connection: { statement_timeout_ms: 500, connect_timeout_ms: 500, connect_retries: 0 } });
+    const { em, texts } = await open({
+      connection: { statement_timeout_ms: 500, connect_timeout_ms: 500, connect_retries: 0 },
+    });
     server.freeze();
     try {
       expect((await failureOf(texts())).code).toBe('STATEMENT_TIMEOUT');
@@ -124,19 +185,37 @@ describe('a server that fails', () => {
   });
 
   it.each([
-    ['a transaction', /COMMIT$/, (em: any) => transactional(em, () => em.query("INSERT INTO remark (text) VALUES (RAND())"))],
+    [
+      'a transaction',
+      /COMMIT$/,
+      (em: any) => transactional(em, () => em.query('INSERT INTO remark (text) VALUES (RAND())')),
+    ],
     ['a save', /COMMIT$/, (em: any) => em.save('Remark', { text: 'once' })],
-    ['a single statement', /INSERT INTO/, (em: any) => em.query("INSERT INTO remark (text) VALUES (RAND())")],
-  ])('leaves the outcome of %s unknown when the answer is lost, and it is not repeated', async (_name, statement, write) => {
-    const direct = await open();
-    const { em } = await openNotes({ url: direct.url.replace(`:${server.port}/`, `:${await losingTheAnswerTo(statement)}/`) });
-    expect((await failureOf(write(em))).code).toBe('COMMIT_OUTCOME_UNKNOWN');
-    expect(await em.count('Remark')).toBe(1);
-  });
+    [
+      'a single statement',
+      /INSERT INTO/,
+      (em: any) => em.query('INSERT INTO remark (text) VALUES (RAND())'),
+    ],
+  ])(
+    'leaves the outcome of %s unknown when the answer is lost, and it is not repeated',
+    async (_name, statement, write) => {
+      const direct = await open();
+      const { em } = await openNotes({
+        url: direct.url.replace(`:${server.port}/`, `:${await losingTheAnswerTo(statement)}/`),
+      });
+      expect((await failureOf(write(em))).code).toBe('COMMIT_OUTCOME_UNKNOWN');
+      expect(await em.count('Remark')).toBe(1);
+    },
+  );
 
   it('starts a transaction on another connection when the first turns out to be dead', async () => {
     const direct = await open();
-    const { em } = await openNotes({ url: direct.url.replace(`:${server.port}/`, `:${await losingTheAnswerTo(/START TRANSACTION$/)}/`) });
+    const { em } = await openNotes({
+      url: direct.url.replace(
+        `:${server.port}/`,
+        `:${await losingTheAnswerTo(/START TRANSACTION$/)}/`,
+      ),
+    });
     await em.transaction(() => em.insert(Note, { text: 'a' }));
     expect(await direct.texts()).toEqual(['a']);
   });

@@ -11,12 +11,20 @@ let cluster: Galera;
 beforeAll(async () => {
   cluster = await startGalera(3);
   defer(() => cluster.dispose());
-  await openNotes({ url: await cluster.nodes[0]!.createDatabase('app'), createTables: true, defer });
+  await openNotes({
+    url: await cluster.nodes[0]!.createDatabase('app'),
+    createTables: true,
+    defer,
+  });
   await cluster.settled();
 });
 
 const onNode = (index: number) => openNotes({ url: `${cluster.nodes[index]!.url}app` });
-const onAll = () => openNotes({ url: 'mysql://root@/app', connection: { params: { hosts: cluster.nodes.map(({ port }) => `127.0.0.1:${port}`) } } });
+const onAll = () =>
+  openNotes({
+    url: 'mysql://root@/app',
+    connection: { params: { hosts: cluster.nodes.map(({ port }) => `127.0.0.1:${port}`) } },
+  });
 const portOf = async (em: any) => Number((await em.query('SELECT @@port AS port'))[0].port);
 
 describe('a Galera cluster', () => {
@@ -33,14 +41,16 @@ describe('a Galera cluster', () => {
     const { id } = await managers[0]!.save(Note, { text: 'x' });
     const updated = [gate(), gate()];
     let attempts = 0;
-    await Promise.all(managers.map((em, own) =>
-      transactional(em, async () => {
-        attempts++;
-        await em.query("UPDATE note SET text = CONCAT(text, '+') WHERE id = ?", [id]);
-        updated[own]!.open();
-        await updated[1 - own]!.opened;
-      }),
-    ));
+    await Promise.all(
+      managers.map((em, own) =>
+        transactional(em, async () => {
+          attempts++;
+          await em.query("UPDATE note SET text = CONCAT(text, '+') WHERE id = ?", [id]);
+          updated[own]!.open();
+          await updated[1 - own]!.opened;
+        }),
+      ),
+    );
     expect(attempts).toBeGreaterThan(2);
     expect(await managers[1]!.findOneBy(Note, { id })).toMatchObject({ text: 'x++' });
   });
@@ -49,7 +59,11 @@ describe('a Galera cluster', () => {
     const [writer, reader] = [await onNode(0), await onNode(1)];
     await writer.em.transaction(async (em) => {
       await em.count(Remark);
-      await expect(em.transaction(() => em.insert(Remark, { text: 'undone' }).then(() => Promise.reject(new Error('Refused'))))).rejects.toThrow('Refused');
+      await expect(
+        em.transaction(() =>
+          em.insert(Remark, { text: 'undone' }).then(() => Promise.reject(new Error('Refused'))),
+        ),
+      ).rejects.toThrow('Refused');
       await em.insert(Remark, { text: 'kept' });
     });
     expect(await reader.em.existsBy(Remark, { text: 'kept' })).toBe(true);
@@ -61,7 +75,11 @@ describe('a Galera cluster', () => {
     const alone = (await onNode(0)).em;
     const node = cluster.nodes[0]!;
     await node.query("SET GLOBAL wsrep_provider_options = 'gmcast.isolate=1'");
-    await expect.poll(async () => (await node.query("SHOW STATUS LIKE 'wsrep_ready'"))[0].Value, { timeout: 60_000 }).toBe('OFF');
+    await expect
+      .poll(async () => (await node.query("SHOW STATUS LIKE 'wsrep_ready'"))[0].Value, {
+        timeout: 60_000,
+      })
+      .toBe('OFF');
     expect((await checkHealth(alone)).ok).toBe(false);
     await em.save(Note, { text: 'moved' });
     expect(await portOf(em)).toBe(cluster.nodes[1]!.port);
@@ -77,6 +95,8 @@ describe('a Galera cluster', () => {
     await cluster.nodes[0]!.kill();
     await transactional(em, () => em.save(Note, { text: 'after' }));
     const hosts = cluster.nodes.map(({ port }) => `127.0.0.1:${port}`).join(',');
-    expect(await (await openNotes({ url: `mysql://root@${hosts}/app` })).texts()).toEqual(expect.arrayContaining(['after', 'before']));
+    expect(await (await openNotes({ url: `mysql://root@${hosts}/app` })).texts()).toEqual(
+      expect.arrayContaining(['after', 'before']),
+    );
   });
 });

@@ -4,9 +4,18 @@ import { beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { Note, openNotes, Remark } from '../core/support.js';
 import { afterThisSuite } from '../support/cleanup.js';
 import { createProject } from '../support/project.js';
-import { freePort, queryMysql, startMysql, startRedis, type MysqlServer, type Server } from '../support/servers/index.js';
+import {
+  freePort,
+  queryMysql,
+  startMysql,
+  startRedis,
+  type MysqlServer,
+  type Server,
+} from '../support/servers/index.js';
 
-const RemarkForm = defineForm(Remark, { fields: { text: true, note: objectSelect({ property: 'text', cache: true }) } });
+const RemarkForm = defineForm(Remark, {
+  fields: { text: true, note: objectSelect({ property: 'text', cache: true }) },
+});
 const SOON = { timeout: 20_000, interval: 200 };
 
 const defer = afterThisSuite();
@@ -21,14 +30,25 @@ beforeAll(async () => {
 
 async function open(url?: string, cacheUrl = redis.url) {
   const cache = { class: 'RedisCache', url: cacheUrl };
-  const opened = await openNotes({ url: url ?? (await mysql.createDatabase(`app${++databases}`)), createTables: !url, cache });
+  const opened = await openNotes({
+    url: url ?? (await mysql.createDatabase(`app${++databases}`)),
+    createTables: !url,
+    cache,
+  });
   const { em } = opened;
 
   /** The labels that a new form offers, and whether the database was asked for them. */
   async function options() {
     let source = 'cache';
-    const html = await observeQueries(em, () => (source = 'database'), () => RemarkForm.create(em).render());
-    return [source, ...[...html.matchAll(/<option value="\d+"[^>]*>([^<]*)/g)].map(([, label]) => label).sort()];
+    const html = await observeQueries(
+      em,
+      () => (source = 'database'),
+      () => RemarkForm.create(em).render(),
+    );
+    return [
+      source,
+      ...[...html.matchAll(/<option value="\d+"[^>]*>([^<]*)/g)].map(([, label]) => label).sort(),
+    ];
   }
   return { ...opened, cache, options };
 }
@@ -42,7 +62,10 @@ describe('a cache in Redis', () => {
       cache: { orm_default: cache },
     };
     const project = createProject({
-      'config/autoload/global.json': JSON.stringify({ dependencies: { factories: { em: 'typeorm-bundle#EntityManagerFactory' } }, doctrine }),
+      'config/autoload/global.json': JSON.stringify({
+        dependencies: { factories: { em: 'typeorm-bundle#EntityManagerFactory' } },
+        doctrine,
+      }),
       'schemas.js': `import { EntitySchema } from 'typeorm';
         export default ['note', 'remark'].map((name) => new EntitySchema({ name, columns: { id: { type: Number, primary: true, generated: true }, text: { type: String } } }));`,
       'write.js': `import { loadContainer } from 'typeorm-bundle';
@@ -52,14 +75,18 @@ describe('a cache in Redis', () => {
         await em.transaction(async () => { await em.save(table, { text }); if (text === 'undone') throw new Error(); }).catch(() => {});
         await container.dispose();`,
     });
-    const write = async (table: string, text: string) => expect(await project.node('write.js', table, text)).toMatchObject({ code: 0, stderr: '' });
+    const write = async (table: string, text: string) =>
+      expect(await project.node('write.js', table, text)).toMatchObject({ code: 0, stderr: '' });
 
     expect([await options(), await options()]).toEqual([['database'], ['cache']]);
     await write('remark', 'elsewhere');
     await write('note', 'undone');
     expect(await options()).toEqual(['cache']);
     await write('note', 'a');
-    expect([await options(), await options()]).toEqual([['database', 'a'], ['cache', 'a']]);
+    expect([await options(), await options()]).toEqual([
+      ['database', 'a'],
+      ['cache', 'a'],
+    ]);
 
     await queryMysql(url, "INSERT INTO note (text) VALUES ('behind its back')");
     expect((await project.run('cache:clear')).code).toBe(0);
@@ -82,27 +109,38 @@ describe('a cache in Redis', () => {
     await options();
     await queryMysql(url, 'DELETE FROM note');
     expect(await options()).toEqual(['cache', 'gone']);
-    expect(await RemarkForm.create(em).submit({ text: 'a', note: String(id) })).toMatchObject({ ok: false, messages: { note: [expect.anything()] } });
+    expect(await RemarkForm.create(em).submit({ text: 'a', note: String(id) })).toMatchObject({
+      ok: false,
+      messages: { note: [expect.anything()] },
+    });
   });
 
-  it.each(['dead', 'hanging'])('gives right answers while it is %s, and serves nothing stale afterwards', async (fault) => {
-    const writer = await open();
-    const reader = await open(writer.url);
-    await reader.options();
-    const recover = () => (fault === 'dead' ? redis.start() : redis.thaw());
-    onTestFinished(recover);
-    await (fault === 'dead' ? redis.kill() : redis.freeze());
+  it.each(['dead', 'hanging'])(
+    'gives right answers while it is %s, and serves nothing stale afterwards',
+    async (fault) => {
+      const writer = await open();
+      const reader = await open(writer.url);
+      await reader.options();
+      const recover = () => (fault === 'dead' ? redis.start() : redis.thaw());
+      onTestFinished(recover);
+      await (fault === 'dead' ? redis.kill() : redis.freeze());
 
-    await writer.em.save(Note, { text: 'meanwhile' });
-    expect(await writer.options()).toEqual(['database', 'meanwhile']);
-    expect(await writer.em.count(Note, { cache: 60_000 })).toBe(1);
-    await recover();
-    await expect.poll(reader.options, SOON).toEqual(['cache', 'meanwhile']);
-    await expect.poll(() => writer.logs.map(({ message }) => message.slice(0, 17)), SOON).toEqual(['The cache is down', 'The cache is back']);
-  });
+      await writer.em.save(Note, { text: 'meanwhile' });
+      expect(await writer.options()).toEqual(['database', 'meanwhile']);
+      expect(await writer.em.count(Note, { cache: 60_000 })).toBe(1);
+      await recover();
+      await expect.poll(reader.options, SOON).toEqual(['cache', 'meanwhile']);
+      await expect
+        .poll(() => writer.logs.map(({ message }) => message.slice(0, 17)), SOON)
+        .toEqual(['The cache is down', 'The cache is back']);
+    },
+  );
 
   it('does not stop the application from starting, or show its password, when it is absent', async () => {
-    const { options, logs } = await open(undefined, `redis://:hunter2@127.0.0.1:${await freePort()}`);
+    const { options, logs } = await open(
+      undefined,
+      `redis://:hunter2@127.0.0.1:${await freePort()}`,
+    );
     expect(await options()).toEqual(['database']);
     expect(JSON.stringify(logs)).toMatch(/^(?!.*hunter2).*The cache is down/);
   });

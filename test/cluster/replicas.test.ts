@@ -15,22 +15,34 @@ beforeAll(async () => {
   servers = await startReplication(2);
   defer(() => servers.dispose());
   // Unlike root, this account cannot write to a replica.
-  await servers.primary.query("CREATE USER app@'127.0.0.1'; GRANT SELECT, INSERT, UPDATE, DELETE, CREATE, ALTER, DROP, INDEX, REFERENCES ON *.* TO app@'127.0.0.1'");
+  await servers.primary.query(
+    "CREATE USER app@'127.0.0.1'; GRANT SELECT, INSERT, UPDATE, DELETE, CREATE, ALTER, DROP, INDEX, REFERENCES ON *.* TO app@'127.0.0.1'",
+  );
 });
 
 async function open(connection: object = {}) {
   const url = (await servers.primary.createDatabase(`app${++databases}`)).replace('root@', 'app@');
   const params = { primary: { url }, replica: servers.replicas.map(({ port }) => ({ port })) };
-  const opened = await openNotes({ url, createTables: true, connection: { params: { ...params, url: undefined }, ...connection } });
+  const opened = await openNotes({
+    url,
+    createTables: true,
+    connection: { params: { ...params, url: undefined }, ...connection },
+  });
   await servers.caughtUp();
-  const portOfRead = async () => Number((await opened.em.createQueryBuilder().select('@@port', 'port').fromDummy().getRawOne()).port);
-  const portsOfReads = async () => new Set([await portOfRead(), await portOfRead(), await portOfRead(), await portOfRead()]);
+  const portOfRead = async () =>
+    Number(
+      (await opened.em.createQueryBuilder().select('@@port', 'port').fromDummy().getRawOne()).port,
+    );
+  const portsOfReads = async () =>
+    new Set([await portOfRead(), await portOfRead(), await portOfRead(), await portOfRead()]);
   return { ...opened, portsOfReads };
 }
 
 async function pauseReplication() {
   for (const replica of servers.replicas) await replica.pause();
-  onTestFinished(async () => void (await Promise.all(servers.replicas.map((replica) => replica.resume()))));
+  onTestFinished(
+    async () => void (await Promise.all(servers.replicas.map((replica) => replica.resume()))),
+  );
 }
 
 describe('replicas', () => {
@@ -55,10 +67,20 @@ describe('replicas', () => {
   it('are not asked whether a form is valid', async () => {
     const { em } = await open();
     await pauseReplication();
-    const form = defineForm(Remark, { fields: { text: true, note: objectSelect({ property: 'text' }) } });
-    const [note, remark] = [await em.save(Note, { text: 'new' }), await em.save(Remark, { text: 'taken' })];
-    expect(await form.create(em).submit({ text: 'taken' })).toMatchObject({ ok: false, messages: { text: [expect.anything()] } });
-    expect(await (await form.load(em, remark.id))!.submit({ note: String(note.id) })).toMatchObject({ ok: true });
+    const form = defineForm(Remark, {
+      fields: { text: true, note: objectSelect({ property: 'text' }) },
+    });
+    const [note, remark] = [
+      await em.save(Note, { text: 'new' }),
+      await em.save(Remark, { text: 'taken' }),
+    ];
+    expect(await form.create(em).submit({ text: 'taken' })).toMatchObject({
+      ok: false,
+      messages: { text: [expect.anything()] },
+    });
+    expect(await (await form.load(em, remark.id))!.submit({ note: String(note.id) })).toMatchObject(
+      { ok: true },
+    );
   });
 
   it('are not asked about the schema or the rows that a change must keep', async () => {
@@ -66,7 +88,9 @@ describe('replicas', () => {
     await pauseReplication();
     await em.query('ALTER TABLE note ADD extra int');
     await em.query("INSERT INTO note (text, extra) VALUES ('a', 1)");
-    expect((await planSchema(em)).steps).toMatchObject([{ table: 'note', risk: 'destructive', rows: 1 }]);
+    expect((await planSchema(em)).steps).toMatchObject([
+      { table: 'note', risk: 'destructive', rows: 1 },
+    ]);
     await updateSchema(em, { allowDataLoss: true });
     expect((await planSchema(em)).steps).toEqual([]);
   });
@@ -77,28 +101,46 @@ describe('replicas', () => {
     await servers.caughtUp();
     await pauseReplication();
     await em.insert(Note, { text: 'b' });
-    const writer = withReadYourWrites(em, async () => [await texts(), await em.transaction(() => em.insert(Note, { text: 'c' })).then(texts)]);
+    const writer = withReadYourWrites(em, async () => [
+      await texts(),
+      await em.transaction(() => em.insert(Note, { text: 'c' })).then(texts),
+    ]);
     const reader = withReadYourWrites(em, () => writer.then(texts));
     expect(await Promise.all([writer, reader])).toEqual([[['a'], ['a', 'b', 'c']], ['a']]);
   });
 
-  it.each(Object.entries(FRAMEWORKS))('do not hide a write from its author behind a redirect in %s', async (_name, start) => {
-    const { em, texts } = await open();
-    await pauseReplication();
-    const server = await start({
-      em,
-      transaction: { methods: ['POST'] },
-      async action(body) {
-        if (!body?.text) return { body: JSON.stringify(await texts()) };
-        await em.insert(Note, { text: body.text });
-        return { status: 303, headers: { Location: '/' } };
-      },
-    });
-    const saved = await fetch(server, { method: 'POST', body: new URLSearchParams({ text: 'new' }), redirect: 'manual' });
-    const cookie = saved.headers.getSetCookie().map((header) => header.split(';')[0]).join('; ');
-    const shownWith = async (Cookie: string) => JSON.parse(await (await fetch(server, { headers: { Cookie } })).text());
-    expect([saved.status, await shownWith(cookie), await shownWith('')]).toEqual([303, ['new'], []]);
-  });
+  it.each(Object.entries(FRAMEWORKS))(
+    'do not hide a write from its author behind a redirect in %s',
+    async (_name, start) => {
+      const { em, texts } = await open();
+      await pauseReplication();
+      const server = await start({
+        em,
+        transaction: { methods: ['POST'] },
+        async action(body) {
+          if (!body?.text) return { body: JSON.stringify(await texts()) };
+          await em.insert(Note, { text: body.text });
+          return { status: 303, headers: { Location: '/' } };
+        },
+      });
+      const saved = await fetch(server, {
+        method: 'POST',
+        body: new URLSearchParams({ text: 'new' }),
+        redirect: 'manual',
+      });
+      const cookie = saved.headers
+        .getSetCookie()
+        .map((header) => header.split(';')[0])
+        .join('; ');
+      const shownWith = async (Cookie: string) =>
+        JSON.parse(await (await fetch(server, { headers: { Cookie } })).text());
+      expect([saved.status, await shownWith(cookie), await shownWith('')]).toEqual([
+        303,
+        ['new'],
+        [],
+      ]);
+    },
+  );
 
   it('are left out while dead, without a failed read, and taken back when they return', async () => {
     const { portsOfReads, logs } = await open();
@@ -110,8 +152,14 @@ describe('replicas', () => {
     expect(await portsOfReads()).toEqual(new Set([servers.primary.port]));
 
     await Promise.all([first.start(), second.start()]);
-    await expect.poll(portsOfReads, { timeout: 30_000 }).toEqual(new Set([first.port, second.port]));
-    expect(logs.filter(({ message }) => message.includes(`:${first.port}`)).map(({ message }) => message.split(' ')[0])).toEqual(['Leaving', 'The']);
+    await expect
+      .poll(portsOfReads, { timeout: 30_000 })
+      .toEqual(new Set([first.port, second.port]));
+    expect(
+      logs
+        .filter(({ message }) => message.includes(`:${first.port}`))
+        .map(({ message }) => message.split(' ')[0]),
+    ).toEqual(['Leaving', 'The']);
   });
 
   it('are left out once they hang', async () => {

@@ -24,7 +24,11 @@ describe('TLS', () => {
     const { url, ca } = await serverNamed(['IP:127.0.0.1']);
     expect(await cipherOf(`${url}?sslca=${encodeURIComponent(ca)}`)).not.toBe('');
     expect(await cipherOf(`${url}?ssl=true`, { ca: readFileSync(ca, 'utf8') })).not.toBe('');
-    expect(await refusal(cipherOf(url, { ca: (await createCertificates(createFolder(), ['IP:127.0.0.1'])).ca }))).toBe('TLS_FAILED');
+    expect(
+      await refusal(
+        cipherOf(url, { ca: (await createCertificates(createFolder(), ['IP:127.0.0.1'])).ca }),
+      ),
+    ).toBe('TLS_FAILED');
     expect(await refusal(cipherOf(`${url}?ssl=true`))).toBe('TLS_FAILED');
     expect(await cipherOf(`${url}?sslmode=no-verify`)).not.toBe('');
   });

@@ -10,10 +10,16 @@ export interface ApiSurface {
 
 export function surfaceOf(program: ts.Program, entryFile: string): ApiSurface {
   const checker = program.getTypeChecker();
-  const resolve = (symbol: ts.Symbol) => (symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol);
-  const exported = new Map(exportsOf(program, entryFile).map((symbol) => [symbol.name, resolve(symbol)]));
+  const resolve = (symbol: ts.Symbol) =>
+    symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol;
+  const exported = new Map(
+    exportsOf(program, entryFile).map((symbol) => [symbol.name, resolve(symbol)]),
+  );
   const augmentations = ownFiles(program).flatMap((file) => file.statements.filter(isAugmentation));
-  const declarations = new Set([...[...exported.values()].flatMap(declarationsOf), ...augmentations]);
+  const declarations = new Set([
+    ...[...exported.values()].flatMap(declarationsOf),
+    ...augmentations,
+  ]);
   for (const declaration of declarations) {
     for (const name of descendants(declaration).filter(ts.isIdentifier)) {
       const symbol = checker.getSymbolAtLocation(name);
@@ -29,7 +35,9 @@ export function ownFiles(program: ts.Program): ts.SourceFile[] {
 
 /** The lines that mention the type `any`. */
 export function usesOfAny({ declarations }: ApiSurface): string[] {
-  const uses = [...declarations].flatMap((node) => descendants(node)).filter(({ kind }) => kind === ts.SyntaxKind.AnyKeyword);
+  const uses = [...declarations]
+    .flatMap((node) => descendants(node))
+    .filter(({ kind }) => kind === ts.SyntaxKind.AnyKeyword);
   return uses.map((node) => {
     const file = node.getSourceFile();
     return file.text.split('\n')[file.getLineAndCharacterOfPosition(node.end).line]!.trim();
@@ -37,15 +45,26 @@ export function usesOfAny({ declarations }: ApiSurface): string[] {
 }
 
 /** Leaves out comments, file names and what `shownElsewhere` holds, so only a change that users can notice changes the text. */
-export function printSurface({ exported, declarations }: ApiSurface, shownElsewhere = new Set<ts.Node>()): string {
+export function printSurface(
+  { exported, declarations }: ApiSurface,
+  shownElsewhere = new Set<ts.Node>(),
+): string {
   const remaining = new Set([...declarations].filter((node) => !shownElsewhere.has(node)));
-  const exports = [...exported].sort(([a], [b]) => a.localeCompare(b, 'en')).map(([name, symbol]) => {
-    const texts = declarationsOf(symbol).filter((node) => remaining.delete(node)).map(print);
-    if (texts.length > 0 && name === symbol.name) return texts.map((text) => `export ${text}`).join('');
-    return `${texts.join('')}export { ${name === symbol.name ? name : `${symbol.name} as ${name}`} };\n`;
-  });
+  const exports = [...exported]
+    .sort(([a], [b]) => a.localeCompare(b, 'en'))
+    .map(([name, symbol]) => {
+      const texts = declarationsOf(symbol)
+        .filter((node) => remaining.delete(node))
+        .map(print);
+      if (texts.length > 0 && name === symbol.name)
+        return texts.map((text) => `export ${text}`).join('');
+      return `${texts.join('')}export { ${name === symbol.name ? name : `${symbol.name} as ${name}`} };\n`;
+    });
   const others = [...remaining].map(print).sort();
-  return [...exports, ...(others.length > 0 ? ['// Not exported, but part of the types.\n', ...others] : [])].join('\n');
+  return [
+    ...exports,
+    ...(others.length > 0 ? ['// Not exported, but part of the types.\n', ...others] : []),
+  ].join('\n');
 }
 
 function isOwnFile(file: ts.SourceFile): boolean {
@@ -53,7 +72,9 @@ function isOwnFile(file: ts.SourceFile): boolean {
 }
 
 function isAugmentation(node: ts.Node): boolean {
-  return ts.isModuleDeclaration(node) && (ts.isStringLiteral(node.name) || node.name.text === 'global');
+  return (
+    ts.isModuleDeclaration(node) && (ts.isStringLiteral(node.name) || node.name.text === 'global')
+  );
 }
 
 /** The statements at the top of the package's own files that declare a symbol. */

@@ -33,15 +33,22 @@ describe.each(ENTRY_POINTS)('$specifier', ({ specifier, name, types }) => {
 
 it('has declaration files that compile once internal members are stripped', () => {
   const errors = ownFiles(everything).flatMap((file) =>
-    errorsIn(everything, file).map(({ line, message }) => `${relative(CHECKOUT, file.fileName)}:${line}: ${message}`),
+    errorsIn(everything, file).map(
+      ({ line, message }) => `${relative(CHECKOUT, file.fileName)}:${line}: ${message}`,
+    ),
   );
   expect(errors).toEqual([]);
 });
 
 it('reports a type that is only referred to, and an `any` inside it', () => {
   const file = join(createFolder(), 'index.d.ts');
-  writeFileSync(file, 'interface Hidden { value: any }\ninterface Unused { value: any }\nexport declare function read(): Hidden[]; export {};');
+  writeFileSync(
+    file,
+    'interface Hidden { value: any }\ninterface Unused { value: any }\nexport declare function read(): Hidden[]; export {};',
+  );
   const surface = surfaceAlone(file);
   expect(usesOfAny(surface)).toEqual(['interface Hidden { value: any }']);
-  expect(printSurface(surface)).toMatch(/^export function read\(\): Hidden\[\];\n[^]*\ninterface Hidden \{\s+value: any;\n\}\n$/);
+  expect(printSurface(surface)).toMatch(
+    /^export function read\(\): Hidden\[\];\n[^]*\ninterface Hidden \{\s+value: any;\n\}\n$/,
+  );
 });

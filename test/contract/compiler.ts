@@ -30,11 +30,16 @@ export function exportsOf(program: ts.Program, path: string): ts.Symbol[] {
   return checker.getExportsOfModule(checker.getSymbolAtLocation(file)!);
 }
 
-export function errorsIn(program: ts.Program, file: ts.SourceFile): { line: number; message: string }[] {
-  return [...program.getSyntacticDiagnostics(file), ...program.getSemanticDiagnostics(file)].map(({ start, messageText }) => ({
-    line: file.getLineAndCharacterOfPosition(start ?? 0).line + 1,
-    message: ts.flattenDiagnosticMessageText(messageText, '\n'),
-  }));
+export function errorsIn(
+  program: ts.Program,
+  file: ts.SourceFile,
+): { line: number; message: string }[] {
+  return [...program.getSyntacticDiagnostics(file), ...program.getSemanticDiagnostics(file)].map(
+    ({ start, messageText }) => ({
+      line: file.getLineAndCharacterOfPosition(start ?? 0).line + 1,
+      message: ts.flattenDiagnosticMessageText(messageText, '\n'),
+    }),
+  );
 }
 
 export function descendants(node: ts.Node, found: ts.Node[] = []): ts.Node[] {

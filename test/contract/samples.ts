@@ -26,16 +26,26 @@ export function samplesOf(markdown: string, everywhere: Supplies): Sample[] {
     const line = page.slice(0, match.index).split('\n').length + 1;
     const ownPath = PATH_COMMENT.exec(code)?.[1];
     const isTaken = samples.some(({ path }) => path === ownPath);
-    const path = ownPath && !isTaken ? ownPath : posix.join(posix.dirname(ownPath ?? '.'), `line-${line}.ts`);
+    const path =
+      ownPath && !isTaken ? ownPath : posix.join(posix.dirname(ownPath ?? '.'), `line-${line}.ts`);
 
     const source = ts.createSourceFile(path, code, ts.ScriptTarget.Latest);
     const declared = new Set(source.statements.flatMap(declaredNames));
-    const mentioned = new Set(descendants(source).filter(ts.isIdentifier).map(({ text }) => text));
-    const imports = ownPath ? [] : [...mentioned].filter((name) => !declared.has(name)).flatMap((name) => supplies.get(name) ?? []);
+    const mentioned = new Set(
+      descendants(source)
+        .filter(ts.isIdentifier)
+        .map(({ text }) => text),
+    );
+    const imports = ownPath
+      ? []
+      : [...mentioned]
+          .filter((name) => !declared.has(name))
+          .flatMap((name) => supplies.get(name) ?? []);
     const exports = `export { ${[...declared].map((name) => `${name} as $${name}`).join(', ')} };`;
     // Additions go last, which keeps the line numbers.
     samples.push({ path, line, code: [code, ...imports, exports].join('\n') });
-    for (const name of declared) supplies.set(name, `import { $${name} as ${name} } from './${path.replace(/ts$/, 'js')}';`);
+    for (const name of declared)
+      supplies.set(name, `import { $${name} as ${name} } from './${path.replace(/ts$/, 'js')}';`);
   }
   return samples;
 }
@@ -43,12 +53,16 @@ export function samplesOf(markdown: string, everywhere: Supplies): Sample[] {
 function declaredNames(node: ts.Node): string[] {
   if (ts.isImportDeclaration(node)) {
     const { name, namedBindings } = node.importClause ?? {};
-    const bindings = namedBindings && ts.isNamedImports(namedBindings) ? namedBindings.elements : [namedBindings];
-    return [name, ...bindings.map((binding) => binding?.name)].flatMap((identifier) => identifier?.text ?? []);
+    const bindings =
+      namedBindings && ts.isNamedImports(namedBindings) ? namedBindings.elements : [namedBindings];
+    return [name, ...bindings.map((binding) => binding?.name)].flatMap(
+      (identifier) => identifier?.text ?? [],
+    );
   }
   if (ts.isVariableStatement(node)) return node.declarationList.declarations.flatMap(declaredNames);
   const { name } = node as ts.NamedDeclaration;
   if (!name || ts.isModuleDeclaration(node)) return [];
-  if (ts.isObjectBindingPattern(name) || ts.isArrayBindingPattern(name)) return [...name.elements].flatMap(declaredNames);
+  if (ts.isObjectBindingPattern(name) || ts.isArrayBindingPattern(name))
+    return [...name.elements].flatMap(declaredNames);
   return ts.isIdentifier(name) ? [name.text] : [];
 }

@@ -16,10 +16,18 @@ describe.each(PLATFORMS)('afterCommit on %s', (platform) => {
       await em.insert(Note, { text: 'a' });
       afterCommit(em, async () => calls.push([inTransaction(em), await texts()]));
       await em.transaction(async (manager) => afterCommit(manager, () => calls.push('kept')));
-      await failureOf(em.transaction(async () => (afterCommit(em, () => calls.push('undone')), Promise.reject(STOP))));
+      await failureOf(
+        em.transaction(
+          async () => (afterCommit(em, () => calls.push('undone')), Promise.reject(STOP)),
+        ),
+      );
       expect(calls).toEqual([]);
     });
-    await failureOf(em.transaction(async () => (afterCommit(em, () => calls.push('rolled back')), Promise.reject(STOP))));
+    await failureOf(
+      em.transaction(
+        async () => (afterCommit(em, () => calls.push('rolled back')), Promise.reject(STOP)),
+      ),
+    );
     expect(calls).toEqual([[false, ['a']], 'kept']);
   });
 
@@ -28,7 +36,9 @@ describe.each(PLATFORMS)('afterCommit on %s', (platform) => {
     const calls: string[] = [];
     await em.transaction(async () => {
       const [started, added] = [gate(), gate()];
-      const sibling = failureOf(em.transaction(() => (started.open(), added.opened.then(() => Promise.reject(STOP)))));
+      const sibling = failureOf(
+        em.transaction(() => (started.open(), added.opened.then(() => Promise.reject(STOP)))),
+      );
       await started.opened;
       afterCommit(em, () => calls.push('outer'));
       added.open();
@@ -46,7 +56,10 @@ describe.each(PLATFORMS)('afterCommit on %s', (platform) => {
       return 'stored';
     });
     expect([result, calls]).toEqual(['stored', ['next']]);
-    expect(logs.at(-1)).toMatchObject({ level: 'warn', message: expect.stringContaining('no mail') });
+    expect(logs.at(-1)).toMatchObject({
+      level: 'warn',
+      message: expect.stringContaining('no mail'),
+    });
   });
 
   it('runs at once outside a transaction', async () => {

@@ -6,7 +6,8 @@ import { failureOf, Note, openNotes } from './support.js';
 describe.each(PLATFORMS)("TypeORM's result cache on %s", (platform) => {
   async function open() {
     const { em } = await openNotes({ platform, cache: { class: 'MemoryCache' } });
-    const cached = (id?: string) => em.count(Note, { cache: id ? { id, milliseconds: 60_000 } : 60_000 });
+    const cached = (id?: string) =>
+      em.count(Note, { cache: id ? { id, milliseconds: 60_000 } : 60_000 });
     return { em, cached };
   }
 
@@ -14,7 +15,11 @@ describe.each(PLATFORMS)("TypeORM's result cache on %s", (platform) => {
     const { em, cached } = await open();
     await Promise.all([cached(), cached('notes')]);
     await em.insert(Note, { text: 'a' });
-    expect([await cached(), await cached('notes'), await onPrimary(em, () => em.count(Note))]).toEqual([0, 0, 1]);
+    expect([
+      await cached(),
+      await cached('notes'),
+      await onPrimary(em, () => em.count(Note)),
+    ]).toEqual([0, 0, 1]);
     await em.dataSource.queryResultCache!.remove(['notes']);
     expect([await cached(), await cached('notes')]).toEqual([0, 1]);
     await em.dataSource.queryResultCache!.clear();
@@ -24,23 +29,28 @@ describe.each(PLATFORMS)("TypeORM's result cache on %s", (platform) => {
   it('neither serves nor keeps results inside a transaction', async () => {
     const { em, cached } = await open();
     await cached('before');
-    await failureOf(em.transaction(async () => {
-      await em.insert(Note, { text: 'a' });
-      return Promise.reject([await cached('before'), await cached('inside')]);
-    })).then((counts) => expect(counts).toEqual([1, 1]));
+    await failureOf(
+      em.transaction(async () => {
+        await em.insert(Note, { text: 'a' });
+        return Promise.reject([await cached('before'), await cached('inside')]);
+      }),
+    ).then((counts) => expect(counts).toEqual([1, 1]));
     expect(await cached('inside')).toBe(0);
   });
 
   it('keeps different queries apart under one id', async () => {
     const { em } = await open();
     await em.insert(Note, [{ text: 'a' }, { text: 'b' }]);
-    const find = async (text: string) => (await em.find(Note, { where: { text }, cache: { id: 'mine', milliseconds: 60_000 } }))[0]?.text;
+    const find = async (text: string) =>
+      (await em.find(Note, { where: { text }, cache: { id: 'mine', milliseconds: 60_000 } }))[0]
+        ?.text;
     expect([await find('a'), await find('b')]).toEqual(['a', 'b']);
   });
 });
 
 it('drops the least recently used entries of a full MemoryCache', async () => {
   const cache = new MemoryCache({ max_bytes: 10_000 });
-  for (let index = 0; index < 100; index++) await cache.set(`key ${index}`, 'x'.repeat(500), 60_000);
+  for (let index = 0; index < 100; index++)
+    await cache.set(`key ${index}`, 'x'.repeat(500), 60_000);
   expect((await cache.get(['key 0', 'key 99'])).map(Boolean)).toEqual([false, true]);
 });

@@ -24,33 +24,56 @@ describe('the CLI', () => {
     const seeder = (name: string) => `import { Foo } from '../entities/foo.js';
       export class ${name} { async run(source: any) { await source.manager.insert(Foo, { name: '${name}' }); } }`;
     const project = createProject({
-      'config/autoload/global.ts': doctrineConfig(url, "seeds: { orm_default: { paths: 'seeds' } }"),
+      'config/autoload/global.ts': doctrineConfig(
+        url,
+        "seeds: { orm_default: { paths: 'seeds' } }",
+      ),
       'entities/foo.ts': FOO,
       'seeds/1-users.ts': seeder('Users'),
       'seeds/2-books.ts': seeder('Books'),
     });
-    expect(await project.run('seed')).toEqual({ code: 0, stdout: 'Ran Users, Books.\n', stderr: '' });
+    expect(await project.run('seed')).toEqual({
+      code: 0,
+      stdout: 'Ran Users, Books.\n',
+      stderr: '',
+    });
     await project.run('seed', 'Books');
-    expect((await queryMysql(url, 'SELECT name FROM foo ORDER BY id')).map(({ name }: any) => name)).toEqual(['Users', 'Books', 'Books']);
+    expect(
+      (await queryMysql(url, 'SELECT name FROM foo ORDER BY id')).map(({ name }: any) => name),
+    ).toEqual(['Users', 'Books', 'Books']);
   });
 
   it('prints an error in a line, its stack only under -v, and as JSON on request', async () => {
-    const project = createProject({ 'app/config/autoload/global.json': '{ "doctrine": { "connection": { "orm_default": { "params": { "url": "sqlite::memory:" } } } } }' });
-    const run = (...flags: string[]) => project.run('sql', 'SELECT 1', '--root', 'app', '--em', 'orm_defualt', ...flags);
-    expect(await run()).toMatchObject({ code: 1, stdout: '', stderr: expect.stringMatching(/^Error: .*Did you mean "orm_default"\?\n$/) });
+    const project = createProject({
+      'app/config/autoload/global.json':
+        '{ "doctrine": { "connection": { "orm_default": { "params": { "url": "sqlite::memory:" } } } } }',
+    });
+    const run = (...flags: string[]) =>
+      project.run('sql', 'SELECT 1', '--root', 'app', '--em', 'orm_defualt', ...flags);
+    expect(await run()).toMatchObject({
+      code: 1,
+      stdout: '',
+      stderr: expect.stringMatching(/^Error: .*Did you mean "orm_default"\?\n$/),
+    });
     const verbose = await run('-v', '--json');
     expect(verbose.stderr).toMatch(/\n {4}at /);
     expect(JSON.parse(verbose.stdout).error.code).toBe('CONFIG_INVALID');
   });
 
   it('refuses a database name that it could not quote', async () => {
-    const project = createProject({ 'config/autoload/global.ts': doctrineConfig(`${serverUrl().replace(/\/[^/]*$/, '')}/a%60b`) });
-    expect(await project.run('database:create')).toMatchObject({ code: 1, stderr: expect.stringContaining('must name a database in letters') });
+    const project = createProject({
+      'config/autoload/global.ts': doctrineConfig(`${serverUrl().replace(/\/[^/]*$/, '')}/a%60b`),
+    });
+    expect(await project.run('database:create')).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining('must name a database in letters'),
+    });
   });
 
   it('clears the config cache, and exits although the config left a timer running', async () => {
     const project = createProject({
-      'config/autoload/global.js': 'setInterval(() => {}, 1000); export default { config_cache_enabled: true, doctrine: {} }',
+      'config/autoload/global.js':
+        'setInterval(() => {}, 1000); export default { config_cache_enabled: true, doctrine: {} }',
       'data/cache/config.json': '{}',
     });
     expect((await project.run('cache:clear')).code).toBe(0);

@@ -9,7 +9,14 @@ import { failureOf, Note, openNotes } from './support.js';
 describe('MySQL connections', () => {
   it('takes discrete params', async () => {
     const { hostname: host, port, username, password, href } = new URL(await createDatabase());
-    const params = { url: remove(), host, port, user: decodeURIComponent(username), password: decodeURIComponent(password), dbname: databaseName(href) };
+    const params = {
+      url: remove(),
+      host,
+      port,
+      user: decodeURIComponent(username),
+      password: decodeURIComponent(password),
+      dbname: databaseName(href),
+    };
     const { em } = await openNotes({ url: href, connection: { params } });
     expect(await em.query('SELECT DATABASE() AS name')).toEqual([{ name: params.dbname }]);
   });
@@ -32,32 +39,52 @@ describe('MySQL connections', () => {
     const typeIn = async (setup: object) => {
       const { em, url } = await openNotes({ entities: [Token], ...setup });
       const pending = (await em.dataSource.driver.createSchemaBuilder().log()).upQueries;
-      return { url, pending, platform: em.dataSource.options.type, type: (await em.query('SHOW COLUMNS FROM token'))[0].Type };
+      return {
+        url,
+        pending,
+        platform: em.dataSource.options.type,
+        type: (await em.query('SHOW COLUMNS FROM token'))[0].Type,
+      };
     };
     const plain = await typeIn({});
     expect(plain).toMatchObject({ type: 'varchar(36)', pending: [] });
     const native = await typeIn({ connection: { native_uuid: true } });
-    expect(await typeIn({ url: native.url })).toMatchObject({ type: plain.platform === 'mariadb' ? 'uuid' : 'varchar(36)', pending: [] });
+    expect(await typeIn({ url: native.url })).toMatchObject({
+      type: plain.platform === 'mariadb' ? 'uuid' : 'varchar(36)',
+      pending: [],
+    });
   });
 
   it('makes sessions strict, utf8mb4 and UTC', async () => {
     const { em, texts } = await openNotes();
     await em.insert(Note, { text: "😀 \\' ü" });
     expect(await texts()).toEqual(["😀 \\' ü"]);
-    expect((await failureOf(em.insert(Note, { text: 'x'.repeat(33) }))).code).toBe('ER_DATA_TOO_LONG');
-    expect(await em.query('SELECT @@time_zone AS zone, @@character_set_client AS charset')).toEqual([{ zone: '+00:00', charset: 'utf8mb4' }]);
+    expect((await failureOf(em.insert(Note, { text: 'x'.repeat(33) }))).code).toBe(
+      'ER_DATA_TOO_LONG',
+    );
+    expect(await em.query('SELECT @@time_zone AS zone, @@character_set_client AS charset')).toEqual(
+      [{ zone: '+00:00', charset: 'utf8mb4' }],
+    );
   });
 
   it('honours the options of a URL and the session settings', async () => {
     const url = `${await createDatabase()}?charset=utf8mb4_bin&timezone=%2B09:00&connectionLimit=1`;
-    const { em } = await openNotes({ url, connection: { session: { group_concat_max_len: 4096 } } });
-    const sql = 'SELECT CONNECTION_ID() AS id, @@time_zone AS zone, @@collation_connection AS names, @@group_concat_max_len + 0e0 AS most, FROM_UNIXTIME(0) AS epoch';
+    const { em } = await openNotes({
+      url,
+      connection: { session: { group_concat_max_len: 4096 } },
+    });
+    const sql =
+      'SELECT CONNECTION_ID() AS id, @@time_zone AS zone, @@collation_connection AS names, @@group_concat_max_len + 0e0 AS most, FROM_UNIXTIME(0) AS epoch';
     const [first, second] = await Promise.all([em.query(sql), em.query(sql)]);
-    expect(first).toEqual([{ id: second[0].id, zone: '+09:00', names: 'utf8mb4_bin', most: 4096, epoch: new Date(0) }]);
+    expect(first).toEqual([
+      { id: second[0].id, zone: '+09:00', names: 'utf8mb4_bin', most: 4096, epoch: new Date(0) },
+    ]);
   });
 
   it('says what to do about a missing database, a wrong password and a dead server, and never shows the password', async () => {
-    const wrongPassword = Object.assign(new URL(await createDatabase()), { password: 'hunter2' }).href;
+    const wrongPassword = Object.assign(new URL(await createDatabase()), {
+      password: 'hunter2',
+    }).href;
     const cases = {
       DATABASE_NOT_FOUND: reserveDatabase(),
       ACCESS_DENIED: wrongPassword,
@@ -65,7 +92,10 @@ describe('MySQL connections', () => {
     };
     for (const [code, url] of Object.entries(cases)) {
       const error = await failureOf(openNotes({ url, connection: { connect_retries: 1 } }));
-      expect(error).toMatchObject({ code, message: expect.stringContaining('doctrine.connection.orm_default') });
+      expect(error).toMatchObject({
+        code,
+        message: expect.stringContaining('doctrine.connection.orm_default'),
+      });
       expect(isUnavailable(error)).toBe(code === 'DATABASE_UNAVAILABLE');
       expect(inspect(error, { depth: 9 })).not.toContain('hunter2');
     }
@@ -74,7 +104,8 @@ describe('MySQL connections', () => {
   it('never connects in plaintext when the URL asks for TLS', async () => {
     // The test server has no certificate that this machine trusts.
     const outcome = await openNotes({ url: `${await createDatabase()}?ssl=true` }).then(
-      async ({ em }) => ((await em.query("SHOW STATUS LIKE 'Ssl_cipher'"))[0].Value ? 'encrypted' : 'plaintext'),
+      async ({ em }) =>
+        (await em.query("SHOW STATUS LIKE 'Ssl_cipher'"))[0].Value ? 'encrypted' : 'plaintext',
       (error) => error.code,
     );
     expect(['TLS_FAILED', 'encrypted']).toContain(outcome);
@@ -89,6 +120,8 @@ describe('MySQL connections', () => {
   });
 
   it("does not take the application's other broken sockets for the database", () => {
-    expect(isUnavailable(Object.assign(new Error('read ECONNRESET'), { code: 'ECONNRESET' }))).toBe(false);
+    expect(isUnavailable(Object.assign(new Error('read ECONNRESET'), { code: 'ECONNRESET' }))).toBe(
+      false,
+    );
   });
 });

@@ -1,5 +1,21 @@
-import { Column, DataSource, DefaultNamingStrategy, Entity, EntityManager, EntitySchema, PrimaryGeneratedColumn } from 'typeorm';
-import { aggregateConfig, createContainer, DecoratorDriver, DoctrineConfigProvider, EntityManagerFactory, loadContainer, observeQueries } from 'typeorm-bundle';
+import {
+  Column,
+  DataSource,
+  DefaultNamingStrategy,
+  Entity,
+  EntityManager,
+  EntitySchema,
+  PrimaryGeneratedColumn,
+} from 'typeorm';
+import {
+  aggregateConfig,
+  createContainer,
+  DecoratorDriver,
+  DoctrineConfigProvider,
+  EntityManagerFactory,
+  loadContainer,
+  observeQueries,
+} from 'typeorm-bundle';
 import { createTestContainer, withRollback } from 'typeorm-bundle/testing';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { createDatabase, databaseName, queryMysql } from '../support/database.js';
@@ -17,7 +33,11 @@ async function containerOf(...providers: object[]) {
 }
 
 async function connectionsTo(url: string): Promise<number> {
-  const rows = await queryMysql(url, 'SELECT id FROM information_schema.PROCESSLIST WHERE db = ? AND id <> CONNECTION_ID()', [databaseName(url)]);
+  const rows = await queryMysql(
+    url,
+    'SELECT id FROM information_schema.PROCESSLIST WHERE db = ? AND id <> CONNECTION_ID()',
+    [databaseName(url)],
+  );
   return rows.length;
 }
 
@@ -25,9 +45,17 @@ describe('entity managers', () => {
   it('keeps keys apart, opens each on first use and closes it on dispose', async () => {
     const [first, second] = [await createDatabase(), await createDatabase()];
     const container = await containerOf({
-      dependencies: { factories: { [MANAGER]: EntityManagerFactory, reports: new EntityManagerFactory('orm_other') } },
+      dependencies: {
+        factories: {
+          [MANAGER]: EntityManagerFactory,
+          reports: new EntityManagerFactory('orm_other'),
+        },
+      },
       doctrine: {
-        connection: { orm_default: { params: { url: first } }, orm_other: { params: { url: second } } },
+        connection: {
+          orm_default: { params: { url: first } },
+          orm_other: { params: { url: second } },
+        },
         configuration: { orm_other: { driver: 'orm_default' } },
         driver: { orm_default: driver },
       },
@@ -38,16 +66,28 @@ describe('entity managers', () => {
 
     const other = await container.get<EntityManager>('reports');
     for (const { dataSource } of [em, other]) await dataSource.synchronize();
-    await failureOf(em.transaction(async () => (await em.insert(Note, { text: 'a' }), await other.insert(Note, { text: 'b' }), Promise.reject(new Error()))));
+    await failureOf(
+      em.transaction(
+        async () => (
+          await em.insert(Note, { text: 'a' }),
+          await other.insert(Note, { text: 'b' }),
+          Promise.reject(new Error())
+        ),
+      ),
+    );
     expect([await em.count(Note), await other.count(Note)]).toEqual([0, 1]);
 
     await container.dispose();
-    await expect.poll(async () => (await connectionsTo(first)) + (await connectionsTo(second))).toBe(0);
+    await expect
+      .poll(async () => (await connectionsTo(first)) + (await connectionsTo(second)))
+      .toBe(0);
     expect((await failureOf(em.count(Note))).code).toBe('CONNECTION_CLOSED');
   });
 
   it('offers every key through DoctrineConfigProvider, with one data source for manager and connection', async () => {
-    const container = await containerOf(DoctrineConfigProvider, { doctrine: { connection: { orm_other: MEMORY }, driver: { orm_other: driver } } });
+    const container = await containerOf(DoctrineConfigProvider, {
+      doctrine: { connection: { orm_other: MEMORY }, driver: { orm_other: driver } },
+    });
     const dataSource = await container.get('doctrine.connection.orm_other');
     expect(dataSource).toBeInstanceOf(DataSource);
     expect((await container.get('doctrine.entity_manager.orm_other')).dataSource).toBe(dataSource);
@@ -55,25 +95,38 @@ describe('entity managers', () => {
   });
 
   it('runs in any container that has get and has', async () => {
-    const services = new Map([['config', { doctrine: { connection: { orm_default: MEMORY }, driver: { orm_default: driver } } }]]);
+    const services = new Map([
+      [
+        'config',
+        { doctrine: { connection: { orm_default: MEMORY }, driver: { orm_default: driver } } },
+      ],
+    ]);
     const em = await new EntityManagerFactory().create(services);
     onTestFinished(() => em.dataSource.destroy());
     expect(em.dataSource.hasMetadata(Note)).toBe(true);
   });
 
   it("chains decorator, schema and the user's own drivers, named in JSON with Windows paths", async () => {
-    const schema = (name: string) => `new EntitySchema({ name: '${name}', columns: { id: { type: Number, primary: true } } })`;
+    const schema = (name: string) =>
+      `new EntitySchema({ name: '${name}', columns: { id: { type: Number, primary: true } } })`;
     const doctrine = {
       connection: { orm_default: MEMORY },
       driver: {
-        orm_default: { class: 'MappingDriverChain', drivers: { A: 'classes', B: 'schemas', C: null }, default_driver: 'own' },
+        orm_default: {
+          class: 'MappingDriverChain',
+          drivers: { A: 'classes', B: 'schemas', C: null },
+          default_driver: 'own',
+        },
         classes: { class: 'DecoratorDriver', paths: 'src\\my entities [v2]' },
         schemas: { class: 'EntitySchemaDriver', paths: ['schemas/*.js'] },
         own: { class: './own.js#OwnDriver' },
       },
     };
     const { root } = createProject({
-      'config/autoload/global.json': JSON.stringify({ dependencies: { factories: { [MANAGER]: 'typeorm-bundle#EntityManagerFactory' } }, doctrine }),
+      'config/autoload/global.json': JSON.stringify({
+        dependencies: { factories: { [MANAGER]: 'typeorm-bundle#EntityManagerFactory' } },
+        doctrine,
+      }),
       'src/my entities [v2]/deep/foo.ts': FOO,
       'src/my entities [v2]/foo.test.ts': 'throw new Error("a test file was loaded")',
       'schemas/bar.js': `import { EntitySchema } from 'typeorm'; export default ${schema('Bar')};`,
@@ -81,7 +134,9 @@ describe('entity managers', () => {
     });
     const container = await loadContainer({ root });
     onTestFinished(() => container.dispose());
-    expect((await container.get(MANAGER)).dataSource.entityMetadatas.map(({ name }) => name).sort()).toEqual(['Bar', 'Baz', 'Foo']);
+    expect(
+      (await container.get(MANAGER)).dataSource.entityMetadatas.map(({ name }) => name).sort(),
+    ).toEqual(['Bar', 'Baz', 'Foo']);
   });
 
   it('takes the naming strategy, subscribers and listeners from the container, and passes options through', async () => {
@@ -90,15 +145,27 @@ describe('entity managers', () => {
       override tableName = (name: string) => `${name.toLowerCase()}s`;
     }
     const services = {
-      subscriber: { listenTo: () => Note, afterInsert: ({ entity }: any) => void events.push(`subscriber ${entity.text}`) },
-      listener: { prefix: 'listener', beforeRemove(this: any, { entity }: any) { events.push(`${this.prefix} ${entity.text}`); }, afterInsert: () => events.push('not asked for') },
+      subscriber: {
+        listenTo: () => Note,
+        afterInsert: ({ entity }: any) => void events.push(`subscriber ${entity.text}`),
+      },
+      listener: {
+        prefix: 'listener',
+        beforeRemove(this: any, { entity }: any) {
+          events.push(`${this.prefix} ${entity.text}`);
+        },
+        afterInsert: () => events.push('not asked for'),
+      },
     };
     const { em } = await openNotes({
       platform: 'sqlite',
       config: { dependencies: { services, invokables: { naming: Shouting } } },
       connection: { options: { entityPrefix: 'app_' } },
       configuration: { naming_strategy: 'naming' },
-      events: { subscribers: ['subscriber'], listeners: [{ events: ['beforeRemove'], listener: 'listener' }] },
+      events: {
+        subscribers: ['subscriber'],
+        listeners: [{ events: ['beforeRemove'], listener: 'listener' }],
+      },
     });
     await em.save(Remark, { text: 'ignored' });
     await em.remove(await em.save(em.create(Note, { text: 'a' })));
@@ -107,41 +174,78 @@ describe('entity managers', () => {
   });
 
   it('says how to give a column the type that its property does not state', async () => {
-    const untyped = new EntitySchema({ name: 'Untyped', columns: { id: { type: Number, primary: true }, count: { type: Object as never } } });
-    expect((await failureOf(openNotes({ platform: 'sqlite', entities: [untyped] }))).message).toMatch(/Untyped\.count.*@Column\(\{ type/);
+    const untyped = new EntitySchema({
+      name: 'Untyped',
+      columns: { id: { type: Number, primary: true }, count: { type: Object as never } },
+    });
+    expect(
+      (await failureOf(openNotes({ platform: 'sqlite', entities: [untyped] }))).message,
+    ).toMatch(/Untyped\.count.*@Column\(\{ type/);
   });
 
   it('names the entity that TypeORM cannot map', async () => {
     const keyless = new EntitySchema({ name: 'Keyless', columns: { text: { type: String } } });
-    expect(await failureOf(openNotes({ platform: 'sqlite', entities: [keyless] }))).toMatchObject({ code: 'MAPPING_INVALID', message: expect.stringContaining('Keyless') });
+    expect(await failureOf(openNotes({ platform: 'sqlite', entities: [keyless] }))).toMatchObject({
+      code: 'MAPPING_INVALID',
+      message: expect.stringContaining('Keyless'),
+    });
   });
 });
 
 describe('logging', () => {
   it('logs queries, slow queries and failures without their values', async () => {
-    const { em, logs } = await openNotes({ configuration: { log_queries: true, slow_query_ms: 20 } });
+    const { em, logs } = await openNotes({
+      configuration: { log_queries: true, slow_query_ms: 20 },
+    });
     await em.insert(Note, { text: 'hunter2' });
     await failureOf(em.insert(Note, { text: 'hunter2' }));
     await em.query('SELECT SLEEP(0.05), ?', ['hunter2']);
-    expect(logs).toContainEqual({ level: 'info', message: 'query', sql: expect.stringContaining('INSERT INTO `note`') });
+    expect(logs).toContainEqual({
+      level: 'info',
+      message: 'query',
+      sql: expect.stringContaining('INSERT INTO `note`'),
+    });
     expect(logs).toContainEqual(expect.objectContaining({ level: 'error', error: 'ER_DUP_ENTRY' }));
-    expect(logs.at(-1)).toMatchObject({ level: 'warn', message: 'slow query', sql: 'SELECT SLEEP(0.05), ?', milliseconds: expect.any(Number) });
+    expect(logs.at(-1)).toMatchObject({
+      level: 'warn',
+      message: 'slow query',
+      sql: 'SELECT SLEEP(0.05), ?',
+      milliseconds: expect.any(Number),
+    });
     expect(JSON.stringify(logs)).not.toContain('hunter2');
   });
 
   it('writes to pino, with parameters on request', async () => {
     const { default: pino } = await import('pino');
     const lines: any[] = [];
-    const services = { logger: pino({}, { write: (line: string) => void lines.push(JSON.parse(line)) }) };
-    const { em } = await openNotes({ platform: 'sqlite', config: { dependencies: { services } }, configuration: { logger: 'logger', log_queries: true, log_parameters: true } });
+    const services = {
+      logger: pino({}, { write: (line: string) => void lines.push(JSON.parse(line)) }),
+    };
+    const { em } = await openNotes({
+      platform: 'sqlite',
+      config: { dependencies: { services } },
+      configuration: { logger: 'logger', log_queries: true, log_parameters: true },
+    });
     await em.query('SELECT ?', ['asked for']);
-    expect(lines.at(-1)).toMatchObject({ level: 30, msg: 'query', sql: 'SELECT ?', parameters: ['asked for'] });
+    expect(lines.at(-1)).toMatchObject({
+      level: 30,
+      msg: 'query',
+      sql: 'SELECT ?',
+      parameters: ['asked for'],
+    });
   });
 
   it("shows an observer its own work's statements only", async () => {
     const { em } = await openNotes();
     const seen: string[] = [];
-    await Promise.all([observeQueries(em, ({ sql }) => seen.push(sql), () => em.query('SELECT 1')), em.query('SELECT 2')]);
+    await Promise.all([
+      observeQueries(
+        em,
+        ({ sql }) => seen.push(sql),
+        () => em.query('SELECT 1'),
+      ),
+      em.query('SELECT 2'),
+    ]);
     expect(seen).toEqual(['SELECT 1']);
   });
 });
@@ -156,10 +260,13 @@ describe('the testing helpers', () => {
   async function testContainer() {
     const { root } = createProject({
       'config/autoload/doctrine.global.ts': doctrineConfig('mysql://production@127.0.0.1:1/app'),
-      'config/autoload/app.global.js': "export default { dependencies: { factories: { mailer: () => 'real', signup: (c) => c.get('mailer') } } }",
+      'config/autoload/app.global.js':
+        "export default { dependencies: { factories: { mailer: () => 'real', signup: (c) => c.get('mailer') } } }",
       'entities/foo.ts': FOO,
     });
-    const config = { doctrine: { connection: { orm_default: { params: { url: await createDatabase() } } } } };
+    const config = {
+      doctrine: { connection: { orm_default: { params: { url: await createDatabase() } } } },
+    };
     const container = await createTestContainer({ root, config, services: { mailer: 'fake' } });
     onTestFinished(() => container.dispose());
     const em = await container.get(MANAGER);
@@ -176,14 +283,24 @@ describe('the testing helpers', () => {
   });
 
   it("refuses config given in place of its options, which would leave the project's own database in use", async () => {
-    await expect(createTestContainer({ doctrine: {} } as never)).rejects.toThrow('no option "doctrine". Known: root, config, services.');
+    await expect(createTestContainer({ doctrine: {} } as never)).rejects.toThrow(
+      'no option "doctrine". Known: root, config, services.',
+    );
   });
 
   it('rolls a test back, its own transactions included, whether it passes or fails', async () => {
     const { em } = await testContainer();
-    const count = await withRollback(em, async () => (await em.transaction('SERIALIZABLE', () => em.insert(Foo, { name: 'a' })), em.count(Foo)));
+    const count = await withRollback(
+      em,
+      async () => (
+        await em.transaction('SERIALIZABLE', () => em.insert(Foo, { name: 'a' })),
+        em.count(Foo)
+      ),
+    );
     const failure = new Error('assertion');
-    await expect(withRollback(em, async () => (await em.insert(Foo, { name: 'b' }), Promise.reject(failure)))).rejects.toBe(failure);
+    await expect(
+      withRollback(em, async () => (await em.insert(Foo, { name: 'b' }), Promise.reject(failure))),
+    ).rejects.toBe(failure);
     expect([count, await em.count(Foo)]).toEqual([1, 0]);
   });
 });

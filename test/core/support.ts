@@ -25,20 +25,44 @@ export interface NotesSetup extends Partial<ManagerSetup> {
 }
 
 /** A manager for notes and their remarks. Each extra argument is that section of `doctrine` for the default key. */
-export async function openNotes({ connection, configuration, events, cache, ...setup }: NotesSetup = {}) {
+export async function openNotes({
+  connection,
+  configuration,
+  events,
+  cache,
+  ...setup
+}: NotesSetup = {}) {
   const logs: { level: string; message: string; [field: string]: unknown }[] = [];
-  const record = (level: string) => (fields: object, message: string) => void logs.push({ level, message, ...fields });
+  const record = (level: string) => (fields: object, message: string) =>
+    void logs.push({ level, message, ...fields });
   const logger = { info: record('info'), warn: record('warn'), error: record('error') };
-  const sections = { connection, configuration: { logger, ...configuration }, event_manager: events, cache };
-  const doctrine = Object.fromEntries(Object.entries(sections).flatMap(([name, section]) => (section ? [[name, { orm_default: section }]] : [])));
-  const opened = await openManager({ entities: [Note, Remark], ...setup, config: { ...setup.config, doctrine } });
-  const texts = async () => (await opened.em.find(Note, { order: { text: 'ASC' } })).map(({ text }) => text);
+  const sections = {
+    connection,
+    configuration: { logger, ...configuration },
+    event_manager: events,
+    cache,
+  };
+  const doctrine = Object.fromEntries(
+    Object.entries(sections).flatMap(([name, section]) =>
+      section ? [[name, { orm_default: section }]] : [],
+    ),
+  );
+  const opened = await openManager({
+    entities: [Note, Remark],
+    ...setup,
+    config: { ...setup.config, doctrine },
+  });
+  const texts = async () =>
+    (await opened.em.find(Note, { order: { text: 'ASC' } })).map(({ text }) => text);
   return { ...opened, logs, texts };
 }
 
 /** The error that `work` fails with. */
 export async function failureOf(work: Promise<unknown> | (() => unknown)): Promise<any> {
-  const outcome = await (async () => (typeof work === 'function' ? work() : work))().then(() => undefined, (error) => ({ error }));
+  const outcome = await (async () => (typeof work === 'function' ? work() : work))().then(
+    () => undefined,
+    (error) => ({ error }),
+  );
   if (!outcome) throw new Error('Expected a failure, but the work succeeded.');
   return outcome.error;
 }

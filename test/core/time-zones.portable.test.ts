@@ -25,7 +25,11 @@ console.log(JSON.stringify(seen));
 await container.dispose();`;
 
 it.each(PLATFORMS)('reads dates and times alike in every time zone on %s', async (platform) => {
-  const project = createProject({ 'config/autoload/global.ts': doctrineConfig(await createDatabase(platform)), 'entities/event.ts': EVENT, 'main.js': SCRIPT });
+  const project = createProject({
+    'config/autoload/global.ts': doctrineConfig(await createDatabase(platform)),
+    'entities/event.ts': EVENT,
+    'main.js': SCRIPT,
+  });
   const { stdout, stderr } = await project.node('main.js');
   expect(stderr).toBe('');
   expect(JSON.parse(stdout)).toEqual(Array(3).fill(['2020-03-01', '2020-03-01T23:30:00.000Z', 0]));

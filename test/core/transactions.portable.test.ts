@@ -13,7 +13,11 @@ describe.each(PLATFORMS)('ambient transactions on %s', (platform) => {
   it('takes in the manager, repositories, builders and raw SQL, whenever they were made', async () => {
     const { em, texts } = await open();
     const repository = em.getRepository(Note);
-    const custom = repository.extend({ add(text: string) { return this.insert({ text }); } });
+    const custom = repository.extend({
+      add(text: string) {
+        return this.insert({ text });
+      },
+    });
     const builder = em.createQueryBuilder().insert().into(Note).values({ text: 'builder' });
     const work = em.transaction(async () => {
       await em.save(Note, { text: 'manager' });
@@ -32,7 +36,10 @@ describe.each(PLATFORMS)('ambient transactions on %s', (platform) => {
 
   it('does not tie a repository or builder to the transaction it was made in', async () => {
     const { em } = await open();
-    const made = await em.transaction(async () => ({ remarks: em.getRepository(Remark), query: em.createQueryBuilder(Remark, 'remark') }));
+    const made = await em.transaction(async () => ({
+      remarks: em.getRepository(Remark),
+      query: em.createQueryBuilder(Remark, 'remark'),
+    }));
     await made.remarks.save({ text: 'later' });
     expect(await made.query.getCount()).toBe(1);
   });
@@ -41,7 +48,12 @@ describe.each(PLATFORMS)('ambient transactions on %s', (platform) => {
     const { em, texts } = await open();
     await em.transaction(async () => {
       await em.insert(Note, { text: 'a' });
-      await failureOf(em.transaction(async () => { await em.insert(Note, { text: 'b' }); await em.insert(Note, { text: 'a' }); }));
+      await failureOf(
+        em.transaction(async () => {
+          await em.insert(Note, { text: 'b' });
+          await em.insert(Note, { text: 'a' });
+        }),
+      );
       await em.insert(Note, { text: 'c' });
     });
     expect(await texts()).toEqual(['a', 'c']);
@@ -55,7 +67,15 @@ describe.each(PLATFORMS)('ambient transactions on %s', (platform) => {
         await sleep(5);
         if (fails) throw STOP;
       });
-    await em.transaction(() => Promise.allSettled([step('a', true), em.save(Note, { text: 'b' }), step('c', false), step('d', true), em.insert(Note, { text: 'e' })]));
+    await em.transaction(() =>
+      Promise.allSettled([
+        step('a', true),
+        em.save(Note, { text: 'b' }),
+        step('c', false),
+        step('d', true),
+        em.insert(Note, { text: 'e' }),
+      ]),
+    );
     expect(await texts()).toEqual(['b', 'c', 'e']);
   });
 
@@ -63,7 +83,10 @@ describe.each(PLATFORMS)('ambient transactions on %s', (platform) => {
     const { em, texts } = await open();
     const slow: Promise<unknown>[] = [];
     const work = em.transaction(async () => {
-      slow.push(sleep(20).then(() => em.save(Note, { text: 'slow' })), em.transaction(() => sleep(20).then(() => em.insert(Note, { text: 'nested' }))));
+      slow.push(
+        sleep(20).then(() => em.save(Note, { text: 'slow' })),
+        em.transaction(() => sleep(20).then(() => em.insert(Note, { text: 'nested' }))),
+      );
       await Promise.all([...slow, Promise.reject(STOP)]);
     });
     await expect(work).rejects.toBe(STOP);
@@ -86,7 +109,9 @@ describe.each(PLATFORMS)('ambient transactions on %s', (platform) => {
       ].map((work) => failureOf(ended.opened.then(work as () => Promise<unknown>))),
     );
     ended.open();
-    expect((await Promise.all(late)).map(({ code }) => code)).toEqual(late.map(() => 'TRANSACTION_ENDED'));
+    expect((await Promise.all(late)).map(({ code }) => code)).toEqual(
+      late.map(() => 'TRANSACTION_ENDED'),
+    );
     expect(await texts()).toEqual([]);
   });
 
@@ -99,7 +124,9 @@ describe.each(PLATFORMS)('ambient transactions on %s', (platform) => {
   it('never commits half of a save whose error was swallowed', async () => {
     const { em, texts } = await open();
     await em.insert(Remark, { text: 'taken' });
-    const work = em.transaction(() => em.save(Note, { text: 'parent', remarks: [{ text: 'taken' }] }).catch(() => undefined));
+    const work = em.transaction(() =>
+      em.save(Note, { text: 'parent', remarks: [{ text: 'taken' }] }).catch(() => undefined),
+    );
     expect((await failureOf(work)).code).toBe('TRANSACTION_ABORTED');
     expect(await texts()).toEqual([]);
   });
@@ -114,12 +141,17 @@ describe.each(PLATFORMS)('ambient transactions on %s', (platform) => {
         if (number % 2) throw STOP;
       });
     await Promise.allSettled([...numbers.map(save), em.insert(Note, { text: '999' })]);
-    expect(await texts()).toEqual([...numbers.filter((number) => number % 2 === 0), 999].map(String));
+    expect(await texts()).toEqual(
+      [...numbers.filter((number) => number % 2 === 0), 999].map(String),
+    );
   });
 
   it('rolls back a runner that is released in the middle of a transaction', async () => {
     const { em, texts } = await open({ connection: { pool_size: 1 } });
-    for (const begin of [(runner: any) => runner.startTransaction(), (runner: any) => runner.query('BEGIN')]) {
+    for (const begin of [
+      (runner: any) => runner.startTransaction(),
+      (runner: any) => runner.query('BEGIN'),
+    ]) {
       const runner = em.dataSource.createQueryRunner();
       await begin(runner);
       await runner.query("INSERT INTO note (text) VALUES ('abandoned')");
@@ -133,7 +165,10 @@ describe.each(PLATFORMS)('ambient transactions on %s', (platform) => {
     const { em, texts } = await open();
     await em.insert(Note, { text: 'taken' });
     const runner = em.dataSource.createQueryRunner();
-    const outcomes = await Promise.allSettled([runner.manager.save(Note, { text: 'taken' }), runner.manager.save(Note, { text: 'new' })]);
+    const outcomes = await Promise.allSettled([
+      runner.manager.save(Note, { text: 'taken' }),
+      runner.manager.save(Note, { text: 'new' }),
+    ]);
     await runner.release();
     expect(outcomes.map(({ status }) => status)).toEqual(['rejected', 'fulfilled']);
     expect(await texts()).toEqual(['new', 'taken']);
@@ -141,10 +176,15 @@ describe.each(PLATFORMS)('ambient transactions on %s', (platform) => {
 
   it('refuses to let SQL or the runner end the transaction', async () => {
     const { em, texts } = await open();
-    const attempts = [() => em.query('COMMIT'), () => em.query('/* now */ commit'), () => em.queryRunner!.commitTransaction()];
+    const attempts = [
+      () => em.query('COMMIT'),
+      () => em.query('/* now */ commit'),
+      () => em.queryRunner!.commitTransaction(),
+    ];
     const work = em.transaction(async () => {
       await em.insert(Note, { text: 'a' });
-      for (const attempt of attempts) expect((await failureOf(attempt)).code).toBe('TRANSACTION_CONTROL_REFUSED');
+      for (const attempt of attempts)
+        expect((await failureOf(attempt)).code).toBe('TRANSACTION_CONTROL_REFUSED');
       throw STOP;
     });
     await expect(work).rejects.toBe(STOP);
@@ -158,7 +198,10 @@ describe.each(PLATFORMS)('ambient transactions on %s', (platform) => {
       await em.save(Remark, { text: `log ${entity.text}` });
       if (entity.text === 'bad') throw STOP;
     };
-    const { em } = await open({ connection: { pool_size: 1 }, events: { listeners: [{ events: 'afterInsert', listener }] } });
+    const { em } = await open({
+      connection: { pool_size: 1 },
+      events: { listeners: [{ events: 'afterInsert', listener }] },
+    });
     await em.save(Note, { text: 'good' });
     await expect(em.save(Note, { text: 'bad' })).rejects.toBe(STOP);
     expect((await em.find(Remark)).map(({ text }) => text)).toEqual(['log good']);
@@ -166,15 +209,27 @@ describe.each(PLATFORMS)('ambient transactions on %s', (platform) => {
 
   it('lets subscribers use the connection just before and after the commit', async () => {
     const due = new Set<string>();
-    const saveOnce = (text: string) => (event: any) => due.delete(text) && event.manager.save(Note, { text });
-    const { em, texts } = await open({ events: { subscribers: [{ beforeTransactionCommit: saveOnce('before'), afterTransactionCommit: saveOnce('after') }] } });
+    const saveOnce = (text: string) => (event: any) =>
+      due.delete(text) && event.manager.save(Note, { text });
+    const { em, texts } = await open({
+      events: {
+        subscribers: [
+          {
+            beforeTransactionCommit: saveOnce('before'),
+            afterTransactionCommit: saveOnce('after'),
+          },
+        ],
+      },
+    });
     due.add('before').add('after');
     await em.transaction(() => em.insert(Note, { text: 'work' }));
     expect(await texts()).toEqual(['after', 'before', 'work']);
   });
 
   it('lets a query subscriber write on the connection of the statement it watches', async () => {
-    const beforeQuery = ({ query, queryRunner }: any) => query.startsWith('DELETE') && queryRunner.query("INSERT INTO note (text) VALUES ('deleting')");
+    const beforeQuery = ({ query, queryRunner }: any) =>
+      query.startsWith('DELETE') &&
+      queryRunner.query("INSERT INTO note (text) VALUES ('deleting')");
     const { em, texts } = await open({ events: { subscribers: [{ beforeQuery }] } });
     await em.transaction(() => em.deleteAll(Remark));
     expect(await texts()).toEqual(['deleting']);
@@ -193,7 +248,10 @@ describe.each(PLATFORMS)('ambient transactions on %s', (platform) => {
   it('reports a full pool after the configured wait, and recovers', async () => {
     const { em, texts } = await open({ connection: { pool_size: 1, acquire_timeout_ms: 300 } });
     const error = await em.transaction(() => failureOf(outsideTransaction(em, texts)));
-    expect(error).toMatchObject({ code: 'POOL_EXHAUSTED', message: expect.stringContaining('300 ms') });
+    expect(error).toMatchObject({
+      code: 'POOL_EXHAUSTED',
+      message: expect.stringContaining('300 ms'),
+    });
     expect(await texts()).toEqual([]);
   });
 
@@ -201,7 +259,12 @@ describe.each(PLATFORMS)('ambient transactions on %s', (platform) => {
     const { em, texts } = await open();
     const work = em.transaction(async () => {
       await em.insert(Note, { text: 'a' });
-      for (const sql of ['TRUNCATE remark', '-- why\nalter table note add x int', '/*!50000 DROP TABLE remark */', 'LOCK TABLES note WRITE']) {
+      for (const sql of [
+        'TRUNCATE remark',
+        '-- why\nalter table note add x int',
+        '/*!50000 DROP TABLE remark */',
+        'LOCK TABLES note WRITE',
+      ]) {
         expect((await failureOf(em.query(sql))).code).toBe('TRANSACTION_IMPLICIT_COMMIT');
       }
       await em.query('CREATE TEMPORARY TABLE scratch (id int)');
@@ -211,9 +274,12 @@ describe.each(PLATFORMS)('ambient transactions on %s', (platform) => {
     expect(await texts()).toEqual([]);
   });
 
-  it.runIf(platform === 'postgres')('does not report success when PostgreSQL has aborted the transaction', async () => {
-    const { em } = await open();
-    const work = em.transaction(() => em.query('SELECT 1 / 0').catch(() => undefined));
-    expect((await failureOf(work)).code).toBe('TRANSACTION_ABORTED');
-  });
+  it.runIf(platform === 'postgres')(
+    'does not report success when PostgreSQL has aborted the transaction',
+    async () => {
+      const { em } = await open();
+      const work = em.transaction(() => em.query('SELECT 1 / 0').catch(() => undefined));
+      expect((await failureOf(work)).code).toBe('TRANSACTION_ABORTED');
+    },
+  );
 });

@@ -4,8 +4,10 @@ import { createProject } from '../support/project.js';
 
 const FILES = {
   'config/autoload/doctrine.global.ts': doctrineConfig('sqlite::memory:'),
-  'lib/kinds.ts': "export enum Kind { Draft = 'draft' }\nexport enum Rank { Low }\nexport interface Extra { a: number }\nexport const LENGTH = 12;",
-  'lib/base/index.ts': "import { PrimaryGeneratedColumn } from 'typeorm';\nexport abstract class Base { @PrimaryGeneratedColumn() id!: number }",
+  'lib/kinds.ts':
+    "export enum Kind { Draft = 'draft' }\nexport enum Rank { Low }\nexport interface Extra { a: number }\nexport const LENGTH = 12;",
+  'lib/base/index.ts':
+    "import { PrimaryGeneratedColumn } from 'typeorm';\nexport abstract class Base { @PrimaryGeneratedColumn() id!: number }",
   'entities/author.ts': `import { Column, Entity, OneToMany, OneToOne, Relation } from 'typeorm';
     import { Base } from '../lib/base';
     import { Book } from './book';
@@ -28,25 +30,53 @@ const FILES = {
       @ManyToOne(() => Author, (author) => author.books) author!: Author;
     }`,
   'tsconfig.base.json': '{ "compilerOptions": { "paths": { "@lib/*": ["./lib/*"] } } }',
-  'tsconfig.json': '\uFEFF{ // comment\r\n "extends": "./tsconfig.base.json", "compilerOptions": { "target": "ES2022", }, }',
+  'tsconfig.json':
+    '\uFEFF{ // comment\r\n "extends": "./tsconfig.base.json", "compilerOptions": { "target": "ES2022", }, }',
 };
 
 describe("the user's TypeScript", () => {
-  it.each(['module', 'commonjs'])('loads with decorator metadata, aliases and circular imports in a %s project', async (type) => {
-    const { stdout, stderr } = await createProject({ ...FILES, 'package.json': JSON.stringify({ type }) }).run('info', 'Book', '--json');
-    expect(stderr).toBe('');
-    const types = Object.fromEntries(JSON.parse(stdout).columns.map((column: any) => [column.column, column.type]));
-    expect(types).toEqual({ id: 'integer', title: 'varchar(12)', subtitle: 'varchar', kind: 'varchar', rank: 'integer', sold: 'boolean', extra: 'text', authorId: 'integer' });
-  });
+  it.each(['module', 'commonjs'])(
+    'loads with decorator metadata, aliases and circular imports in a %s project',
+    async (type) => {
+      const { stdout, stderr } = await createProject({
+        ...FILES,
+        'package.json': JSON.stringify({ type }),
+      }).run('info', 'Book', '--json');
+      expect(stderr).toBe('');
+      const types = Object.fromEntries(
+        JSON.parse(stdout).columns.map((column: any) => [column.column, column.type]),
+      );
+      expect(types).toEqual({
+        id: 'integer',
+        title: 'varchar(12)',
+        subtitle: 'varchar',
+        kind: 'varchar',
+        rank: 'integer',
+        sold: 'boolean',
+        extra: 'text',
+        authorId: 'integer',
+      });
+    },
+  );
 
   it('runs as a script, with its arguments and exit code', async () => {
-    const script = "import { LENGTH } from '@lib/kinds';\nconst words: string[] = process.argv.slice(2);\nconsole.log(LENGTH, words, __filename.endsWith('main.ts'));\nprocess.exitCode = 7;";
-    const result = await createProject({ ...FILES, 'package.json': '{}', 'main.ts': script }).run('run', 'main.ts', '--', 'a', '--flag');
+    const script =
+      "import { LENGTH } from '@lib/kinds';\nconst words: string[] = process.argv.slice(2);\nconsole.log(LENGTH, words, __filename.endsWith('main.ts'));\nprocess.exitCode = 7;";
+    const result = await createProject({ ...FILES, 'package.json': '{}', 'main.ts': script }).run(
+      'run',
+      'main.ts',
+      '--',
+      'a',
+      '--flag',
+    );
     expect(result).toEqual({ code: 7, stdout: "12 [ 'a', '--flag' ] true\n", stderr: '' });
   });
 
   it('is reported by file and line when it does not parse', async () => {
-    const { code, stderr } = await createProject({ ...FILES, 'entities/broken.ts': 'export class A {\n  b: = 1\n}' }).run('info');
+    const { code, stderr } = await createProject({
+      ...FILES,
+      'entities/broken.ts': 'export class A {\n  b: = 1\n}',
+    }).run('info');
     expect(code).toBe(1);
     expect(stderr).toMatch(/Cannot load entities.broken\.ts: .*broken\.ts:2\)\n$/);
   });

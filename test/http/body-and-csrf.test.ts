@@ -1,29 +1,51 @@
 import { Hono } from 'hono';
-import { bodyParser, csrf, type CsrfOptions, type HttpConfig, type RequestAttributes } from 'typeorm-bundle/http';
+import {
+  bodyParser,
+  csrf,
+  type CsrfOptions,
+  type HttpConfig,
+  type RequestAttributes,
+} from 'typeorm-bundle/http';
 import { describe, expect, it } from 'vitest';
 import { answer, openApplication, withCode } from './open-application.js';
 
 describe('bodyParser()', () => {
-  async function post(body: RequestInit['body'], headers: Record<string, string> = {}, limit?: number) {
+  async function post(
+    body: RequestInit['body'],
+    headers: Record<string, string> = {},
+    limit?: number,
+  ) {
     const { app, request } = await openApplication();
     app.pipe(bodyParser({ limit })).post('/', (c) => c.json(c.var.body));
     return request('/', { method: 'POST', body, headers, duplex: 'half' });
   }
 
   it('reads JSON, URL-encoded and multipart bodies alike', async () => {
-    const pairs: [string, string][] = [['name', 'Zoë & co'], ['tags', '1'], ['tags', '2']];
+    const pairs: [string, string][] = [
+      ['name', 'Zoë & co'],
+      ['tags', '1'],
+      ['tags', '2'],
+    ];
     const multipart = new FormData();
     for (const [name, value] of pairs) multipart.append(name, value);
     const expected = { name: 'Zoë & co', tags: ['1', '2'] };
     expect(await (await post(new URLSearchParams(pairs))).json()).toEqual(expected);
     expect(await (await post(multipart)).json()).toEqual(expected);
-    expect(await (await post(JSON.stringify(expected), { 'Content-Type': 'Application/JSON; charset=utf-8' })).json()).toEqual(expected);
+    expect(
+      await (
+        await post(JSON.stringify(expected), { 'Content-Type': 'Application/JSON; charset=utf-8' })
+      ).json(),
+    ).toEqual(expected);
     expect(await (await post('plain text')).json()).toEqual({});
   });
 
   it('drops none of several thousand fields', async () => {
     const tags = Array.from({ length: 3000 }, (_, index) => String(index));
-    expect(await (await post(new URLSearchParams(tags.map((tag): [string, string] => ['tags', tag])))).json()).toEqual({ tags });
+    expect(
+      await (
+        await post(new URLSearchParams(tags.map((tag): [string, string] => ['tags', tag])))
+      ).json(),
+    ).toEqual({ tags });
   });
 
   it.each([
@@ -38,7 +60,9 @@ describe('bodyParser()', () => {
     const type = { 'Content-Type': 'application/x-www-form-urlencoded' };
     expect((await post('a=12345678', { ...type, 'Content-Length': '10' }, 10)).status).toBe(200);
     expect((await post('a=123456789', { ...type, 'Content-Length': '11' }, 10)).status).toBe(413);
-    expect(await (await post(new Blob(['a=12345678']).stream(), type, 10)).json()).toEqual({ a: '12345678' });
+    expect(await (await post(new Blob(['a=12345678']).stream(), type, 10)).json()).toEqual({
+      a: '12345678',
+    });
     expect((await post(new Blob(['a=123456789']).stream(), type, 10)).status).toBe(413);
   });
 
@@ -50,11 +74,19 @@ describe('bodyParser()', () => {
 describe('csrf()', () => {
   async function openProtected(options?: CsrfOptions, http: HttpConfig = {}) {
     const { app, request } = await openApplication({ http });
-    app.pipe(csrf(options)).get('/', (c) => c.text(c.var.csrfToken())).get('/plain', answer('plain')).post('/', answer('done'));
+    app
+      .pipe(csrf(options))
+      .get('/', (c) => c.text(c.var.csrfToken()))
+      .get('/plain', answer('plain'))
+      .post('/', answer('done'));
     async function visit(cookie = '') {
       const response = await request('/', { headers: { Cookie: cookie } });
       const setCookie = response.headers.get('Set-Cookie');
-      return { token: await response.text(), setCookie, cookie: setCookie?.split(';')[0] ?? cookie };
+      return {
+        token: await response.text(),
+        setCookie,
+        cookie: setCookie?.split(';')[0] ?? cookie,
+      };
     }
     const post = async (fields: Record<string, string>, headers: Record<string, string>) =>
       (await request('/', { method: 'POST', body: new URLSearchParams(fields), headers })).status;
@@ -102,14 +134,26 @@ describe('csrf()', () => {
 
   it('binds its cookie to the host under HTTPS', async () => {
     const { visit } = await openProtected({}, { server_url: 'https://shop.example' });
-    expect((await visit()).setCookie).toMatch(/^__Host-csrf=[\w-]+; Path=\/; HttpOnly; Secure; SameSite=Lax$/);
+    expect((await visit()).setCookie).toMatch(
+      /^__Host-csrf=[\w-]+; Path=\/; HttpOnly; Secure; SameSite=Lax$/,
+    );
   });
 
   it('works in a plain Hono application', async () => {
-    const app = new Hono<{ Variables: RequestAttributes }>().use(csrf()).all('/', (c) => c.text(c.var.csrfToken()));
+    const app = new Hono<{ Variables: RequestAttributes }>()
+      .use(csrf())
+      .all('/', (c) => c.text(c.var.csrfToken()));
     const page = await app.request('/');
     const headers = { Cookie: page.headers.get('Set-Cookie')!.split(';')[0]! };
     expect((await app.request('/', { method: 'POST', headers })).status).toBe(403);
-    expect((await app.request('/', { method: 'POST', headers, body: new URLSearchParams({ _csrf: await page.text() }) })).status).toBe(200);
+    expect(
+      (
+        await app.request('/', {
+          method: 'POST',
+          headers,
+          body: new URLSearchParams({ _csrf: await page.text() }),
+        })
+      ).status,
+    ).toBe(200);
   });
 });

@@ -14,12 +14,21 @@ class Note {
 
 async function openWithDatabase(config: BundleConfig = {}, url?: string) {
   const logged: Error[] = [];
-  const http = { logger: { error: ({ err }: { err: Error }) => void logged.push(err) }, ...config.http };
-  const { container, em } = await openManager({ entities: [Note], url, createTables: true, config: { ...config, http } });
+  const http = {
+    logger: { error: ({ err }: { err: Error }) => void logged.push(err) },
+    ...config.http,
+  };
+  const { container, em } = await openManager({
+    entities: [Note],
+    url,
+    createTables: true,
+    config: { ...config, http },
+  });
   const app = await createApplication(container);
   app.get('/ready', readiness(em)).get('/count', async (c) => c.json(await em.count(Note)));
   app.get('/page/:reads', async (c) => {
-    for (let id = 0; id < Number(c.req.param('reads')); id++) await em.findBy(Note, { id, text: '<script>' });
+    for (let id = 0; id < Number(c.req.param('reads')); id++)
+      await em.findBy(Note, { id, text: '<script>' });
     return c.html('<html><body>Page</body></html>');
   });
   const request = (path: string) => app.fetch(new Request(`http://localhost${path}`));
@@ -29,8 +38,14 @@ async function openWithDatabase(config: BundleConfig = {}, url?: string) {
 describe('while the database is down', () => {
   it('pages and the readiness probe answer 503, and they recover with it', async () => {
     const relay = await openRelay(await createDatabase());
-    const { request } = await openWithDatabase({ doctrine: { connection: { orm_default: { connect_retries: 0 } } } }, relay.url);
-    const statuses = async () => [(await request('/ready')).status, (await request('/count')).status];
+    const { request } = await openWithDatabase(
+      { doctrine: { connection: { orm_default: { connect_retries: 0 } } } },
+      relay.url,
+    );
+    const statuses = async () => [
+      (await request('/ready')).status,
+      (await request('/count')).status,
+    ];
     expect(await statuses()).toEqual([200, 200]);
 
     await relay.stop();
@@ -47,7 +62,9 @@ describe('while the database is down', () => {
 describe('a failed query', () => {
   it('is a 500, and is logged without its values', async () => {
     const { app, em, request, logged } = await openWithDatabase();
-    app.get('/write', async (c) => c.json(await em.insert(Note, { text: 'a password that is too long' })));
+    app.get('/write', async (c) =>
+      c.json(await em.insert(Note, { text: 'a password that is too long' })),
+    );
     expect((await request('/write')).status).toBe(500);
     expect(logged[0]?.message).toContain('too long for column');
     expect(JSON.stringify(logged) + logged[0]?.stack).not.toContain('password');
@@ -64,16 +81,27 @@ describe('the toolbar', () => {
   });
 
   it('warns of a query in a loop', async () => {
-    expect(await (await openWithDatabase({ debug: true })).text('/page/5')).toMatch(/N\+1 suspected[^]+Ran 5 times/);
+    expect(await (await openWithDatabase({ debug: true })).text('/page/5')).toMatch(
+      /N\+1 suspected[^]+Ran 5 times/,
+    );
   });
 
   it('gives other responses only a Server-Timing header', async () => {
     const response = await (await openWithDatabase({ debug: true })).request('/count');
-    expect([await response.text(), response.headers.get('Server-Timing')]).toEqual(['0', expect.stringMatching(/^sql;dur=[\d.]+;desc="1 /)]);
+    expect([await response.text(), response.headers.get('Server-Timing')]).toEqual([
+      '0',
+      expect.stringMatching(/^sql;dur=[\d.]+;desc="1 /),
+    ]);
   });
 
-  it.each([{}, { debug: true, http: { toolbar: false } }])('is absent with the config %j', async (config) => {
-    const response = await (await openWithDatabase(config)).request('/page/1');
-    expect([await response.text(), response.headers.get('Server-Timing')]).toEqual(['<html><body>Page</body></html>', null]);
-  });
+  it.each([{}, { debug: true, http: { toolbar: false } }])(
+    'is absent with the config %j',
+    async (config) => {
+      const response = await (await openWithDatabase(config)).request('/page/1');
+      expect([await response.text(), response.headers.get('Server-Timing')]).toEqual([
+        '<html><body>Page</body></html>',
+        null,
+      ]);
+    },
+  );
 });

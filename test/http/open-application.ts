@@ -7,10 +7,13 @@ import { afterThisTest } from '../support/cleanup.js';
 export async function openApplication(config: BundleConfig = {}, root?: string) {
   const logged: Error[] = [];
   const logger = { error: ({ err }: { err: Error }) => void logged.push(err) };
-  const container = createContainer(await aggregateConfig([{ http: { logger } }, config]), { root });
+  const container = createContainer(await aggregateConfig([{ http: { logger } }, config]), {
+    root,
+  });
   afterThisTest(() => container.dispose());
   const app = await createApplication(container);
-  const request = (path: string, init?: RequestInit) => app.fetch(new Request(`http://localhost${path}`, init));
+  const request = (path: string, init?: RequestInit) =>
+    app.fetch(new Request(`http://localhost${path}`, init));
   const text = async (path: string, init?: RequestInit) => (await request(path, init)).text();
   return { app, container, request, text, logged };
 }
@@ -30,6 +33,7 @@ export function note(trail: string[], name: string): MiddlewareFunction {
 }
 
 export function withCode(code: string, message: string | RegExp = '') {
-  const pattern = typeof message === 'string' ? expect.stringContaining(message) : expect.stringMatching(message);
+  const pattern =
+    typeof message === 'string' ? expect.stringContaining(message) : expect.stringMatching(message);
   return expect.objectContaining({ code, message: pattern });
 }

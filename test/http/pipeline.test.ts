@@ -1,5 +1,11 @@
 import { cors } from 'hono/cors';
-import { DISPATCH_MIDDLEWARE, path, ROUTING_MIDDLEWARE, type AppContext, type MiddlewareFunction } from 'typeorm-bundle/http';
+import {
+  DISPATCH_MIDDLEWARE,
+  path,
+  ROUTING_MIDDLEWARE,
+  type AppContext,
+  type MiddlewareFunction,
+} from 'typeorm-bundle/http';
 import { describe, expect, expectTypeOf, it } from 'vitest';
 import { answer, fail, note, openApplication, withCode } from './open-application.js';
 
@@ -27,8 +33,14 @@ describe('the pipeline', () => {
   it('takes functions, objects, service names and services that are lists', async () => {
     const trail: string[] = [];
     const { text } = await openApplication({
-      dependencies: { services: { both: [note(trail, 'listed'), 'single'], single: note(trail, 'service') } },
-      middleware_pipeline: { all: { middleware: [{ process: note(trail, 'object') }, 'both', { handle: answer('handled') }] } },
+      dependencies: {
+        services: { both: [note(trail, 'listed'), 'single'], single: note(trail, 'service') },
+      },
+      middleware_pipeline: {
+        all: {
+          middleware: [{ process: note(trail, 'object') }, 'both', { handle: answer('handled') }],
+        },
+      },
     });
     expect(await text('/')).toBe('handled');
     expect(trail).toEqual(['object', 'listed', 'service']);
@@ -38,7 +50,10 @@ describe('the pipeline', () => {
     const built: string[] = [];
     const factory = (_container: unknown, name: string) => (built.push(name), answer(name));
     const { request } = await openApplication({
-      dependencies: { factories: { once: factory, fresh: factory, never: factory }, shared: { fresh: false } },
+      dependencies: {
+        factories: { once: factory, fresh: factory, never: factory },
+        shared: { fresh: false },
+      },
       routes: ['once', 'fresh', 'never'].map((name) => ({ path: `/${name}`, middleware: name })),
     });
     expect(built).toEqual([]);
@@ -53,11 +68,14 @@ describe('the pipeline', () => {
     expect((await request('/')).status).toBe(404);
   });
 
-  it.each(['/a%0Ab', '//', '/%', '/a/%2e%2e/b'])('sees a request for the odd path %s', async (url) => {
-    const { app, text } = await openApplication();
-    app.pipe(answer('seen'));
-    expect(await text(url)).toBe('seen');
-  });
+  it.each(['/a%0Ab', '//', '/%', '/a/%2e%2e/b'])(
+    'sees a request for the odd path %s',
+    async (url) => {
+      const { app, text } = await openApplication();
+      app.pipe(answer('seen'));
+      expect(await text(url)).toBe('seen');
+    },
+  );
 
   it('lets low-priority middleware answer what no route matched', async () => {
     const { text } = await openApplication({
@@ -75,7 +93,10 @@ describe('the pipeline', () => {
     });
     app.get('/', answer('inner'));
     const response = await request('/');
-    expect([await response.text(), response.headers.get('Access-Control-Allow-Origin')]).toEqual(['[inner]', '*']);
+    expect([await response.text(), response.headers.get('Access-Control-Allow-Origin')]).toEqual([
+      '[inner]',
+      '*',
+    ]);
   });
 
   it('passes typed attributes inward', async () => {
@@ -96,7 +117,12 @@ describe('the pipeline', () => {
       routes: [{ path: '/', middleware: answer('home') }],
     });
     expect((await request('/')).status).toBe(404);
-    app.pipe(note(trail, 'code')).injectPipelineFromConfig().injectPipelineFromConfig().injectRoutesFromConfig().injectRoutesFromConfig();
+    app
+      .pipe(note(trail, 'code'))
+      .injectPipelineFromConfig()
+      .injectPipelineFromConfig()
+      .injectRoutesFromConfig()
+      .injectRoutesFromConfig();
     expect((await request('/')).status).toBe(200);
     expect(trail).toEqual(['code', 'config']);
   });
@@ -105,24 +131,64 @@ describe('the pipeline', () => {
     ['gives no response', () => {}, 'MIDDLEWARE_NO_RESPONSE'],
     ['calls next() twice', (_c, next) => next().then(next), 'MIDDLEWARE_NEXT_TWICE'],
   ])('answers 500 and names middleware that %s', async (_name, middleware, code) => {
-    const { request, logged } = await openApplication({ middleware_pipeline: { broken: { middleware } } });
+    const { request, logged } = await openApplication({
+      middleware_pipeline: { broken: { middleware } },
+    });
     expect((await request('/')).status).toBe(500);
     expect(logged).toEqual([withCode(code, 'middleware_pipeline.broken')]);
   });
 
   it.each<[string, any, string, string | RegExp]>([
-    ['pre_routing', { pre_routing: [] }, 'CONFIG_INVALID', /pre_routing[^]+ROUTING_MIDDLEWARE, DISPATCH_MIDDLEWARE/],
+    [
+      'pre_routing',
+      { pre_routing: [] },
+      'CONFIG_INVALID',
+      /pre_routing[^]+ROUTING_MIDDLEWARE, DISPATCH_MIDDLEWARE/,
+    ],
     ['post_routing', { post_routing: [] }, 'CONFIG_INVALID', 'priority: -100'],
-    ['a misspelt key', { a: { middleware: 'auth', priorty: 2 } }, 'CONFIG_INVALID', /middleware_pipeline.a.priorty.*"priority"/],
-    ['an entry without middleware', [{ path: '/a' }], 'CONFIG_INVALID', 'middleware_pipeline[0].middleware'],
+    [
+      'a misspelt key',
+      { a: { middleware: 'auth', priorty: 2 } },
+      'CONFIG_INVALID',
+      /middleware_pipeline.a.priorty.*"priority"/,
+    ],
+    [
+      'an entry without middleware',
+      [{ path: '/a' }],
+      'CONFIG_INVALID',
+      'middleware_pipeline[0].middleware',
+    ],
     ['an unknown service', [{ middleware: 'auht' }], 'MIDDLEWARE_INVALID', 'Did you mean "auth"?'],
     ['a class', [{ middleware: class Auth {} }], 'MIDDLEWARE_INVALID', 'the class Auth'],
-    ["Express's signature", [{ middleware: (_a: 1, _b: 2, _c: 3) => {} }], 'MIDDLEWARE_INVALID', '(c, next)'],
-    ['a pattern as a prefix', [{ path: '/api/*', middleware: 'auth' }], 'MIDDLEWARE_PATH_INVALID', '"/api/*"'],
-    ['dispatch before routing', [{ middleware: DISPATCH_MIDDLEWARE }, { middleware: ROUTING_MIDDLEWARE }], 'PIPELINE_ORDER', 'priority'],
-    ['dispatch before routing in one list', [{ middleware: [DISPATCH_MIDDLEWARE, ROUTING_MIDDLEWARE] }], 'PIPELINE_ORDER', 'priority'],
+    [
+      "Express's signature",
+      [{ middleware: (_a: 1, _b: 2, _c: 3) => {} }],
+      'MIDDLEWARE_INVALID',
+      '(c, next)',
+    ],
+    [
+      'a pattern as a prefix',
+      [{ path: '/api/*', middleware: 'auth' }],
+      'MIDDLEWARE_PATH_INVALID',
+      '"/api/*"',
+    ],
+    [
+      'dispatch before routing',
+      [{ middleware: DISPATCH_MIDDLEWARE }, { middleware: ROUTING_MIDDLEWARE }],
+      'PIPELINE_ORDER',
+      'priority',
+    ],
+    [
+      'dispatch before routing in one list',
+      [{ middleware: [DISPATCH_MIDDLEWARE, ROUTING_MIDDLEWARE] }],
+      'PIPELINE_ORDER',
+      'priority',
+    ],
   ])('refuses %s at start', async (_name, middleware_pipeline, code, message) => {
-    const opening = openApplication({ dependencies: { services: { auth: answer('') } }, middleware_pipeline });
+    const opening = openApplication({
+      dependencies: { services: { auth: answer('') } },
+      middleware_pipeline,
+    });
     await expect(opening).rejects.toEqual(withCode(code, message));
   });
 });
@@ -144,7 +210,18 @@ describe('path()', () => {
 
   it('nests, gives the path back to later middleware, and keeps what inner middleware set', async () => {
     const { app, text } = await openApplication();
-    app.pipe(path('/a', path('/b', (c, next) => (c.set('user', { name: c.var.pathPrefix + c.req.path.toUpperCase() }), next()))));
+    app.pipe(
+      path(
+        '/a',
+        path(
+          '/b',
+          (c, next) => (
+            c.set('user', { name: c.var.pathPrefix + c.req.path.toUpperCase() }),
+            next()
+          ),
+        ),
+      ),
+    );
     app.get('/a/b/c', (c) => c.text(`${c.var.user.name} ${c.req.path}`));
     expect(await text('/a/b/c')).toBe('/a/b/C /a/b/c');
   });
@@ -161,7 +238,10 @@ describe('a mounted application', () => {
     const outer = await openApplication({
       middleware_pipeline: [
         { path: '/blog', middleware: inner.app, priority: 10 },
-        { error: true, middleware: (c) => c.text(`outer saw ${c.error?.message} at ${c.req.path}`, 500) },
+        {
+          error: true,
+          middleware: (c) => c.text(`outer saw ${c.error?.message} at ${c.req.path}`, 500),
+        },
       ],
       routes: { about: { path: '/blog/about', middleware: (c) => c.text(c.var.url('about')) } },
     });

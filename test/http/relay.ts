@@ -8,7 +8,10 @@ export async function openRelay(databaseUrl: string) {
   const sockets = new Set<Socket>();
   const server = createServer((client) => {
     const upstream = connect(Number(target.port || 3306), target.hostname);
-    for (const [from, to] of [[client, upstream], [upstream, client]] as const) {
+    for (const [from, to] of [
+      [client, upstream],
+      [upstream, client],
+    ] as const) {
       sockets.add(from);
       from.on('error', () => to.destroy()).pipe(to);
     }
@@ -23,5 +26,9 @@ export async function openRelay(databaseUrl: string) {
   await listen(0);
   afterThisTest(stop);
   const { port } = server.address() as AddressInfo;
-  return { url: Object.assign(new URL(databaseUrl), { hostname: '127.0.0.1', port }).href, stop, start: () => listen(port) };
+  return {
+    url: Object.assign(new URL(databaseUrl), { hostname: '127.0.0.1', port }).href,
+    stop,
+    start: () => listen(port),
+  };
 }

@@ -14,12 +14,16 @@ describe('app.listen()', () => {
     const { app } = await openApplication();
     const { port, close } = await app.listen(OPTIONS);
     afterThisTest(close);
-    await expect(app.listen({ ...OPTIONS, port })).rejects.toEqual(withCode('LISTEN_FAILED', 'in use'));
+    await expect(app.listen({ ...OPTIONS, port })).rejects.toEqual(
+      withCode('LISTEN_FAILED', 'in use'),
+    );
   });
 
   it('closes without waiting for idle connections', async () => {
     const { app } = await openApplication();
-    const { url, port, close } = await app.get('/', answer('hello')).listen({ ...OPTIONS, drainTimeout: 600_000 });
+    const { url, port, close } = await app
+      .get('/', answer('hello'))
+      .listen({ ...OPTIONS, drainTimeout: 600_000 });
     const spare = connect(port, '127.0.0.1');
     await once(spare, 'connect');
     expect(await (await fetch(url)).text()).toBe('hello');
@@ -30,7 +34,9 @@ describe('app.listen()', () => {
   it('gives up on a request that outlasts drainTimeout', async () => {
     const { app } = await openApplication();
     const entered = gate();
-    const { url, close } = await app.get('/', () => (entered.open(), gate<Response>().opened)).listen({ ...OPTIONS, drainTimeout: 50 });
+    const { url, close } = await app
+      .get('/', () => (entered.open(), gate<Response>().opened))
+      .listen({ ...OPTIONS, drainTimeout: 50 });
     const outcome = fetch(url).catch(() => 'cut off');
     await entered.opened;
     await close();
@@ -76,10 +82,21 @@ describe('app.listen()', () => {
     await expect.poll(() => output.stdout).toContain('entered');
 
     child.kill('SIGTERM');
-    await expect.poll(() => fetch(url).then(() => 'open', () => 'refused')).toBe('refused');
+    await expect
+      .poll(() =>
+        fetch(url).then(
+          () => 'open',
+          () => 'refused',
+        ),
+      )
+      .toBe('refused');
     project.write({ 'go-on': '' });
     expect(await (await running).text()).toBe('saved');
-    expect(await finished).toMatchObject({ code: 0, stderr: '', stdout: expect.stringContaining('pool open: false') });
+    expect(await finished).toMatchObject({
+      code: 0,
+      stderr: '',
+      stdout: expect.stringContaining('pool open: false'),
+    });
     expect(await queryMysql(database, 'SELECT id FROM note')).toEqual([{ id: 1 }]);
   });
 });

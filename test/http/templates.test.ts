@@ -20,8 +20,17 @@ async function openTemplates(templates: TemplatesConfig = {}, debug = false) {
   const opened = await openApplication(
     {
       debug,
-      templates: { layout: 'layout::default', paths: { app: 'views\\app', layout: 'views/layout' }, ...templates },
-      routes: { page: { path: '/:template', middleware: (c) => c.var.render(`app::${c.req.param('template')}`, c.req.query()) } },
+      templates: {
+        layout: 'layout::default',
+        paths: { app: 'views\\app', layout: 'views/layout' },
+        ...templates,
+      },
+      routes: {
+        page: {
+          path: '/:template',
+          middleware: (c) => c.var.render(`app::${c.req.param('template')}`, c.req.query()),
+        },
+      },
     },
     project.root,
   );
@@ -39,13 +48,17 @@ describe('templates', () => {
   it('get the default layout once, unless a render or the template replaces it or turns it off', async () => {
     const { renderer } = await openTemplates({ default_params: { name: 'you' } });
     expect(await renderer.render('app::outer')).toBe('<main>(Hello you)</main>');
-    expect(await renderer.render('app::hello', { layout: 'layout::print', name: 'me' })).toBe('<pre>Hello me</pre>');
+    expect(await renderer.render('app::hello', { layout: 'layout::print', name: 'me' })).toBe(
+      '<pre>Hello me</pre>',
+    );
     expect(await renderer.render('app::hello', { layout: false })).toBe('Hello you');
     expect(await renderer.render('app::own-layout')).toBe('<pre>own</pre>');
   });
 
   it('get the URL helpers', async () => {
-    expect(await (await openTemplates()).text('/links')).toBe('<main>/a%20b http://localhost/x</main>');
+    expect(await (await openTemplates()).text('/links')).toBe(
+      '<main>/a%20b http://localhost/x</main>',
+    );
   });
 
   it.each<[string, TemplatesConfig]>([
@@ -72,14 +85,22 @@ describe('templates', () => {
 
   it('say where a missing one was looked for, and never leave their folder', async () => {
     const { renderer } = await openTemplates();
-    await expect(renderer.render('app::nope')).rejects.toEqual(withCode('TEMPLATE_NOT_FOUND', /views.app.nope\.eta/));
-    await expect(renderer.render('apps::hello')).rejects.toEqual(withCode('TEMPLATE_NOT_FOUND', 'Did you mean "app"?'));
+    await expect(renderer.render('app::nope')).rejects.toEqual(
+      withCode('TEMPLATE_NOT_FOUND', /views.app.nope\.eta/),
+    );
+    await expect(renderer.render('apps::hello')).rejects.toEqual(
+      withCode('TEMPLATE_NOT_FOUND', 'Did you mean "app"?'),
+    );
     await expect(renderer.render('app::../secret')).rejects.toEqual(withCode('TEMPLATE_NOT_FOUND'));
   });
 
   it('come from another engine when one is registered', async () => {
     const { text } = await openApplication({
-      dependencies: { services: { template_renderer: { has: () => true, render: (name: string) => `<p>${name}</p>` } } },
+      dependencies: {
+        services: {
+          template_renderer: { has: () => true, render: (name: string) => `<p>${name}</p>` },
+        },
+      },
       routes: [{ path: '/', middleware: (c) => c.var.render('home') }],
     });
     expect([await text('/'), await text('/missing')]).toEqual(['<p>home</p>', '<p>error::404</p>']);

@@ -35,7 +35,8 @@ export class ${NAME} implements MigrationInterface {
 }
 `;
 
-const compile = (options: ts.CompilerOptions) => ts.transpileModule(SOURCE, { compilerOptions: options }).outputText;
+const compile = (options: ts.CompilerOptions) =>
+  ts.transpileModule(SOURCE, { compilerOptions: options }).outputText;
 const { ES2015, ES2021, ES2022 } = ts.ScriptTarget;
 const { CommonJS, ESNext } = ts.ModuleKind;
 
@@ -59,16 +60,36 @@ describe('the checksum of an applied migration', () => {
   }
 
   test('is the one that every release computes', async () => {
-    expect(await app.column('SELECT code_checksum FROM migrations_bundle_applied')).toEqual(['eb198e5d772e5c791556cf24d6707f0be97719ec9ac51d2dad2403abfefccf78']);
+    expect(await app.column('SELECT code_checksum FROM migrations_bundle_applied')).toEqual([
+      'eb198e5d772e5c791556cf24d6707f0be97719ec9ac51d2dad2403abfefccf78',
+    ]);
   });
 
   test.each([
     ['Windows line ends and a byte-order mark', 'ts', `\uFEFF${SOURCE.replaceAll('\n', '\r\n')}`],
-    ['other comments, quotes and semicolons', 'ts', SOURCE.replace('comes first', 'is new').replaceAll("'people'", '"people"').replaceAll(';\n', '\n')],
+    [
+      'other comments, quotes and semicolons',
+      'ts',
+      SOURCE.replace('comes first', 'is new')
+        .replaceAll("'people'", '"people"')
+        .replaceAll(';\n', '\n'),
+    ],
     ['compiling to a module', 'mjs', compile({ target: ES2022, module: ESNext })],
-    ['compiling to CommonJS', 'cjs', compile({ target: ES2021, module: CommonJS, esModuleInterop: true, removeComments: true })],
-    ['compiling to ES2015', 'cjs', compile({ target: ES2015, module: CommonJS, inlineSourceMap: true })],
-    ['compiling fields to defineProperty', 'cjs', compile({ target: ES2021, module: CommonJS, useDefineForClassFields: true })],
+    [
+      'compiling to CommonJS',
+      'cjs',
+      compile({ target: ES2021, module: CommonJS, esModuleInterop: true, removeComments: true }),
+    ],
+    [
+      'compiling to ES2015',
+      'cjs',
+      compile({ target: ES2015, module: CommonJS, inlineSourceMap: true }),
+    ],
+    [
+      'compiling fields to defineProperty',
+      'cjs',
+      compile({ target: ES2021, module: CommonJS, useDefineForClassFields: true }),
+    ],
   ])('survives %s', async (_case, extension, source) => {
     expect(await editedAfter(extension, source)).toEqual([]);
   });
@@ -86,11 +107,15 @@ describe('the checksum of an applied migration', () => {
   });
 
   test('makes migrate warn, or fail if so configured, until the edit is accepted', async () => {
-    const { migrator, project, url } = await setUp([{ 'migrations/people.ts': SOURCE }], { platform: 'sqlite' });
+    const { migrator, project, url } = await setUp([{ 'migrations/people.ts': SOURCE }], {
+      platform: 'sqlite',
+    });
     await migrator.migrate();
     const edited = { 'migrations/people.ts': SOURCE.replace('1_000', '5') };
     project.write(edited);
-    expect((await migrator.migrate()).warnings).toEqual([expect.stringContaining(`${NAME} was edited`)]);
+    expect((await migrator.migrate()).warnings).toEqual([
+      expect.stringContaining(`${NAME} was edited`),
+    ]);
 
     const strict = (await setUp([edited], { url, section: { fail_on_edited: true } })).migrator;
     await expect(strict.migrate()).rejects.toMatchObject({ code: 'MIGRATION_EDITED' });

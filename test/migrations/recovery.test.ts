@@ -13,7 +13,9 @@ async function holdTable(url: string, table: string) {
   await connection.query('BEGIN');
   await connection.query(`SELECT * FROM ${table}`);
   const waiting = async () => {
-    const [rows] = await connection.query<any>("SELECT ID FROM information_schema.PROCESSLIST WHERE DB = DATABASE() AND STATE LIKE '%metadata lock'");
+    const [rows] = await connection.query<any>(
+      "SELECT ID FROM information_schema.PROCESSLIST WHERE DB = DATABASE() AND STATE LIKE '%metadata lock'",
+    );
     return rows[0]?.ID;
   };
   return { release: () => connection.query('COMMIT'), waiting };
@@ -22,12 +24,27 @@ async function holdTable(url: string, table: string) {
 describe('a hand-written migration that MySQL has partly committed', () => {
   test('tells what took effect, is not rerun, and runs again once resolved as rolled back', async () => {
     const create = 'CREATE TABLE half (id INT)';
-    const { migrator, em, tables } = await setUp([migration(1, send(create, FAILS)), createsTable(2)]);
-    await expect(migrator.migrate()).rejects.toThrow(/failed: .*later[^]*took effect[^]*CREATE TABLE half[^]*--rolled-back/);
-    for (const attempt of [migrator.migrate, migrator.rollback, () => migrator.migrate({ dryRun: true }), () => migrator.markApplied({})]) {
-      await expect(attempt()).rejects.toMatchObject({ code: 'MIGRATION_INTERRUPTED', interruption: { statements: [{ sql: create }] } });
+    const { migrator, em, tables } = await setUp([
+      migration(1, send(create, FAILS)),
+      createsTable(2),
+    ]);
+    await expect(migrator.migrate()).rejects.toThrow(
+      /failed: .*later[^]*took effect[^]*CREATE TABLE half[^]*--rolled-back/,
+    );
+    for (const attempt of [
+      migrator.migrate,
+      migrator.rollback,
+      () => migrator.migrate({ dryRun: true }),
+      () => migrator.markApplied({}),
+    ]) {
+      await expect(attempt()).rejects.toMatchObject({
+        code: 'MIGRATION_INTERRUPTED',
+        interruption: { statements: [{ sql: create }] },
+      });
     }
-    await expect(migrator.resolve(nameOf(2), 'applied')).rejects.toMatchObject({ code: 'MIGRATION_NOT_INTERRUPTED' });
+    await expect(migrator.resolve(nameOf(2), 'applied')).rejects.toMatchObject({
+      code: 'MIGRATION_NOT_INTERRUPTED',
+    });
 
     await em.query('RENAME TABLE half TO later');
     await migrator.resolve(nameOf(1), 'rolled-back');
@@ -38,11 +55,41 @@ describe('a hand-written migration that MySQL has partly committed', () => {
   test.each([
     ['an insert before failing DDL', ['INSERT INTO t1 VALUES (1)', FAILS], [1], 1],
     ['an insert before a syntax error', ['INSERT INTO t1 VALUES (1)', 'ALTER nonsense'], [], 0],
-    ['inserts around DDL', ['INSERT INTO t1 VALUES (1)', 'CREATE TABLE a (id INT)', 'INSERT INTO t1 VALUES (2)', 'SELECT nope'], [1], 2],
-    ['a MyISAM table', ['ALTER TABLE t1 ENGINE = MyISAM', 'INSERT INTO t1 VALUES (1)', 'SELECT nope'], [1], 2],
-    ['locked tables', ['LOCK TABLES t1 WRITE', 'INSERT INTO t1 VALUES (1)', 'UNLOCK TABLES', 'SELECT nope'], [1], 1],
-    ['a failure while tables are locked', ['LOCK TABLES t1 WRITE', 'INSERT INTO t1 VALUES (1)', 'SELECT nope'], [1], 1],
-    ['a switch of database', ['CREATE TABLE a (id INT)', 'USE information_schema', 'SELECT nope'], [], 1],
+    [
+      'inserts around DDL',
+      [
+        'INSERT INTO t1 VALUES (1)',
+        'CREATE TABLE a (id INT)',
+        'INSERT INTO t1 VALUES (2)',
+        'SELECT nope',
+      ],
+      [1],
+      2,
+    ],
+    [
+      'a MyISAM table',
+      ['ALTER TABLE t1 ENGINE = MyISAM', 'INSERT INTO t1 VALUES (1)', 'SELECT nope'],
+      [1],
+      2,
+    ],
+    [
+      'locked tables',
+      ['LOCK TABLES t1 WRITE', 'INSERT INTO t1 VALUES (1)', 'UNLOCK TABLES', 'SELECT nope'],
+      [1],
+      1,
+    ],
+    [
+      'a failure while tables are locked',
+      ['LOCK TABLES t1 WRITE', 'INSERT INTO t1 VALUES (1)', 'SELECT nope'],
+      [1],
+      1,
+    ],
+    [
+      'a switch of database',
+      ['CREATE TABLE a (id INT)', 'USE information_schema', 'SELECT nope'],
+      [],
+      1,
+    ],
   ])('records exactly what stays after %s', async (_case, statements, rows, recorded) => {
     const { migrator, column } = await setUp([createsTable(1), migration(2, send(...statements))]);
     await expect(migrator.migrate()).rejects.toMatchObject({ code: 'MIGRATION_FAILED' });
@@ -56,41 +103,75 @@ describe('a hand-written migration that MySQL has partly committed', () => {
     "SET PASSWORD nonsense FOR app = PASSWORD('s3cret')",
     "CREATE ROLE app LOGIN PASSWORD 's3cret'",
   ])('keeps the password in %s out of errors, events and records', async (sql) => {
-    const { migrator, em } = await setUp([migration(1, send("CREATE TABLE a (id INT) CONNECTION = 'mysql://app:s3cret@db.test/app/a'", sql))]);
+    const { migrator, em } = await setUp([
+      migration(
+        1,
+        send("CREATE TABLE a (id INT) CONNECTION = 'mysql://app:s3cret@db.test/app/a'", sql),
+      ),
+    ]);
     const events: unknown[] = [];
-    const error = await migrator.migrate({ onEvent: (event) => events.push(event) }).catch((error: Error) => error.message);
+    const error = await migrator
+      .migrate({ onEvent: (event) => events.push(event) })
+      .catch((error: Error) => error.message);
     const records = await em.query('SELECT * FROM migrations_bundle_progress');
-    expect([error, records[0].excerpt]).toEqual([expect.stringMatching(/SQL syntax[^]*The statement was: .*\*\*\*/), expect.stringContaining('CREATE TABLE a')]);
+    expect([error, records[0].excerpt]).toEqual([
+      expect.stringMatching(/SQL syntax[^]*The statement was: .*\*\*\*/),
+      expect.stringContaining('CREATE TABLE a'),
+    ]);
     expect(JSON.stringify([error, events, records])).not.toContain('s3cret');
   });
 
   test('records what it sent over another connection', async () => {
-    const { migrator } = await setUp([createsTable(1), migration(2, "await runner.dataSource.query('INSERT INTO t1 VALUES (1)'); throw new Error('no');")]);
-    await expect(migrator.migrate()).rejects.toMatchObject({ interruption: { statements: [{ sql: 'INSERT INTO t1 VALUES (1)' }] } });
+    const { migrator } = await setUp([
+      createsTable(1),
+      migration(
+        2,
+        "await runner.dataSource.query('INSERT INTO t1 VALUES (1)'); throw new Error('no');",
+      ),
+    ]);
+    await expect(migrator.migrate()).rejects.toMatchObject({
+      interruption: { statements: [{ sql: 'INSERT INTO t1 VALUES (1)' }] },
+    });
   });
 
   test('an interrupted rollback is resolved in the same words', async () => {
-    const { migrator, history } = await setUp([migration(1, send('CREATE TABLE a (id INT)'), send('DROP TABLE a', FAILS))]);
+    const { migrator, history } = await setUp([
+      migration(1, send('CREATE TABLE a (id INT)'), send('DROP TABLE a', FAILS)),
+    ]);
     await migrator.migrate();
-    await expect(migrator.rollback()).rejects.toMatchObject({ interruption: { direction: 'down' } });
+    await expect(migrator.rollback()).rejects.toMatchObject({
+      interruption: { direction: 'down' },
+    });
     await expect(migrator.migrate()).rejects.toMatchObject({ code: 'MIGRATION_INTERRUPTED' });
     await migrator.resolve(undefined, 'rolled-back');
     expect(await history()).toEqual([]);
   });
 
   test("keeps the application's meaning of an id of 0", async () => {
-    const { migrator, column } = await setUp([migration(1, send('CREATE TABLE a (id INT AUTO_INCREMENT PRIMARY KEY)', 'INSERT INTO a VALUES (0)'))]);
+    const { migrator, column } = await setUp([
+      migration(
+        1,
+        send('CREATE TABLE a (id INT AUTO_INCREMENT PRIMARY KEY)', 'INSERT INTO a VALUES (0)'),
+      ),
+    ]);
     await migrator.migrate();
     expect(await column('SELECT id FROM a')).toEqual([1]);
   });
 });
 
 describe('a generated migration that MySQL has partly committed', () => {
-  const steps = ['CREATE TABLE a (id INT)', 'INSERT INTO a VALUES (1)', 'ALTER TABLE t1 ADD x INT', 'CREATE TABLE b (id INT)'];
+  const steps = [
+    'CREATE TABLE a (id INT)',
+    'INSERT INTO a VALUES (1)',
+    'ALTER TABLE t1 ADD x INT',
+    'CREATE TABLE b (id INT)',
+  ];
   const files = [createsTable(1), migration(2, send(...steps), '', GENERATED)];
 
   test('gives up on a metadata lock in time, and resumes', async () => {
-    const { migrator, url, tables, column } = await setUp(files, { section: { metadata_lock_timeout: 1 } });
+    const { migrator, url, tables, column } = await setUp(files, {
+      section: { metadata_lock_timeout: 1 },
+    });
     await migrator.migrate('next');
     const hold = await holdTable(url, 't1');
     await expect(migrator.migrate()).rejects.toThrow(/metadata_lock_timeout[^]*to resume/);
@@ -100,40 +181,65 @@ describe('a generated migration that MySQL has partly committed', () => {
     expect([await tables(), await column('SELECT id FROM a')]).toEqual([['a', 'b', 't1'], [1]]);
   });
 
-  test.each(['finishes', 'abandons'])('resumes after kill -9 during a statement that the server then %s', async (fate) => {
-    const { migrator, start, url, em, tables, column } = await setUp(files);
-    await migrator.migrate('next');
-    const hold = await holdTable(url, 't1');
-    const run = start('migrate');
-    await expect.poll(hold.waiting, { timeout: 45_000 }).toBeDefined();
-    // A server may drop a waiting statement whose client has gone, so the client only freezes until the outcome is fixed.
-    run.child.kill('SIGSTOP');
-    if (fate === 'abandons') await em.query(`KILL ${await hold.waiting()}`);
-    await expect.poll(async () => (fate === 'abandons' ? hold.waiting() : undefined)).toBeUndefined();
-    await hold.release();
-    if (fate === 'finishes') await expect.poll(() => column('SHOW COLUMNS FROM t1'), { timeout: 30_000 }).toContain('x');
-    await run.kill();
+  test.each(['finishes', 'abandons'])(
+    'resumes after kill -9 during a statement that the server then %s',
+    async (fate) => {
+      const { migrator, start, url, em, tables, column } = await setUp(files);
+      await migrator.migrate('next');
+      const hold = await holdTable(url, 't1');
+      const run = start('migrate');
+      await expect.poll(hold.waiting, { timeout: 45_000 }).toBeDefined();
+      // A server may drop a waiting statement whose client has gone, so the client only freezes until the outcome is fixed.
+      run.child.kill('SIGSTOP');
+      if (fate === 'abandons') await em.query(`KILL ${await hold.waiting()}`);
+      await expect
+        .poll(async () => (fate === 'abandons' ? hold.waiting() : undefined))
+        .toBeUndefined();
+      await hold.release();
+      if (fate === 'finishes')
+        await expect.poll(() => column('SHOW COLUMNS FROM t1'), { timeout: 30_000 }).toContain('x');
+      await run.kill();
 
-    await expect.poll(async () => (await migrator.status()).interrupted?.statements.length).toBe(fate === 'finishes' ? 3 : 2);
-    await migrator.migrate();
-    expect([await tables(), await column('SELECT id FROM a'), await column('SHOW COLUMNS FROM t1')]).toEqual([['a', 'b', 't1'], [1], ['id', 'x']]);
-  });
+      await expect
+        .poll(async () => (await migrator.status()).interrupted?.statements.length)
+        .toBe(fate === 'finishes' ? 3 : 2);
+      await migrator.migrate();
+      expect([
+        await tables(),
+        await column('SELECT id FROM a'),
+        await column('SHOW COLUMNS FROM t1'),
+      ]).toEqual([['a', 'b', 't1'], [1], ['id', 'x']]);
+    },
+  );
 
   test('does not resume if a statement that took effect has been edited, but does if a later one has', async () => {
-    const { migrator, project, tables } = await setUp([migration(1, send('CREATE TABLE a (id INT)', FAILS), '', GENERATED)]);
+    const { migrator, project, tables } = await setUp([
+      migration(1, send('CREATE TABLE a (id INT)', FAILS), '', GENERATED),
+    ]);
     await expect(migrator.migrate()).rejects.toThrow();
     const original = project.read(pathOf(1));
 
     project.write({ [pathOf(1)]: original.replace('TABLE a', 'TABLE other') });
-    expect(await project.run('migrate')).toMatchObject({ code: 1, stderr: expect.stringContaining('cannot resume') });
+    expect(await project.run('migrate')).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining('cannot resume'),
+    });
     project.write({ [pathOf(1)]: original.replace('TABLE later', 'TABLE a') });
-    expect(await project.run('migrate')).toMatchObject({ code: 0, stdout: expect.stringContaining('resumed') });
+    expect(await project.run('migrate')).toMatchObject({
+      code: 0,
+      stdout: expect.stringContaining('resumed'),
+    });
     expect(await tables()).toEqual(['a']);
   });
 
   test('resumes after kill -9 between statements without repeating an insert', async () => {
-    const code = send('CREATE TABLE a (id INT)', 'INSERT INTO a VALUES (1)') + PAUSE + send('CREATE TABLE b (id INT)');
-    const { migrator, start, column } = await setUp([migration(1, code, '', GENERATED)], { env: { PAUSE: '1' } });
+    const code =
+      send('CREATE TABLE a (id INT)', 'INSERT INTO a VALUES (1)') +
+      PAUSE +
+      send('CREATE TABLE b (id INT)');
+    const { migrator, start, column } = await setUp([migration(1, code, '', GENERATED)], {
+      env: { PAUSE: '1' },
+    });
     const run = start('migrate');
     await run.says('paused');
     await run.kill();

@@ -16,7 +16,10 @@ export function send(...statements: string[]): string {
 
 /** A hand-written migration. `up` and `down` are code, with the query runner in `runner`. */
 export function migration(n: number, up: string, down = '', members = ''): Files {
-  return { [pathOf(n)]: `export class ${nameOf(n)} {\n${members}\nasync up(runner) {\n${up}\n}\nasync down(runner) {\n${down}\n}\n}\n` };
+  return {
+    [pathOf(n)]:
+      `export class ${nameOf(n)} {\n${members}\nasync up(runner) {\n${up}\n}\nasync down(runner) {\n${down}\n}\n}\n`,
+  };
 }
 
 export function createsTable(n: number): Files {
@@ -37,7 +40,8 @@ export function configFile(params: object, section: object = {}): Files {
     driver: { orm_default: { class: 'EntitySchemaDriver', paths: 'entities' } },
     migrations: { orm_default: { paths: 'migrations', ...section } },
   };
-  const entity = "export default new EntitySchema({ name: 'note', columns: { id: { type: 'int', primary: true }, text: { type: 'varchar' } } });";
+  const entity =
+    "export default new EntitySchema({ name: 'note', columns: { id: { type: 'int', primary: true }, text: { type: 'varchar' } } });";
   return {
     'config/autoload/doctrine.global.json': JSON.stringify({ doctrine }),
     'entities/note.mjs': `import { EntitySchema } from 'typeorm';\n${entity}\n`,
@@ -58,19 +62,30 @@ interface Setup {
 export async function setUp(files: Files[], setup: Setup = {}) {
   const { env, defer } = setup;
   const url = setup.url ?? (await createDatabase(setup.platform, defer));
-  const project = createProject(Object.assign({}, configFile({ url }, setup.section), ...files), { env, defer });
+  const project = createProject(Object.assign({}, configFile({ url }, setup.section), ...files), {
+    env,
+    defer,
+  });
   const section = { paths: 'migrations', ...setup.section };
 
   async function open(entities: any[]) {
     const config = { doctrine: { migrations: { orm_default: section } } };
-    const { container, em } = await openManager({ url, entities, config, root: project.root, defer });
+    const { container, em } = await openManager({
+      url,
+      entities,
+      config,
+      root: project.root,
+      defer,
+    });
     return { em, migrator: await createMigrator(container) };
   }
 
   const { em, migrator } = await open(setup.entities ?? []);
-  const column = async (sql: string) => (await em.query(sql)).map((row: object) => Object.values(row)[0]);
+  const column = async (sql: string) =>
+    (await em.query(sql)).map((row: object) => Object.values(row)[0]);
   const catalog = {
-    'better-sqlite3': "SELECT name FROM sqlite_master WHERE type = 'table' AND name NOT LIKE 'sqlite%'",
+    'better-sqlite3':
+      "SELECT name FROM sqlite_master WHERE type = 'table' AND name NOT LIKE 'sqlite%'",
     postgres: "SELECT tablename FROM pg_tables WHERE schemaname = 'public'",
   }[em.dataSource.options.type as string];
   const allTables = async (): Promise<string[]> => (await column(catalog ?? 'SHOW TABLES')).sort();
@@ -79,23 +94,39 @@ export async function setUp(files: Files[], setup: Setup = {}) {
   function start(...args: string[]) {
     const started = project.start(...args);
     afterThisTest(() => started.child.kill('SIGKILL'));
-    const says = (text: string) => expect.poll(() => started.output.stderr, { timeout: 45_000, interval: 20 }).toContain(text);
+    const says = (text: string) =>
+      expect.poll(() => started.output.stderr, { timeout: 45_000, interval: 20 }).toContain(text);
     const kill = () => (started.child.kill('SIGKILL'), started.finished);
     return { ...started, says, kill };
   }
 
   return {
-    url, project, em, migrator, open, column, allTables, start,
+    url,
+    project,
+    em,
+    migrator,
+    open,
+    column,
+    allTables,
+    start,
     tables: async () => (await allTables()).filter((name) => !name.startsWith('migrations')),
     history: (): Promise<string[]> => column('SELECT name FROM migrations ORDER BY id'),
   };
 }
 
 /** Runs TypeORM's own CLI on the project's migrations, which must be JavaScript. */
-export function runTypeorm(app: { project: ReturnType<typeof createProject>; url: string }, ...args: string[]) {
+export function runTypeorm(
+  app: { project: ReturnType<typeof createProject>; url: string },
+  ...args: string[]
+) {
   const [scheme = ''] = app.url.split(':');
-  const connection = scheme === 'sqlite' ? { type: 'better-sqlite3', database: app.url.slice('sqlite:'.length) } : { type: scheme, url: app.url };
+  const connection =
+    scheme === 'sqlite'
+      ? { type: 'better-sqlite3', database: app.url.slice('sqlite:'.length) }
+      : { type: scheme, url: app.url };
   const options = JSON.stringify({ ...connection, migrations: ['migrations/*js'] });
-  app.project.write({ 'data-source.mjs': `import { DataSource } from 'typeorm';\nexport default new DataSource(${options});\n` });
+  app.project.write({
+    'data-source.mjs': `import { DataSource } from 'typeorm';\nexport default new DataSource(${options});\n`,
+  });
   return app.project.node('node_modules/typeorm/cli.js', ...args, '-d', 'data-source.mjs');
 }

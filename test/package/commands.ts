@@ -10,14 +10,25 @@ export interface Shell {
 
 /** The environment of a user's terminal: nothing of this test run, and no way into the checkout's packages. */
 function userEnvironment({ env, node = process.execPath }: Shell): NodeJS.ProcessEnv {
-  const isOurs = /^(npm_(package|lifecycle|command|config_local_prefix)|VITEST|NODE_(ENV|PATH|OPTIONS)$|DATABASE_URL$|INIT_CWD$)/;
+  const isOurs =
+    /^(npm_(package|lifecycle|command|config_local_prefix)|VITEST|NODE_(ENV|PATH|OPTIONS)$|DATABASE_URL$|INIT_CWD$)/;
   const inherited = Object.entries(process.env).filter(([name]) => !isOurs.test(name));
-  const path = process.env.PATH!.split(delimiter).filter((folder) => !folder.includes('node_modules/.bin'));
-  return { ...Object.fromEntries(inherited), PATH: [dirname(node), ...path].join(delimiter), ...env };
+  const path = process.env
+    .PATH!.split(delimiter)
+    .filter((folder) => !folder.includes('node_modules/.bin'));
+  return {
+    ...Object.fromEntries(inherited),
+    PATH: [dirname(node), ...path].join(delimiter),
+    ...env,
+  };
 }
 
 export function attempt(shell: Shell, command: string, ...args: string[]) {
-  const child = spawn(command, args, { cwd: shell.cwd, env: userEnvironment(shell), stdio: ['ignore', 'pipe', 'pipe'] });
+  const child = spawn(command, args, {
+    cwd: shell.cwd,
+    env: userEnvironment(shell),
+    stdio: ['ignore', 'pipe', 'pipe'],
+  });
   const output = { stdout: '', stderr: '' };
   child.stdout.setEncoding('utf8').on('data', (text) => (output.stdout += text));
   child.stderr.setEncoding('utf8').on('data', (text) => (output.stderr += text));
@@ -29,6 +40,7 @@ export function attempt(shell: Shell, command: string, ...args: string[]) {
 /** Gives the standard output of a command that must succeed. */
 export async function succeed(shell: Shell, command: string, ...args: string[]): Promise<string> {
   const { code, stdout, stderr } = await attempt(shell, command, ...args);
-  if (code !== 0) throw new Error(`${[command, ...args].join(' ')} exited with ${code}:\n${stdout}${stderr}`);
+  if (code !== 0)
+    throw new Error(`${[command, ...args].join(' ')} exited with ${code}:\n${stdout}${stderr}`);
   return stdout;
 }

@@ -10,12 +10,16 @@ export const TARBALL = process.env.TEST_TARBALL!;
 export function writeFiles(root: string, files: Record<string, string | object>): void {
   for (const [path, content] of Object.entries(files)) {
     mkdirSync(dirname(join(root, path)), { recursive: true });
-    writeFileSync(join(root, path), typeof content === 'string' ? content : JSON.stringify(content, null, 2));
+    writeFileSync(
+      join(root, path),
+      typeof content === 'string' ? content : JSON.stringify(content, null, 2),
+    );
   }
 }
 
 function installedVersion(name: string): string {
-  return JSON.parse(readFileSync(join(CHECKOUT, 'node_modules', name, 'package.json'), 'utf8')).version;
+  return JSON.parse(readFileSync(join(CHECKOUT, 'node_modules', name, 'package.json'), 'utf8'))
+    .version;
 }
 
 /** The packages at the versions that the other suites run on. */
@@ -24,10 +28,23 @@ export function pinned(...names: string[]): string[] {
 }
 
 /** Runs `npm install` in an empty folder outside the checkout, and gives the folder. */
-export async function install(packages: string[], options: { defer?: Defer; env?: Record<string, string> } = {}): Promise<string> {
+export async function install(
+  packages: string[],
+  options: { defer?: Defer; env?: Record<string, string> } = {},
+): Promise<string> {
   const cwd = createFolder(options.defer ?? afterThisTest);
-  writeFiles(cwd, { 'package.json': { name: 'consumer', private: true, allowScripts: { node: true } } });
-  await succeed({ cwd, env: options.env }, 'npm', 'install', '--prefer-offline', '--no-audit', '--no-fund', ...packages);
+  writeFiles(cwd, {
+    'package.json': { name: 'consumer', private: true, allowScripts: { node: true } },
+  });
+  await succeed(
+    { cwd, env: options.env },
+    'npm',
+    'install',
+    '--prefer-offline',
+    '--no-audit',
+    '--no-fund',
+    ...packages,
+  );
   return cwd;
 }
 

@@ -7,10 +7,28 @@ import { succeed } from './commands.js';
 import { install, pinned, TARBALL, writeFiles } from './consumer.js';
 
 const CORE = ['index.js', 'support', 'config', 'container', 'orm'];
-const PEERS = ['hono', '@hono/node-server', 'eta', 'youch', 'express', 'fastify', '@nestjs/common', 'rxjs', 'mysql2', 'pg', 'ioredis'];
+const PEERS = [
+  'hono',
+  '@hono/node-server',
+  'eta',
+  'youch',
+  'express',
+  'fastify',
+  '@nestjs/common',
+  'rxjs',
+  'mysql2',
+  'pg',
+  'ioredis',
+];
 
 /** Packages that only some jobs need. An entry point loads none of them but those listed for it. */
-const ON_DEMAND = [...Object.keys(MANIFEST.peerDependenciesMeta), 'commander', 'oxc-transform', '@babel/parser', 'typeorm-extension'];
+const ON_DEMAND = [
+  ...Object.keys(MANIFEST.peerDependenciesMeta),
+  'commander',
+  'oxc-transform',
+  '@babel/parser',
+  'typeorm-extension',
+];
 
 const MAY_LOAD: Record<string, string[]> = {
   root: [],
@@ -59,11 +77,17 @@ describe.each(ENTRY_POINTS)('$specifier', ({ specifier, name }) => {
   });
 
   it('loads nothing that only another entry point needs', () => {
-    const found = (pattern: RegExp) => [...new Set([...loaded.matchAll(pattern)].map((match) => match[1]!))];
+    const found = (pattern: RegExp) => [
+      ...new Set([...loaded.matchAll(pattern)].map((match) => match[1]!)),
+    ];
     const folders = found(/typeorm-bundle\/dist\/(?:src\/)?([^/\n]+)/g);
-    const packages = found(/node_modules\/((?:@[^/]+\/)?[^/]+)/g).filter((name) => ON_DEMAND.includes(name));
+    const packages = found(/node_modules\/((?:@[^/]+\/)?[^/]+)/g).filter((name) =>
+      ON_DEMAND.includes(name),
+    );
     expect(folders).not.toEqual([]);
-    expect([...folders, ...packages].filter((part) => ![...CORE, ...MAY_LOAD[name]!].includes(part))).toEqual([]);
+    expect(
+      [...folders, ...packages].filter((part) => ![...CORE, ...MAY_LOAD[name]!].includes(part)),
+    ).toEqual([]);
   });
 
   it('gives require() the same exports as import', async () => {

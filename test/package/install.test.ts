@@ -10,7 +10,11 @@ import { attempt, succeed } from './commands.js';
 import { install, pinned, TARBALL, writeFiles } from './consumer.js';
 import { doMainJob, onNewDatabase, projectFiles } from './main-job.js';
 
-const PROJECT = { ...projectFiles('.js'), 'package.json': { type: 'module' }, 'tsconfig.json': TSCONFIG };
+const PROJECT = {
+  ...projectFiles('.js'),
+  'package.json': { type: 'module' },
+  'tsconfig.json': TSCONFIG,
+};
 const binIn = (folder: string) => join(folder, 'node_modules/.bin/typeorm-bundle');
 
 describe('the tarball, installed beside mysql2 and TypeORM only', () => {
@@ -22,13 +26,24 @@ describe('the tarball, installed beside mysql2 and TypeORM only', () => {
   });
 
   it('brings no other optional peer, and no compiler', () => {
-    const present = [...Object.keys(MANIFEST.peerDependenciesMeta), 'typescript'].filter((name) => existsSync(join(cwd, 'node_modules', name)));
+    const present = [...Object.keys(MANIFEST.peerDependenciesMeta), 'typescript'].filter((name) =>
+      existsSync(join(cwd, 'node_modules', name)),
+    );
     expect(present).toEqual(['mysql2']);
   });
 
   it('holds the build, its assets and the manual, and nothing else', () => {
-    const entries = readdirSync(join(cwd, 'node_modules/typeorm-bundle')).filter((name) => name !== 'node_modules');
-    expect(entries.sort()).toEqual(['LICENSE', 'README.md', 'assets', 'dist', 'docs', 'package.json']);
+    const entries = readdirSync(join(cwd, 'node_modules/typeorm-bundle')).filter(
+      (name) => name !== 'node_modules',
+    );
+    expect(entries.sort()).toEqual([
+      'LICENSE',
+      'README.md',
+      'assets',
+      'dist',
+      'docs',
+      'package.json',
+    ]);
   });
 
   it('does the main job', async () => {
@@ -48,7 +63,11 @@ describe('the tarball, installed beside mysql2 and TypeORM only', () => {
     ['postgres://user@127.0.0.1:1/app', 'pg'],
   ])('says what to install for %s', async (DATABASE_URL, driver) => {
     writeFiles(join(cwd, driver), PROJECT);
-    const { code, stderr } = await attempt({ cwd: join(cwd, driver), env: { DATABASE_URL } }, binIn(cwd), 'schema:update');
+    const { code, stderr } = await attempt(
+      { cwd: join(cwd, driver), env: { DATABASE_URL } },
+      binIn(cwd),
+      'schema:update',
+    );
     expect(stderr).toContain(`npm install ${driver}`);
     expect(code).not.toBe(0);
   });
@@ -56,7 +75,9 @@ describe('the tarball, installed beside mysql2 and TypeORM only', () => {
 
 it('builds itself when installed from a git URL, without a C compiler, and does the main job', async () => {
   const url = `git+${pathToFileURL(process.env.TEST_REPOSITORY!)}`;
-  const cwd = await install(['--allow-git=root', url, ...pinned('typeorm', 'mysql2')], { env: { CC: 'false', CXX: 'false' } });
+  const cwd = await install(['--allow-git=root', url, ...pinned('typeorm', 'mysql2')], {
+    env: { CC: 'false', CXX: 'false' },
+  });
   writeFiles(cwd, PROJECT);
   await doMainJob({ cwd }, binIn(cwd));
 });

@@ -9,6 +9,10 @@ it.each([
   // The package is ESM only. Every Node that it supports can require() it, which toolchains.test.ts shows.
   ['attw', [TARBALL, '--ignore-rules', 'cjs-resolves-to-esm', '--no-definitely-typed']],
 ])('%s finds no fault in the tarball', async (linter, args) => {
-  const { code, stdout, stderr } = await attempt({ cwd: CHECKOUT }, join(CHECKOUT, 'node_modules/.bin', linter), ...args);
+  const { code, stdout, stderr } = await attempt(
+    { cwd: CHECKOUT },
+    join(CHECKOUT, 'node_modules/.bin', linter),
+    ...args,
+  );
   expect(code, stdout + stderr).toBe(0);
 });

@@ -76,7 +76,10 @@ export function projectFiles(extension: '.js' | ''): Record<string, string> {
   };
 }
 
-export async function onNewDatabase(shell: Shell, defer?: Defer): Promise<Shell & { env: { DATABASE_URL: string } }> {
+export async function onNewDatabase(
+  shell: Shell,
+  defer?: Defer,
+): Promise<Shell & { env: { DATABASE_URL: string } }> {
   return { ...shell, env: { ...shell.env, DATABASE_URL: await createDatabase('mysql', defer) } };
 }
 
@@ -87,14 +90,23 @@ const PROGRESS_LINE = /^CreateFoo\d+ … \d+ s\n/gm;
 export async function quietly(shell: Shell, ...command: [string, ...string[]]): Promise<string> {
   const { code, stdout, stderr } = await attempt(shell, ...command);
   const warnings = stderr.replace(PROGRESS_LINE, '');
-  expect({ code, warnings }, `${command.join(' ')}\n${stdout}${stderr}`).toEqual({ code: 0, warnings: '' });
+  expect({ code, warnings }, `${command.join(' ')}\n${stdout}${stderr}`).toEqual({
+    code: 0,
+    warnings: '',
+  });
   return stdout;
 }
 
 /** Runs the user's program, and checks its answer and the row that it stored. */
-export async function expectAnswer(shell: Shell & { env: { DATABASE_URL: string } }, ...command: [string, ...string[]]): Promise<void> {
+export async function expectAnswer(
+  shell: Shell & { env: { DATABASE_URL: string } },
+  ...command: [string, ...string[]]
+): Promise<void> {
   expect(await quietly(shell, ...command)).toBe('{"id":1,"name":"Testing"}\n');
-  const [rows, columns] = await queryMysql(shell.env.DATABASE_URL, "SELECT * FROM foo; SHOW COLUMNS FROM foo LIKE 'name'");
+  const [rows, columns] = await queryMysql(
+    shell.env.DATABASE_URL,
+    "SELECT * FROM foo; SHOW COLUMNS FROM foo LIKE 'name'",
+  );
   expect(rows).toEqual([{ id: 1, name: 'Testing' }]);
   expect(columns).toMatchObject([{ Type: 'varchar(32)' }]);
 }

@@ -18,9 +18,17 @@ type Format = keyof typeof FORMATS;
 
 const NODE_NEXT = { module: 'NodeNext' };
 const BUILDS: { format: Format; typescript: string; resolution: object }[] = [
-  ...TYPESCRIPTS.map((typescript) => ({ format: 'ESM' as const, typescript, resolution: NODE_NEXT })),
+  ...TYPESCRIPTS.map((typescript) => ({
+    format: 'ESM' as const,
+    typescript,
+    resolution: NODE_NEXT,
+  })),
   // What `typeorm init` and Nest projects on TypeScript 5 have. It ignores the exports map.
-  { format: 'CommonJS', typescript: '5', resolution: { module: 'CommonJS', moduleResolution: 'Node10' } },
+  {
+    format: 'CommonJS',
+    typescript: '5',
+    resolution: { module: 'CommonJS', moduleResolution: 'Node10' },
+  },
   { format: 'CommonJS', typescript: '6', resolution: NODE_NEXT },
   { format: 'CommonJS', typescript: '7', resolution: NODE_NEXT },
 ];
@@ -36,17 +44,32 @@ beforeAll(async () => {
   bin = join(installation, 'node_modules/.bin/typeorm-bundle');
   for (const version of NODES) {
     node[version] = await installTool(`node@${version}`, 'node/bin/node', defer);
-    expect(await succeed({ cwd: installation, node: node[version] }, 'node', '--version')).toContain(`v${version}`);
+    expect(
+      await succeed({ cwd: installation, node: node[version] }, 'node', '--version'),
+    ).toContain(`v${version}`);
   }
-  for (const version of TYPESCRIPTS) tsc[version] = await installTool(`typescript@${version}`, '.bin/tsc', defer);
+  for (const version of TYPESCRIPTS)
+    tsc[version] = await installTool(`typescript@${version}`, '.bin/tsc', defer);
 });
 
 /** A project below the installation, whose packages it finds as a workspace would. */
 function writeProject(name: string, format: Format, resolution: object): string {
   const { type, extension } = FORMATS[format];
   const decorators = { experimentalDecorators: true, emitDecoratorMetadata: true };
-  const compilerOptions = { target: 'ES2022', strict: true, types: ['node'], rootDir: '.', outDir: 'dist', ...decorators, ...resolution };
-  writeFiles(join(installation, name), { ...projectFiles(extension), 'package.json': { type }, 'tsconfig.json': { compilerOptions } });
+  const compilerOptions = {
+    target: 'ES2022',
+    strict: true,
+    types: ['node'],
+    rootDir: '.',
+    outDir: 'dist',
+    ...decorators,
+    ...resolution,
+  };
+  writeFiles(join(installation, name), {
+    ...projectFiles(extension),
+    'package.json': { type },
+    'tsconfig.json': { compilerOptions },
+  });
   return join(installation, name);
 }
 
@@ -57,35 +80,48 @@ describe.each(['ESM', 'CommonJS'] as const)('the sources of a project in %s', (f
   });
 });
 
-describe.each(BUILDS)('a project in $format, compiled by TypeScript $typescript', ({ format, typescript, resolution }) => {
-  const name = `${format}-${typescript}`;
-  let source: string;
-  let deployed: string;
-  let compilerOutput: string;
+describe.each(BUILDS)(
+  'a project in $format, compiled by TypeScript $typescript',
+  ({ format, typescript, resolution }) => {
+    const name = `${format}-${typescript}`;
+    let source: string;
+    let deployed: string;
+    let compilerOutput: string;
 
-  beforeAll(async () => {
-    source = writeProject(`build-${name}`, format, resolution);
-    await succeed(await onNewDatabase({ cwd: source }, defer), bin, 'migrations:diff', 'CreateFoo');
-    compilerOutput = (await attempt({ cwd: source }, tsc[typescript]!, '--pretty', 'false')).stdout;
-    deployed = join(installation, `deployed-${name}`, 'dist');
-    cpSync(join(source, 'dist'), deployed, { recursive: true });
-    cpSync(join(source, 'package.json'), join(deployed, '../package.json'));
-  });
+    beforeAll(async () => {
+      source = writeProject(`build-${name}`, format, resolution);
+      await succeed(
+        await onNewDatabase({ cwd: source }, defer),
+        bin,
+        'migrations:diff',
+        'CreateFoo',
+      );
+      compilerOutput = (await attempt({ cwd: source }, tsc[typescript]!, '--pretty', 'false'))
+        .stdout;
+      deployed = join(installation, `deployed-${name}`, 'dist');
+      cpSync(join(source, 'dist'), deployed, { recursive: true });
+      cpSync(join(source, 'package.json'), join(deployed, '../package.json'));
+    });
 
-  it('has no type error in its files, its generated migration or our declarations', () => {
-    const inOtherPackage = /^\.\.\/node_modules\/(?!typeorm-bundle\/)/;
-    expect(compilerOutput.split('\n').filter((line) => /error TS/.test(line) && !inOtherPackage.test(line))).toEqual([]);
-  });
+    it('has no type error in its files, its generated migration or our declarations', () => {
+      const inOtherPackage = /^\.\.\/node_modules\/(?!typeorm-bundle\/)/;
+      expect(
+        compilerOutput
+          .split('\n')
+          .filter((line) => /error TS/.test(line) && !inOtherPackage.test(line)),
+      ).toEqual([]);
+    });
 
-  it.each(NODES)('does the main job without its sources on Node %s', async (version) => {
-    const shell = await onNewDatabase({ cwd: deployed, node: node[version] });
-    await quietly({ ...shell, cwd: join(deployed, '..') }, bin, 'migrate', '--root', 'dist');
-    await expectAnswer(shell, 'node', 'src/main.js');
-  });
+    it.each(NODES)('does the main job without its sources on Node %s', async (version) => {
+      const shell = await onNewDatabase({ cwd: deployed, node: node[version] });
+      await quietly({ ...shell, cwd: join(deployed, '..') }, bin, 'migrate', '--root', 'dist');
+      await expectAnswer(shell, 'node', 'src/main.js');
+    });
 
-  it('accepts the history that its sources wrote', async () => {
-    const shell = await onNewDatabase({ cwd: source });
-    await quietly(shell, bin, 'migrate');
-    await quietly({ ...shell, cwd: deployed }, bin, 'migrate');
-  });
-});
+    it('accepts the history that its sources wrote', async () => {
+      const shell = await onNewDatabase({ cwd: source });
+      await quietly(shell, bin, 'migrate');
+      await quietly({ ...shell, cwd: deployed }, bin, 'migrate');
+    });
+  },
+);

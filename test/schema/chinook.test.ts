@@ -18,8 +18,12 @@ describeChinook('the planner on Chinook', () => {
 
   test('widens a key that a table without an entity refers to only when that table can follow', async () => {
     const id = { name: 'ArtistId', type: 'bigint', primary: true, generated: true } as const;
-    const em = await connect(await loadChinook(), [table('Artist', { id, Name: varchar(20, { nullable: true }) })]);
-    const [{ total }] = await em.query('SELECT COUNT(*) AS total FROM Artist WHERE CHAR_LENGTH(Name) > 20');
+    const em = await connect(await loadChinook(), [
+      table('Artist', { id, Name: varchar(20, { nullable: true }) }),
+    ]);
+    const [{ total }] = await em.query(
+      'SELECT COUNT(*) AS total FROM Artist WHERE CHAR_LENGTH(Name) > 20',
+    );
     const refused = (await planSchema(em)).steps.filter(({ risk }) => risk !== 'safe');
     expect(refused).toMatchObject([
       { name: 'Name', risk: 'destructive', rows: Number(total) },

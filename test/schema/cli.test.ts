@@ -10,8 +10,14 @@ describe('schema:update', () => {
     expect(shown.stdout).toMatch(/user +change column name: varchar\(20\) → varchar\(300\) +safe/);
     expect(shown.stdout).not.toContain('\x1b');
     expect(shown).toMatchObject({ code: 1, stdout: expect.stringContaining('Pass --force') });
-    expect(await run('orm:schema-tool:update', '--force')).toMatchObject({ code: 0, stdout: expect.stringContaining('Applied 1 change.') });
-    expect(await run('schema:update')).toMatchObject({ code: 0, stdout: expect.stringContaining('Nothing to update') });
+    expect(await run('orm:schema-tool:update', '--force')).toMatchObject({
+      code: 0,
+      stdout: expect.stringContaining('Applied 1 change.'),
+    });
+    expect(await run('schema:update')).toMatchObject({
+      code: 0,
+      stdout: expect.stringContaining('Nothing to update'),
+    });
     expect(await names()).toEqual(['Ada', 'Grace Hopper']);
   });
 
@@ -19,7 +25,11 @@ describe('schema:update', () => {
     const { run, names } = await projectWith('@Column({ length: 5 }) name: string;');
     const refused = await run('schema:update', '--force', '--json');
     expect(refused.code).toBe(3);
-    expect(JSON.parse(refused.stdout)).toMatchObject({ applied: false, risk: 'destructive', steps: [{ table: 'user', rows: 1, keys: ['id 2'] }] });
+    expect(JSON.parse(refused.stdout)).toMatchObject({
+      applied: false,
+      risk: 'destructive',
+      steps: [{ table: 'user', rows: 1, keys: ['id 2'] }],
+    });
     expect(await names()).toEqual(['Ada', 'Grace Hopper']);
     expect((await run('schema:update', '--force', '--allow-data-loss')).code).toBe(0);
     expect(await names()).toEqual(['Ada', 'Grace']);
@@ -43,23 +53,38 @@ describe('schema:update', () => {
   });
 
   test('a dumped timestamp column does not update itself, whatever the server would assume', async () => {
-    const { run, url } = await projectWith("@Column({ length: 20 }) name: string; @Column('timestamp') paidAt: Date;");
+    const { run, url } = await projectWith(
+      "@Column({ length: 20 }) name: string; @Column('timestamp') paidAt: Date;",
+    );
     await queryMysql(url, 'DELETE FROM user');
-    await queryMysql(url, `SET explicit_defaults_for_timestamp = 0; ${(await run('schema:update', '--dump-sql')).stdout}`);
-    expect(await queryMysql(url, "SHOW COLUMNS FROM user LIKE 'paidAt'")).toMatchObject([{ Default: null, Extra: '' }]);
+    await queryMysql(
+      url,
+      `SET explicit_defaults_for_timestamp = 0; ${(await run('schema:update', '--dump-sql')).stdout}`,
+    );
+    expect(await queryMysql(url, "SHOW COLUMNS FROM user LIKE 'paidAt'")).toMatchObject([
+      { Default: null, Extra: '' },
+    ]);
   });
 
   test('no flag gets past a blocked step', async () => {
     const { run, names } = await projectWith("@Column('int') name: number;");
     const { code, stdout } = await run('schema:update', '--force', '--allow-data-loss', '--json');
-    expect({ code, ...JSON.parse(stdout) }).toMatchObject({ code: 3, applied: false, risk: 'blocked', steps: [{ rows: 2 }] });
+    expect({ code, ...JSON.parse(stdout) }).toMatchObject({
+      code: 3,
+      applied: false,
+      risk: 'blocked',
+      steps: [{ rows: 2 }],
+    });
     expect(await names()).toEqual(['Ada', 'Grace Hopper']);
   });
 
   test('explains a malformed --rename, to people and to programs', async () => {
     const { run } = await projectWith('');
     const { code, stdout, stderr } = await run('schema:update', '--rename', 'name', '--json');
-    expect({ code, ...JSON.parse(stdout) }).toMatchObject({ code: 1, error: { code: 'RENAME_INVALID' } });
+    expect({ code, ...JSON.parse(stdout) }).toMatchObject({
+      code: 1,
+      error: { code: 'RENAME_INVALID' },
+    });
     expect(stderr).toContain('table.old_column=new_column');
   });
 
@@ -69,7 +94,10 @@ describe('schema:update', () => {
     await reader.query('BEGIN');
     await reader.query('SELECT * FROM user');
     const { output, finished } = start('schema:update', '--force', '--json');
-    await expect.poll(() => output.stderr, { timeout: 50_000 }).toMatch(/user: change column name.* … \d+ s/).finally(() => reader.end());
+    await expect
+      .poll(() => output.stderr, { timeout: 50_000 })
+      .toMatch(/user: change column name.* … \d+ s/)
+      .finally(() => reader.end());
     const { code, stdout } = await finished;
     expect({ code, ...JSON.parse(stdout) }).toMatchObject({ code: 0, applied: true, risk: 'safe' });
   });
@@ -77,7 +105,10 @@ describe('schema:update', () => {
 
 test('schema:drop asks for --force, and schema:create starts again', async () => {
   const { run, names } = await projectWith('@Column() name: string;');
-  expect(await run('schema:drop')).toMatchObject({ code: 1, stdout: expect.stringContaining('2 rows') });
+  expect(await run('schema:drop')).toMatchObject({
+    code: 1,
+    stdout: expect.stringContaining('2 rows'),
+  });
   expect(await names()).toHaveLength(2);
   expect((await run('schema:drop', '--force')).code).toBe(0);
   expect((await run('schema:create')).code).toBe(0);
@@ -88,6 +119,9 @@ test('schema:validate tells a bad mapping from drift by its exit code', async ()
   const { run, write } = await projectWith('@Column({ length: 20 }) name: string;');
   expect((await run('schema:validate')).code).toBe(0);
   write({ 'entities/user.ts': user("@Column({ length: 2, default: 'too long' }) name: string;") });
-  expect(await run('schema:validate')).toMatchObject({ code: 3, stdout: expect.stringContaining("Invalid default value for 'name'") });
+  expect(await run('schema:validate')).toMatchObject({
+    code: 3,
+    stdout: expect.stringContaining("Invalid default value for 'name'"),
+  });
   expect((await run('schema:validate', '--skip-mapping')).code).toBe(2);
 });

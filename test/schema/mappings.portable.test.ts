@@ -1,6 +1,24 @@
 import {
-  Check, ChildEntity, Column, DeleteDateColumn, Entity, Index, JoinColumn, JoinTable, ManyToMany, ManyToOne, OneToOne, PrimaryColumn,
-  PrimaryGeneratedColumn, TableInheritance, Tree, TreeChildren, TreeParent, Unique, VersionColumn, VirtualColumn,
+  Check,
+  ChildEntity,
+  Column,
+  DeleteDateColumn,
+  Entity,
+  Index,
+  JoinColumn,
+  JoinTable,
+  ManyToMany,
+  ManyToOne,
+  OneToOne,
+  PrimaryColumn,
+  PrimaryGeneratedColumn,
+  TableInheritance,
+  Tree,
+  TreeChildren,
+  TreeParent,
+  Unique,
+  VersionColumn,
+  VirtualColumn,
 } from 'typeorm';
 import { RenamedFrom } from 'typeorm-bundle';
 import { planSchema, updateSchema } from 'typeorm-bundle/schema';
@@ -84,26 +102,54 @@ describe.each(PLATFORMS)('inheritance, trees, embedded and composite keys on %s'
     expect(summaries(await planSchema(em))).toEqual([]);
     await em.save(em.create(Photo, { width: 5 }));
     await em.save(em.create(Category, { parent: await em.save(new Category()) }));
-    expect(await em.getTreeRepository(Category).findTrees()).toMatchObject([{ id: 1, children: [{ id: 2 }] }]);
+    expect(await em.getTreeRepository(Category).findTrees()).toMatchObject([
+      { id: 1, children: [{ id: 2 }] },
+    ]);
   });
 
   test("need no change in TypeORM's own schema, but for what it leaves out or doubles", async () => {
     const { em } = await openManager({ platform, entities: ENTITIES });
-    const unexpected = summaries(await updateSchema(em)).filter((summary) => platform !== 'mysql' || !/add check|drop unique index/.test(summary));
+    const unexpected = summaries(await updateSchema(em)).filter(
+      (summary) => platform !== 'mysql' || !/add check|drop unique index/.test(summary),
+    );
     expect(unexpected).toEqual([]);
   });
 
   test('rename the columns of a renamed embeddable, at any depth', async () => {
-    const before = [table('depot', { id: { type: 'int', primary: true, generated: true }, ownerTel: varchar(40), ownerAddressTown: varchar(40) })];
-    const { em } = await prepare({ platform, before, sql: "INSERT INTO depot VALUES (1, '555', 'Oslo')", after: [Depot] });
+    const before = [
+      table('depot', {
+        id: { type: 'int', primary: true, generated: true },
+        ownerTel: varchar(40),
+        ownerAddressTown: varchar(40),
+      }),
+    ];
+    const { em } = await prepare({
+      platform,
+      before,
+      sql: "INSERT INTO depot VALUES (1, '555', 'Oslo')",
+      after: [Depot],
+    });
     await updateSchema(em);
-    expect(await rowsOf(em)).toEqual({ depot: [{ id: '1', keeperTel: '555', keeperPostalCity: 'Oslo' }] });
+    expect(await rowsOf(em)).toEqual({
+      depot: [{ id: '1', keeperTel: '555', keeperPostalCity: 'Oslo' }],
+    });
     expect(summaries(await planSchema(em))).toEqual([]);
   });
 
   test('take @RenamedFrom from a base class and from an embedded class', async () => {
-    const before = [table('shop', { id: { type: 'int', primary: true, generated: true }, title: varchar(40), addressTown: varchar(40) })];
-    const { em } = await prepare({ platform, before, sql: "INSERT INTO shop VALUES (1, 'Corner', 'Oslo')", after: [Shop] });
+    const before = [
+      table('shop', {
+        id: { type: 'int', primary: true, generated: true },
+        title: varchar(40),
+        addressTown: varchar(40),
+      }),
+    ];
+    const { em } = await prepare({
+      platform,
+      before,
+      sql: "INSERT INTO shop VALUES (1, 'Corner', 'Oslo')",
+      after: [Shop],
+    });
     await updateSchema(em);
     expect(await rowsOf(em)).toEqual({ shop: [{ id: '1', name: 'Corner', addressCity: 'Oslo' }] });
   });

@@ -7,13 +7,27 @@ import { queryMysql } from '../support/database.js';
 import { CHECKOUT } from '../support/project.js';
 import { projectWith } from './support/cli-project.js';
 
-const HAS_SCRIPT = spawnSync('script', ['--version'], { encoding: 'utf8' }).stdout?.includes('util-linux');
+const HAS_SCRIPT = spawnSync('script', ['--version'], { encoding: 'utf8' }).stdout?.includes(
+  'util-linux',
+);
 const SHORTER = '@Column({ length: 5 }) name: string;';
 
 /** Runs the CLI on a pseudo-terminal, and types what `answer` gives once it asks. */
-function onTerminal({ root }: { root: string }, args: string, answer: () => string | Promise<string>) {
-  const env = { PATH: process.env.PATH, TERM: 'xterm-256color', NODE: process.execPath, CLI: join(CHECKOUT, 'dist/cli/main.js') };
-  const child = spawn('script', ['-qec', `"$NODE" "$CLI" ${args}`, '/dev/null'], { cwd: root, env });
+function onTerminal(
+  { root }: { root: string },
+  args: string,
+  answer: () => string | Promise<string>,
+) {
+  const env = {
+    PATH: process.env.PATH,
+    TERM: 'xterm-256color',
+    NODE: process.execPath,
+    CLI: join(CHECKOUT, 'dist/cli/main.js'),
+  };
+  const child = spawn('script', ['-qec', `"$NODE" "$CLI" ${args}`, '/dev/null'], {
+    cwd: root,
+    env,
+  });
   afterThisTest(() => child.kill());
   let screen = '';
   let asked = false;
@@ -32,12 +46,18 @@ describe.runIf(HAS_SCRIPT)('schema:update on a terminal', () => {
   test('colours the plan, names the loss in its question, and applies it only on yes', async () => {
     const project = await projectWith(SHORTER);
     for (const keys of ['\r', '\x03']) {
-      const { code, screen } = await onTerminal(project, 'schema:update --allow-data-loss', () => keys);
+      const { code, screen } = await onTerminal(
+        project,
+        'schema:update --allow-data-loss',
+        () => keys,
+      );
       expect(screen).toContain(styleText('yellow', 'destructive', { validateStream: false }));
       expect(screen).toContain('Apply 1 change and lose that data?');
       expect([code, await project.names()]).toEqual([1, ['Ada', 'Grace Hopper']]);
     }
-    expect(await onTerminal(project, 'schema:update --allow-data-loss', () => 'y\r')).toMatchObject({ code: 0 });
+    expect(await onTerminal(project, 'schema:update --allow-data-loss', () => 'y\r')).toMatchObject(
+      { code: 0 },
+    );
     expect(await project.names()).toEqual(['Ada', 'Grace']);
   });
 
@@ -57,6 +77,9 @@ describe.runIf(HAS_SCRIPT)('schema:update on a terminal', () => {
       return 'y\r';
     });
     expect(screen).toContain('1 row (id 3)');
-    expect([code, await project.names()]).toEqual([3, ['Ada', 'Grace Hopper', 'Margaret Hamilton']]);
+    expect([code, await project.names()]).toEqual([
+      3,
+      ['Ada', 'Grace Hopper', 'Margaret Hamilton'],
+    ]);
   });
 });

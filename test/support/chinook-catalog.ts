@@ -1,5 +1,15 @@
 import {
-  Column, Entity, Index, JoinColumn, JoinTable, ManyToMany, ManyToOne, OneToMany, PrimaryColumn, PrimaryGeneratedColumn, type Relation,
+  Column,
+  Entity,
+  Index,
+  JoinColumn,
+  JoinTable,
+  ManyToMany,
+  ManyToOne,
+  OneToMany,
+  PrimaryColumn,
+  PrimaryGeneratedColumn,
+  type Relation,
 } from 'typeorm';
 import { money, NO_ACTION, optionalText, text } from './chinook-columns.js';
 
@@ -69,7 +79,12 @@ export class Playlist {
 
   // A join table cannot name its indexes, so PlaylistEntry describes this one.
   @ManyToMany(() => Track, (track) => track.playlists)
-  @JoinTable({ name: 'PlaylistTrack', joinColumn: { name: 'PlaylistId' }, inverseJoinColumn: { name: 'TrackId' }, synchronize: false })
+  @JoinTable({
+    name: 'PlaylistTrack',
+    joinColumn: { name: 'PlaylistId' },
+    inverseJoinColumn: { name: 'TrackId' },
+    synchronize: false,
+  })
   tracks!: Track[];
 }
 

@@ -1,7 +1,15 @@
 // Entities and a loader for Luis Rocha's Chinook sample database (MIT), https://github.com/lerocha/chinook-database
 import { readFileSync } from 'node:fs';
 import { describe, it } from 'vitest';
-import { Album, Artist, Genre, MediaType, Playlist, PlaylistEntry, Track } from './chinook-catalog.js';
+import {
+  Album,
+  Artist,
+  Genre,
+  MediaType,
+  Playlist,
+  PlaylistEntry,
+  Track,
+} from './chinook-catalog.js';
 import { Customer, Employee, Invoice, InvoiceLine } from './chinook-sales.js';
 import { afterThisTest, type Defer } from './cleanup.js';
 import { createDatabase, queryMysql } from './database.js';
@@ -9,7 +17,19 @@ import { createDatabase, queryMysql } from './database.js';
 export * from './chinook-catalog.js';
 export * from './chinook-sales.js';
 
-export const CHINOOK_ENTITIES = [Album, Artist, Customer, Employee, Genre, Invoice, InvoiceLine, MediaType, Playlist, PlaylistEntry, Track];
+export const CHINOOK_ENTITIES = [
+  Album,
+  Artist,
+  Customer,
+  Employee,
+  Genre,
+  Invoice,
+  InvoiceLine,
+  MediaType,
+  Playlist,
+  PlaylistEntry,
+  Track,
+];
 
 const SKIP_REASON = 'set CHINOOK_SQL to the path of Chinook_MySql_AutoIncrementPKs.sql';
 
@@ -33,7 +53,8 @@ export async function loadChinook(defer: Defer = afterThisTest): Promise<string>
 
 const TOKEN = /\/\*[^]*?\*\/|'(?:[^'\\]|\\[^])*'|;|[^/';]+|[^]/g;
 const DATABASE_STATEMENT = /^(DROP DATABASE|CREATE DATABASE|USE) /;
-const TABLE_STATEMENT = /^(CREATE TABLE|ALTER TABLE|INSERT INTO|CREATE INDEX `\w+` ON) `\w+`\s+(\(|ADD )/;
+const TABLE_STATEMENT =
+  /^(CREATE TABLE|ALTER TABLE|INSERT INTO|CREATE INDEX `\w+` ON) `\w+`\s+(\(|ADD )/;
 
 /** The dump drops and recreates a database of its own. Only statements on the current database's tables are let through. */
 export function tableStatements(dump: string): string[] {
@@ -42,8 +63,13 @@ export function tableStatements(dump: string): string[] {
     if (token === ';') statements.push('');
     else if (!token.startsWith('/*')) statements[statements.length - 1] += token;
   }
-  const kept = statements.map((sql) => sql.trim()).filter((sql) => sql && !DATABASE_STATEMENT.test(sql));
+  const kept = statements
+    .map((sql) => sql.trim())
+    .filter((sql) => sql && !DATABASE_STATEMENT.test(sql));
   const unexpected = kept.find((sql) => !TABLE_STATEMENT.test(sql));
-  if (unexpected) throw new Error(`CHINOOK_SQL is not the Chinook dump for MySQL. It holds: ${unexpected.slice(0, 80)}`);
+  if (unexpected)
+    throw new Error(
+      `CHINOOK_SQL is not the Chinook dump for MySQL. It holds: ${unexpected.slice(0, 80)}`,
+    );
   return kept;
 }

@@ -11,7 +11,9 @@ export { queryMysql };
 export type TestPlatform = 'mysql' | 'sqlite' | 'postgres';
 
 /** What a `*.portable.test.ts` file loops over. `npm run test:postgres` runs those files on PostgreSQL. */
-export const PLATFORMS = (process.env.TEST_PLATFORMS ?? 'mysql,sqlite').split(',') as TestPlatform[];
+export const PLATFORMS = (process.env.TEST_PLATFORMS ?? 'mysql,sqlite').split(
+  ',',
+) as TestPlatform[];
 
 export function createFolder(defer: Defer = afterThisTest): string {
   const folder = mkdtempSync(join(tmpdir(), 'typeorm-bundle-'));
@@ -20,7 +22,10 @@ export function createFolder(defer: Defer = afterThisTest): string {
 }
 
 /** The URL of a database that does not exist yet, and is dropped afterwards if it then does. */
-export function reserveDatabase(platform: TestPlatform = 'mysql', defer: Defer = afterThisTest): string {
+export function reserveDatabase(
+  platform: TestPlatform = 'mysql',
+  defer: Defer = afterThisTest,
+): string {
   if (platform === 'sqlite') return `sqlite:${join(createFolder(defer), 'test.sqlite')}`;
   const name = `bundle_test_${randomBytes(6).toString('hex')}`;
   const server = serverUrl(platform);
@@ -33,10 +38,15 @@ export function reserveDatabase(platform: TestPlatform = 'mysql', defer: Defer =
 }
 
 /** Creates an empty database and gives its URL. */
-export async function createDatabase(platform: TestPlatform = 'mysql', defer: Defer = afterThisTest): Promise<string> {
+export async function createDatabase(
+  platform: TestPlatform = 'mysql',
+  defer: Defer = afterThisTest,
+): Promise<string> {
   const url = reserveDatabase(platform, defer);
-  if (platform === 'mysql') await queryMysql(serverUrl(), `CREATE DATABASE ${databaseName(url)} CHARACTER SET utf8mb4`);
-  if (platform === 'postgres') await queryPostgres(serverUrl(platform), `CREATE DATABASE ${databaseName(url)}`);
+  if (platform === 'mysql')
+    await queryMysql(serverUrl(), `CREATE DATABASE ${databaseName(url)} CHARACTER SET utf8mb4`);
+  if (platform === 'postgres')
+    await queryPostgres(serverUrl(platform), `CREATE DATABASE ${databaseName(url)}`);
   return url;
 }
 

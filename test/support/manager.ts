@@ -1,4 +1,9 @@
-import { aggregateConfig, createContainer, DecoratorDriver, DoctrineConfigProvider } from 'typeorm-bundle';
+import {
+  aggregateConfig,
+  createContainer,
+  DecoratorDriver,
+  DoctrineConfigProvider,
+} from 'typeorm-bundle';
 import { afterThisTest, type Defer } from './cleanup.js';
 import { createDatabase, type TestPlatform } from './database.js';
 

@@ -17,15 +17,27 @@ export interface RunResult {
 }
 
 export const TSCONFIG = JSON.stringify({
-  compilerOptions: { target: 'ES2022', module: 'NodeNext', experimentalDecorators: true, emitDecoratorMetadata: true },
+  compilerOptions: {
+    target: 'ES2022',
+    module: 'NodeNext',
+    experimentalDecorators: true,
+    emitDecoratorMetadata: true,
+  },
 });
 
 /** A user's project in a temporary folder, with this checkout linked in as `typeorm-bundle`. */
-export function createProject(files: Files, options: { env?: Record<string, string>; folder?: string; defer?: Defer } = {}) {
+export function createProject(
+  files: Files,
+  options: { env?: Record<string, string>; folder?: string; defer?: Defer } = {},
+) {
   const root = join(createFolder(options.defer ?? afterThisTest), options.folder ?? 'project');
   mkdirSync(join(root, 'node_modules'), { recursive: true });
   symlinkSync(CHECKOUT, join(root, 'node_modules/typeorm-bundle'), 'junction');
-  symlinkSync(join(CHECKOUT, 'node_modules/typeorm'), join(root, 'node_modules/typeorm'), 'junction');
+  symlinkSync(
+    join(CHECKOUT, 'node_modules/typeorm'),
+    join(root, 'node_modules/typeorm'),
+    'junction',
+  );
 
   function write(more: Files) {
     for (const [path, content] of Object.entries(more)) {
@@ -36,11 +48,17 @@ export function createProject(files: Files, options: { env?: Record<string, stri
 
   function startNode(...args: string[]) {
     const { DATABASE_URL, ...inherited } = process.env;
-    const child = spawn(process.execPath, args, { cwd: root, env: { ...inherited, ...options.env }, stdio: ['ignore', 'pipe', 'pipe'] });
+    const child = spawn(process.execPath, args, {
+      cwd: root,
+      env: { ...inherited, ...options.env },
+      stdio: ['ignore', 'pipe', 'pipe'],
+    });
     const result: RunResult = { code: null, stdout: '', stderr: '' };
     child.stdout.setEncoding('utf8').on('data', (text) => (result.stdout += text));
     child.stderr.setEncoding('utf8').on('data', (text) => (result.stderr += text));
-    const finished = new Promise<RunResult>((resolve) => child.on('close', (code) => resolve({ ...result, code })));
+    const finished = new Promise<RunResult>((resolve) =>
+      child.on('close', (code) => resolve({ ...result, code })),
+    );
     return { child, output: result, finished };
   }
 

@@ -4,7 +4,10 @@ import type { CallHandler, ExecutionContext, NestInterceptor } from '@nestjs/com
 import { Observable, tap } from 'rxjs';
 import type { EntityManager } from 'typeorm';
 import { PrimaryCookie, type ReadYourWritesOptions } from '../../orm/requests/primary-cookie.js';
-import { wantsTransaction, type RequestTransactionOptions } from '../../orm/requests/request-transaction.js';
+import {
+  wantsTransaction,
+  type RequestTransactionOptions,
+} from '../../orm/requests/request-transaction.js';
 import { followWrites } from '../node-read-your-writes.js';
 import { refusalError, transactExchange } from '../node-transaction.js';
 import { InjectEntityManager } from './tokens.js';
@@ -19,7 +22,10 @@ export class TransactionInterceptor implements NestInterceptor {
   readonly #options: RequestTransactionOptions;
   readonly #logger = new Logger(TransactionInterceptor.name);
 
-  constructor(@InjectEntityManager() em: EntityManager, @Optional() @Inject('typeorm-bundle.transaction') options?: RequestTransactionOptions) {
+  constructor(
+    @InjectEntityManager() em: EntityManager,
+    @Optional() @Inject('typeorm-bundle.transaction') options?: RequestTransactionOptions,
+  ) {
     this.#em = em;
     this.#options = options ?? {};
   }
@@ -34,11 +40,17 @@ export class TransactionInterceptor implements NestInterceptor {
       transactExchange(this.#em, this.#options, {
         response,
         headers,
-        proceed: () => next.handle().pipe(tap({ error: () => (failed = true) })).subscribe(subscriber),
+        proceed: () =>
+          next
+            .handle()
+            .pipe(tap({ error: () => (failed = true) }))
+            .subscribe(subscriber),
         failed: () => failed,
         refuse: (cause, status) => {
           this.#logger.error(cause.message, cause.stack);
-          subscriber.error(new HttpException(refusalError(cause, status).message, status, { cause }));
+          subscriber.error(
+            new HttpException(refusalError(cause, status).message, status, { cause }),
+          );
         },
         log: (error) => this.#logger.error(error.message, error.stack),
       });
@@ -51,7 +63,10 @@ export class TransactionInterceptor implements NestInterceptor {
 export class ReadYourWritesInterceptor implements NestInterceptor {
   readonly #cookie: PrimaryCookie;
 
-  constructor(@InjectEntityManager() em: EntityManager, @Optional() @Inject('typeorm-bundle.read-your-writes') options?: ReadYourWritesOptions) {
+  constructor(
+    @InjectEntityManager() em: EntityManager,
+    @Optional() @Inject('typeorm-bundle.read-your-writes') options?: ReadYourWritesOptions,
+  ) {
     this.#cookie = new PrimaryCookie(em, options ?? {});
   }
 
@@ -59,15 +74,25 @@ export class ReadYourWritesInterceptor implements NestInterceptor {
     if (context.getType() !== 'http') return next.handle();
     const { request, response } = exchangeOf(context);
     return new Observable((subscriber) => {
-      followWrites(this.#cookie, request, response, (error) => (error ? subscriber.error(error) : next.handle().subscribe(subscriber)));
+      followWrites(this.#cookie, request, response, (error) =>
+        error ? subscriber.error(error) : next.handle().subscribe(subscriber),
+      );
     });
   }
 }
 
 /** Node's own objects: Express extends them, Fastify wraps them. */
-function exchangeOf(context: ExecutionContext): { request: IncomingMessage; response: ServerResponse; headers: OutgoingHttpHeaders } {
+function exchangeOf(context: ExecutionContext): {
+  request: IncomingMessage;
+  response: ServerResponse;
+  headers: OutgoingHttpHeaders;
+} {
   const http = context.switchToHttp();
   const request = http.getRequest<IncomingMessage & { raw?: IncomingMessage }>();
   const response = http.getResponse<ServerResponse & { raw?: ServerResponse }>();
-  return { request: request.raw ?? request, response: response.raw ?? response, headers: response.getHeaders() };
+  return {
+    request: request.raw ?? request,
+    response: response.raw ?? response,
+    headers: response.getHeaders(),
+  };
 }

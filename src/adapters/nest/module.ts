@@ -1,11 +1,25 @@
-import { Inject, Module, type DynamicModule, type FactoryProvider, type OnApplicationShutdown, type Provider } from '@nestjs/common';
+import {
+  Inject,
+  Module,
+  type DynamicModule,
+  type FactoryProvider,
+  type OnApplicationShutdown,
+  type Provider,
+} from '@nestjs/common';
 import { DataSource, EntityManager } from 'typeorm';
 import { createContainer, type Container } from '../../container/container.js';
 import { loadContainer } from '../../container/load-container.js';
 import type { BundleConfig } from '../../orm/define-config.js';
 import { DEFAULT_KEY, managerFor } from '../../orm/entity-manager-factory.js';
 import { BundleError } from '../../support/bundle-error.js';
-import { BUNDLE_CONTAINER, dataSourceToken, entityManagerToken, nameOf, repositoryToken, type EntityType } from './tokens.js';
+import {
+  BUNDLE_CONTAINER,
+  dataSourceToken,
+  entityManagerToken,
+  nameOf,
+  repositoryToken,
+  type EntityType,
+} from './tokens.js';
 
 export interface TypeormBundleOptions {
   /** The project's folder; by default the working directory. */
@@ -20,15 +34,30 @@ export interface TypeormBundleOptions {
 @Module({})
 export class TypeormBundleModule {
   /** Import once, in the root module. Its providers are global. */
-  static forRoot({ root, config, managers = [DEFAULT_KEY] }: TypeormBundleOptions = {}): DynamicModule {
+  static forRoot({
+    root,
+    config,
+    managers = [DEFAULT_KEY],
+  }: TypeormBundleOptions = {}): DynamicModule {
     const providers: Provider[] = [
-      { provide: BUNDLE_CONTAINER, useFactory: () => (config ? createContainer(config, { root }) : loadContainer({ root })) },
+      {
+        provide: BUNDLE_CONTAINER,
+        useFactory: () => (config ? createContainer(config, { root }) : loadContainer({ root })),
+      },
       ...managers.flatMap(managerProviders),
     ];
     if (managers.includes(DEFAULT_KEY)) {
-      providers.push({ provide: EntityManager, useExisting: entityManagerToken() }, { provide: DataSource, useExisting: dataSourceToken() });
+      providers.push(
+        { provide: EntityManager, useExisting: entityManagerToken() },
+        { provide: DataSource, useExisting: dataSourceToken() },
+      );
     }
-    return { module: TypeormBundleModule, global: true, providers: [...providers, ContainerShutdown], exports: providers };
+    return {
+      module: TypeormBundleModule,
+      global: true,
+      providers: [...providers, ContainerShutdown],
+      exports: providers,
+    };
   }
 
   /** Provides the repositories of these entities to the importing module. */
@@ -57,14 +86,29 @@ class ContainerShutdown implements OnApplicationShutdown {
 
 function managerProviders(key: string): FactoryProvider[] {
   return [
-    { provide: entityManagerToken(key), inject: [BUNDLE_CONTAINER], useFactory: (container: Container) => managerFor(container, key) },
-    { provide: dataSourceToken(key), inject: [entityManagerToken(key)], useFactory: (em: EntityManager) => em.dataSource },
+    {
+      provide: entityManagerToken(key),
+      inject: [BUNDLE_CONTAINER],
+      useFactory: (container: Container) => managerFor(container, key),
+    },
+    {
+      provide: dataSourceToken(key),
+      inject: [entityManagerToken(key)],
+      useFactory: (em: EntityManager) => em.dataSource,
+    },
   ];
 }
 
 /** TypeORM would hand out a repository for any class, and fail only at its first query. */
-async function repositoryOf(container: Container, key: string, entity: EntityType): Promise<unknown> {
+async function repositoryOf(
+  container: Container,
+  key: string,
+  entity: EntityType,
+): Promise<unknown> {
   const em = await managerFor(container, key);
   if (em.dataSource.hasMetadata(entity)) return em.getRepository(entity);
-  throw new BundleError('CONFIG_INVALID', `forFeature() lists ${nameOf(entity)}, which the manager "${key}" does not map. Add it to its driver under doctrine.driver.`);
+  throw new BundleError(
+    'CONFIG_INVALID',
+    `forFeature() lists ${nameOf(entity)}, which the manager "${key}" does not map. Add it to its driver under doctrine.driver.`,
+  );
 }

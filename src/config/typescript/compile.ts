@@ -14,7 +14,9 @@ export function compile(file: string): string {
     withoutMetadata: () => transform(file, source, optionsFor(settings, false)).code,
     isPackage: (specifier) => !specifier.startsWith('.') && locate(specifier, file) === undefined,
   });
-  const sourceMap = Buffer.from(JSON.stringify({ ...map, sourcesContent: undefined })).toString('base64');
+  const sourceMap = Buffer.from(JSON.stringify({ ...map, sourcesContent: undefined })).toString(
+    'base64',
+  );
   return `${runnable}\n//# sourceMappingURL=data:application/json;base64,${sourceMap}\n`;
 }
 
@@ -26,7 +28,10 @@ function optionsFor(settings: ProjectSettings, metadata: boolean): TransformOpti
     // TypeORM works with no other kind of decorator, so tsconfig is not asked.
     decorator: { legacy: true, emitDecoratorMetadata: metadata, strictNullChecks: false },
     assumptions: { setPublicClassFields: !settings.definesClassFields },
-    typescript: { removeClassFieldsWithoutInitializer: !settings.definesClassFields, onlyRemoveTypeImports: settings.keepsUnusedImports },
+    typescript: {
+      removeClassFieldsWithoutInitializer: !settings.definesClassFields,
+      onlyRemoveTypeImports: settings.keepsUnusedImports,
+    },
   };
 }
 
@@ -35,6 +40,9 @@ function transform(file: string, source: string, options: TransformOptions): Tra
   const error = result.errors.find(({ severity }) => (severity as string) === 'Error');
   if (!error) return result;
   // The line is not quoted: in a config file it may hold a password.
-  const line = Buffer.from(source).subarray(0, error.labels[0]?.start ?? 0).toString().split('\n').length;
+  const line = Buffer.from(source)
+    .subarray(0, error.labels[0]?.start ?? 0)
+    .toString()
+    .split('\n').length;
   throw new SyntaxError(`${error.message} (${file}:${line})`);
 }

@@ -10,13 +10,23 @@ interface Context {
   conditions?: string[];
 }
 
-type Outcome = { url?: string; format?: string | null; source?: string; importAttributes?: object; shortCircuit?: boolean };
+type Outcome = {
+  url?: string;
+  format?: string | null;
+  source?: string;
+  importAttributes?: object;
+  shortCircuit?: boolean;
+};
 type Next = (target: string, context: Context) => Outcome | Promise<Outcome>;
 
 const TYPESCRIPT_URL = /^file:[^?]*\.[cm]?ts(\?.*)?$/;
 const EMPTY_MODULE = { url: 'data:text/javascript,', shortCircuit: true };
 
-export function resolve(specifier: string, context: Context, next: Next): Outcome | Promise<Outcome> {
+export function resolve(
+  specifier: string,
+  context: Context,
+  next: Next,
+): Outcome | Promise<Outcome> {
   if (!isOurs(context.parentURL, context)) return next(specifier, context);
   if (!specifier.startsWith(TYPES_ONLY_PREFIX)) return resolveImport(specifier, context, next);
   try {
@@ -36,7 +46,11 @@ function isOurs(url: string | undefined, { conditions = [] }: Context): boolean 
   return url !== undefined && TYPESCRIPT_URL.test(url) && ![...conditions].includes('require');
 }
 
-function resolveImport(specifier: string, context: Context, next: Next): Outcome | Promise<Outcome> {
+function resolveImport(
+  specifier: string,
+  context: Context,
+  next: Next,
+): Outcome | Promise<Outcome> {
   const file = locate(specifier, fileURLToPath(context.parentURL as string));
   if (!file) return next(specifier, context);
   const importAttributes = file.endsWith('.json') ? { type: 'json' } : {};

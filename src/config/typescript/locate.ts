@@ -8,7 +8,9 @@ const ENDINGS = ['', '.ts', '.js', '.json', '/index.ts', '/index.js'];
 /** The project file that an import in a TypeScript file means, or undefined for a package. */
 export function locate(specifier: string, importer: string): string | undefined {
   if (isBuiltin(specifier) || /^(file|data):/.test(specifier)) return undefined;
-  const targets = /^\.\.?(\/|$)/.test(specifier) ? [resolve(dirname(importer), specifier)] : settingsFor(importer).aliasTargets(specifier);
+  const targets = /^\.\.?(\/|$)/.test(specifier)
+    ? [resolve(dirname(importer), specifier)]
+    : settingsFor(importer).aliasTargets(specifier);
   const file = targets.flatMap(spellingsOf).find(isFile);
   return file && realpathSync(file);
 }

@@ -15,9 +15,12 @@ export function designType(read: () => unknown): unknown {
     return Object;
   }
   if (typeof value === 'function') return value;
-  const members: unknown[] = typeof value === 'object' && value !== null ? Object.values(value) : [];
+  const members: unknown[] =
+    typeof value === 'object' && value !== null ? Object.values(value) : [];
   if (members.some((member) => typeof member === 'number')) return Number;
-  return members.length > 0 && members.every((member) => typeof member === 'string') ? String : Object;
+  return members.length > 0 && members.every((member) => typeof member === 'string')
+    ? String
+    : Object;
 }
 
 /** An export as `require` would have given it. Node cannot see every export of a CommonJS package by name. */

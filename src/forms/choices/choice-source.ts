@@ -35,10 +35,21 @@ export class ChoiceSource {
   readonly #columnOptions: ColumnOptions;
   #fixedEntry: TableCacheEntry | undefined;
 
-  constructor(readonly subject: string, relation: RelationMetadata, readonly options: ChoiceOptions) {
-    const clash = options.findMethod && (['where', 'order', 'scope', 'search', 'cache'] as const).find((name) => options[name]);
-    if (clash) throw definitionError(subject, `findMethod runs a query of its own, so it cannot be combined with ${clash}.`);
-    if (options.valueOptions && options.search) throw definitionError(subject, 'valueOptions cannot be combined with search.');
+  constructor(
+    readonly subject: string,
+    relation: RelationMetadata,
+    readonly options: ChoiceOptions,
+  ) {
+    const clash =
+      options.findMethod &&
+      (['where', 'order', 'scope', 'search', 'cache'] as const).find((name) => options[name]);
+    if (clash)
+      throw definitionError(
+        subject,
+        `findMethod runs a query of its own, so it cannot be combined with ${clash}.`,
+      );
+    if (options.valueOptions && options.search)
+      throw definitionError(subject, 'valueOptions cannot be combined with search.');
     this.table = tableOf(relation.inverseEntityMetadata);
     this.labels = new Labels(subject, this.table, options);
     this.query = new ChoiceQuery(subject, relation, options);
@@ -51,19 +62,31 @@ export class ChoiceSource {
     const options = (await this.#given(request)) ?? (await this.#queried(request, maxOptions));
     if (options.length <= maxOptions) return options;
     const remedy = 'Give it `search`, narrow it with `where`, or raise `maxOptions`.';
-    throw new BundleError('FORM_TOO_MANY_OPTIONS', `Form field ${this.subject} has more than ${maxOptions} options. ${remedy}`);
+    throw new BundleError(
+      'FORM_TOO_MANY_OPTIONS',
+      `Form field ${this.subject} has more than ${maxOptions} options. ${remedy}`,
+    );
   }
 
   /** What to ask the database in order to learn which of the keys are on offer. */
   async lookup(request: Request, keys: readonly RowKey[]): Promise<Lookup> {
     const given = await this.#given(request);
     const offered = given && new Set(given.map(({ value }) => value));
-    const lookup = { table: this.table, keys: offered ? keys.filter((key) => offered.has(key.text)) : keys, found: new Map<string, Found>() };
-    if (!this.query.isNarrowed && !(this.options.findMethod && this.table.metadata.deleteDateColumn)) return lookup;
+    const lookup = {
+      table: this.table,
+      keys: offered ? keys.filter((key) => offered.has(key.text)) : keys,
+      found: new Map<string, Found>(),
+    };
+    if (
+      !this.query.isNarrowed &&
+      !(this.options.findMethod && this.table.metadata.deleteDateColumn)
+    )
+      return lookup;
 
     const query = this.query.columns(request.em, request.context);
     if (this.options.findMethod) query.withDeleted();
-    if (query.expressionMap.limit === undefined && query.expressionMap.offset === undefined) query.orderBy();
+    if (query.expressionMap.limit === undefined && query.expressionMap.offset === undefined)
+      query.orderBy();
     return { ...lookup, scope: query.getQueryAndParameters() };
   }
 
@@ -72,42 +95,63 @@ export class ChoiceSource {
     const loaded = new Map<string, Option>();
     if (!this.labels.needOnlyColumns) {
       for (const some of chunks(rows, 500)) {
-        const query = this.open(request).withDeleted().limit(undefined).offset(undefined).take(undefined).skip(undefined);
+        const query = this.open(request)
+          .withDeleted()
+          .limit(undefined)
+          .offset(undefined)
+          .take(undefined)
+          .skip(undefined);
         query.whereInIds(some.map(({ entity }) => this.table.metadata.getEntityIdMap(entity)));
         for (const option of await this.read(query)) loaded.set(option.value, option);
       }
     }
-    return rows.map(({ key, entity }) => loaded.get(key.text) ?? this.#describeBare(key.text, entity));
+    return rows.map(
+      ({ key, entity }) => loaded.get(key.text) ?? this.#describeBare(key.text, entity),
+    );
   }
 
   open({ em, context }: Request): Builder {
     const { needOnlyColumns, label, group } = this.labels;
-    return needOnlyColumns ? this.query.columns(em, context, { text: label.column, heading: group?.column }) : this.query.entities(em, context);
+    return needOnlyColumns
+      ? this.query.columns(em, context, { text: label.column, heading: group?.column })
+      : this.query.entities(em, context);
   }
 
   async read(query: Builder, count?: number, start?: number): Promise<Option[]> {
     const { labels } = this;
-    if (!labels.needOnlyColumns) return this.#fromEntities(await (count === undefined ? query : query.take(count).skip(start)).getMany());
+    if (!labels.needOnlyColumns)
+      return this.#fromEntities(
+        await (count === undefined ? query : query.take(count).skip(start)).getMany(),
+      );
 
     if (count !== undefined && query.expressionMap.joinAttributes.some((join) => join.isMany)) {
       const options = await this.#columnOptions.firstDistinct(query, (start ?? 0) + count);
       return tidy(options.slice(start), labels.group !== undefined && start === undefined);
     }
-    const rows = await (count === undefined ? query : query.limit(count).offset(start)).getRawMany<Row>();
-    return start === undefined ? this.#columnOptions.whole(rows) : tidy(this.#columnOptions.of(rows), false);
+    const rows = await (
+      count === undefined ? query : query.limit(count).offset(start)
+    ).getRawMany<Row>();
+    return start === undefined
+      ? this.#columnOptions.whole(rows)
+      : tidy(this.#columnOptions.of(rows), false);
   }
 
   #queried(request: Request, maxOptions: number): Promise<Option[]> {
     const { cache, optionAttributes, optgroupDefault } = this.options;
     const load = (query = this.open(request)) => {
       const { limit, take } = query.expressionMap;
-      return this.read(query, limit === undefined && take === undefined ? maxOptions + 1 : undefined);
+      return this.read(
+        query,
+        limit === undefined && take === undefined ? maxOptions + 1 : undefined,
+      );
     };
     if (!cache) return load();
     if (this.#fixedEntry) return cachedByTables(request.em, this.#fixedEntry, load);
 
     const query = this.open(request);
-    const variant = this.labels.needOnlyColumns ? [this.table.metadata.name, maxOptions, optionAttributes, optgroupDefault] : this.#identity;
+    const variant = this.labels.needOnlyColumns
+      ? [this.table.metadata.name, maxOptions, optionAttributes, optgroupDefault]
+      : this.#identity;
     const entry = cacheEntryFor(query, variant, cache === true ? undefined : cache.ttl);
     if (this.query.isFixed) this.#fixedEntry = entry;
     return cachedByTables(request.em, entry, () => load(query));
@@ -115,18 +159,36 @@ export class ChoiceSource {
 
   async #given({ em, context }: Request): Promise<Option[] | undefined> {
     const { valueOptions, findMethod } = this.options;
-    const given = typeof valueOptions === 'function' ? await valueOptions(context, em) : valueOptions;
+    const given =
+      typeof valueOptions === 'function' ? await valueOptions(context, em) : valueOptions;
     // An empty list stands for "ask the database" only where it is written so: from a function it may mean "none for you".
     if (given && (given.length > 0 || typeof valueOptions === 'function')) {
-      return tidy(fromValueOptions(given, (value) => this.table.key.parse(value)?.text ?? String(value)), false);
+      return tidy(
+        fromValueOptions(given, (value) => this.table.key.parse(value)?.text ?? String(value)),
+        false,
+      );
     }
-    return findMethod && this.#fromEntities(await callFindMethod(this.subject, findMethod, em.getRepository<Holder>(this.table.metadata.target), context));
+    return (
+      findMethod &&
+      this.#fromEntities(
+        await callFindMethod(
+          this.subject,
+          findMethod,
+          em.getRepository<Holder>(this.table.metadata.target),
+          context,
+        ),
+      )
+    );
   }
 
   #fromEntities(entities: readonly Holder[]): Option[] {
     const options = entities.map((entity) => {
       const key = this.table.key.of(entity);
-      if (!key) throw definitionError(this.subject, 'a choice was loaded without its primary key. Select the key too.');
+      if (!key)
+        throw definitionError(
+          this.subject,
+          'a choice was loaded without its primary key. Select the key too.',
+        );
       return this.labels.fromEntity(key.text, entity);
     });
     return tidy(options, this.labels.group !== undefined);

@@ -11,19 +11,32 @@ export class ColumnOptions {
   readonly #parts: readonly string[];
   #last: { rows: readonly Row[]; options: Option[] } | undefined;
 
-  constructor(private readonly key: KeyCodec, private readonly labels: Labels) {
+  constructor(
+    private readonly key: KeyCodec,
+    private readonly labels: Labels,
+  ) {
     this.#parts = key.columns.map((_, index) => `k${index}`);
   }
 
   of(rows: readonly Row[]): Option[] {
     const isPlain = this.#parts.length === 1 && this.key.columns[0]!.isPlain;
-    return rows.map((row) => this.labels.fromColumns(isPlain ? String(row.k0) : this.key.textOf(this.#parts.map((part) => row[part])), row.text, row.heading));
+    return rows.map((row) =>
+      this.labels.fromColumns(
+        isPlain ? String(row.k0) : this.key.textOf(this.#parts.map((part) => row[part])),
+        row.text,
+        row.heading,
+      ),
+    );
   }
 
   /** The same rows as last time give the same list, whose markup is then made already. */
   whole(rows: readonly Row[]): Option[] {
     const last = this.#last;
-    if (last?.rows.length === rows.length && rows.every((row, index) => this.#isSame(row, last.rows[index]!))) return last.options;
+    if (
+      last?.rows.length === rows.length &&
+      rows.every((row, index) => this.#isSame(row, last.rows[index]!))
+    )
+      return last.options;
     this.#last = { rows, options: tidy(this.of(rows), this.labels.group !== undefined) };
     return this.#last.options;
   }
@@ -38,6 +51,11 @@ export class ColumnOptions {
   }
 
   #isSame(a: Row, b: Row): boolean {
-    return a.k0 === b.k0 && a.text === b.text && a.heading === b.heading && (this.#parts.length === 1 || this.#parts.every((part) => a[part] === b[part]));
+    return (
+      a.k0 === b.k0 &&
+      a.text === b.text &&
+      a.heading === b.heading &&
+      (this.#parts.length === 1 || this.#parts.every((part) => a[part] === b[part]))
+    );
   }
 }

@@ -24,18 +24,44 @@ export class Labels {
   /** Whether options can be made from `label.column` and `group.column` alone. */
   readonly needOnlyColumns: boolean;
 
-  constructor(subject: string, table: Table, private readonly options: ChoiceOptions) {
-    const { property, labelGenerator, optgroupIdentifier, optionAttributes = {}, valueOptions } = options;
-    const plain = property === undefined ? defaultText(table.metadata) : propertyText(subject, table, property);
+  constructor(
+    subject: string,
+    table: Table,
+    private readonly options: ChoiceOptions,
+  ) {
+    const {
+      property,
+      labelGenerator,
+      optgroupIdentifier,
+      optionAttributes = {},
+      valueOptions,
+    } = options;
+    const plain =
+      property === undefined ? defaultText(table.metadata) : propertyText(subject, table, property);
     if (!plain && !labelGenerator && !valueOptions) {
-      throw definitionError(subject, `${table.metadata.name} has no toString() and no name, title or label column. Give objectSelect() a property or a labelGenerator.`);
+      throw definitionError(
+        subject,
+        `${table.metadata.name} has no toString() and no name, title or label column. Give objectSelect() a property or a labelGenerator.`,
+      );
     }
-    this.label = { column: plain?.column, of: (entity) => labelGenerator?.(entity) ?? plain?.of(entity) };
-    this.group = typeof optgroupIdentifier === 'string' ? propertyText(subject, table, optgroupIdentifier) : optgroupIdentifier && { of: optgroupIdentifier };
+    this.label = {
+      column: plain?.column,
+      of: (entity) => labelGenerator?.(entity) ?? plain?.of(entity),
+    };
+    this.group =
+      typeof optgroupIdentifier === 'string'
+        ? propertyText(subject, table, optgroupIdentifier)
+        : optgroupIdentifier && { of: optgroupIdentifier };
 
-    const usesFunctions = labelGenerator !== undefined || Object.values(optionAttributes).some((value) => typeof value === 'function');
+    const usesFunctions =
+      labelGenerator !== undefined ||
+      Object.values(optionAttributes).some((value) => typeof value === 'function');
     const isColumn = (text: Text | undefined) => text?.column !== undefined;
-    this.needOnlyColumns = !usesFunctions && table.metadata.afterLoadListeners.length === 0 && isColumn(plain) && (!this.group || isColumn(this.group));
+    this.needOnlyColumns =
+      !usesFunctions &&
+      table.metadata.afterLoadListeners.length === 0 &&
+      isColumn(plain) &&
+      (!this.group || isColumn(this.group));
   }
 
   fromEntity(value: string, entity: Holder): Option {
@@ -43,7 +69,12 @@ export class Labels {
   }
 
   fromColumns(value: string, label: unknown, group: unknown): Option {
-    return this.#option(value, shown(this.label.column!, label), this.group && shown(this.group.column!, group), {});
+    return this.#option(
+      value,
+      shown(this.label.column!, label),
+      this.group && shown(this.group.column!, group),
+      {},
+    );
   }
 
   #option(value: string, label: unknown, group: unknown, entity: Holder): Option {
@@ -52,8 +83,17 @@ export class Labels {
     const option = { value, label: String(label ?? '') || value };
     if (!this.group && !optionAttributes) return option;
     const name = this.group && (String(group ?? '').trim() || optgroupDefault);
-    const attributes = Object.entries(optionAttributes ?? {}).map(([key, each]) => [key, typeof each === 'function' ? (each(entity) ?? undefined) : each]);
-    return { ...option, ...(name && { group: name }), ...(optionAttributes && { attributes: Object.fromEntries(attributes) as Option['attributes'] }) };
+    const attributes = Object.entries(optionAttributes ?? {}).map(([key, each]) => [
+      key,
+      typeof each === 'function' ? (each(entity) ?? undefined) : each,
+    ]);
+    return {
+      ...option,
+      ...(name && { group: name }),
+      ...(optionAttributes && {
+        attributes: Object.fromEntries(attributes) as Option['attributes'],
+      }),
+    };
   }
 }
 
@@ -72,7 +112,9 @@ function prototypeOf({ target }: EntityMetadata): Holder {
 function defaultText(metadata: EntityMetadata): Text | undefined {
   if (prototypeOf(metadata).toString !== Object.prototype.toString) return { of: String };
   const columns = metadata.nonVirtualColumns.filter((column) => column.isSelect);
-  const found = LABEL_COLUMNS.map((name) => columns.find((column) => column.propertyPath.toLowerCase() === name)).find(Boolean);
+  const found = LABEL_COLUMNS.map((name) =>
+    columns.find((column) => column.propertyPath.toLowerCase() === name),
+  ).find(Boolean);
   return found && columnText(tableOf(metadata).column(found));
 }
 
@@ -84,17 +126,35 @@ function propertyText(subject: string, table: Table, property: string): Text {
   const { metadata } = table;
   const prototype = prototypeOf(metadata);
   const column = metadata.nonVirtualColumns.find(({ propertyPath }) => propertyPath === property);
-  if (methodFor(prototype, 'get', property)) return { column: undefined, of: (entity) => methodFor(entity, 'get', property)!() };
+  if (methodFor(prototype, 'get', property))
+    return { column: undefined, of: (entity) => methodFor(entity, 'get', property)!() };
   if (column) return columnText(table.column(column));
 
   const relation = metadata.findRelationWithPropertyPath(property);
   if (relation) {
     const text = defaultText(relation.inverseEntityMetadata);
-    if (!text) throw definitionError(subject, `${relation.inverseEntityMetadata.name} has no toString() and no name, title or label column. Give a function instead of "${property}".`);
-    return { of: (entity) => [relation.getEntityValue(entity) as Holder | null].map((related) => related && text.of(related))[0] };
+    if (!text)
+      throw definitionError(
+        subject,
+        `${relation.inverseEntityMetadata.name} has no toString() and no name, title or label column. Give a function instead of "${property}".`,
+      );
+    return {
+      of: (entity) =>
+        [relation.getEntityValue(entity) as Holder | null].map(
+          (related) => related && text.of(related),
+        )[0],
+    };
   }
   if (!(property in prototype) && metadata.afterLoadListeners.length === 0) {
-    throw definitionError(subject, `${metadata.name} has no property "${property}".${suggest(property, membersOf(metadata).keys())}`);
+    throw definitionError(
+      subject,
+      `${metadata.name} has no property "${property}".${suggest(property, membersOf(metadata).keys())}`,
+    );
   }
-  return { of: (entity) => (typeof entity[property] === 'function' ? (entity[property] as () => unknown)() : entity[property]) };
+  return {
+    of: (entity) =>
+      typeof entity[property] === 'function'
+        ? (entity[property] as () => unknown)()
+        : entity[property],
+  };
 }

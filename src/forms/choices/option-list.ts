@@ -23,7 +23,10 @@ export function positionsIn(options: readonly Option[]): ReadonlyMap<string, num
 
 /** Drops repeats, which joins cause, and brings each group together where it first appears. */
 export function tidy(options: Option[], grouped: boolean): Option[] {
-  const list = positionsIn(options).size === options.length ? options : [...new Map(options.map((option) => [option.value, option])).values()];
+  const list =
+    positionsIn(options).size === options.length
+      ? options
+      : [...new Map(options.map((option) => [option.value, option])).values()];
   if (!grouped) return list;
   const groups = new Map<unknown, Option[]>();
   for (const option of list) {
@@ -33,9 +36,20 @@ export function tidy(options: Option[], grouped: boolean): Option[] {
   return [...groups.values()].flat();
 }
 
-export function fromValueOptions(given: readonly ValueOption[], spell: (value: unknown) => string, group?: string): Option[] {
+export function fromValueOptions(
+  given: readonly ValueOption[],
+  spell: (value: unknown) => string,
+  group?: string,
+): Option[] {
   return given.flatMap((each) => {
     if ('options' in each) return fromValueOptions(each.options, spell, each.label);
-    return [{ value: spell(each.value), label: String(each.label), ...(group !== undefined && { group }), ...(each.attributes && { attributes: each.attributes }) }];
+    return [
+      {
+        value: spell(each.value),
+        label: String(each.label),
+        ...(group !== undefined && { group }),
+        ...(each.attributes && { attributes: each.attributes }),
+      },
+    ];
   });
 }

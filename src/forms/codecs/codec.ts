@@ -18,7 +18,18 @@ export interface Control {
   readonly attributes?: Attributes;
 }
 
-export type CodecKind = 'text' | 'uuid' | 'integer' | 'number' | 'boolean' | 'temporal' | 'enum' | 'set' | 'list' | 'json' | 'binary';
+export type CodecKind =
+  | 'text'
+  | 'uuid'
+  | 'integer'
+  | 'number'
+  | 'boolean'
+  | 'temporal'
+  | 'enum'
+  | 'set'
+  | 'list'
+  | 'json'
+  | 'binary';
 
 /** Converts between what people and programs submit and what an entity holds. Neither side is null or blank. */
 export interface Codec {
@@ -38,7 +49,9 @@ export interface Codec {
 export const WRONG_TYPE = new Problem('invalid_type');
 
 export function isBlank(input: unknown): boolean {
-  return input === null || input === undefined || (typeof input === 'string' && input.trim() === '');
+  return (
+    input === null || input === undefined || (typeof input === 'string' && input.trim() === '')
+  );
 }
 
 export function conventionsOf(locale: string | undefined, timeZone = 'UTC'): Conventions {
@@ -47,8 +60,13 @@ export function conventionsOf(locale: string | undefined, timeZone = 'UTC'): Con
     if (locale !== undefined) Intl.getCanonicalLocales(locale);
     if (timeZone !== 'UTC') assertTimeZone(timeZone);
   } catch (cause) {
-    const advice = 'Give a BCP 47 locale such as "de-DE" and an IANA time zone such as "Europe/Berlin".';
-    throw new BundleError('FORM_LOCALE_INVALID', `Cannot use locale "${locale ?? ''}" with time zone "${timeZone}". ${advice}`, { cause });
+    const advice =
+      'Give a BCP 47 locale such as "de-DE" and an IANA time zone such as "Europe/Berlin".';
+    throw new BundleError(
+      'FORM_LOCALE_INVALID',
+      `Cannot use locale "${locale ?? ''}" with time zone "${timeZone}". ${advice}`,
+      { cause },
+    );
   }
   return { locale, timeZone };
 }

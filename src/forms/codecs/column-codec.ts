@@ -2,7 +2,13 @@ import { isMysqlFamily, type Platform } from '../../orm/platform.js';
 import type { ColumnMetadata } from '../mapping/metadata.js';
 import type { Codec } from './codec.js';
 import { decimalCodec, DOUBLE_DIGITS, floatCodec, integerCodec } from './number-codecs.js';
-import { arrayCodec, binaryCodec, commaListCodec, jsonCodec, setCodec } from './structured-codecs.js';
+import {
+  arrayCodec,
+  binaryCodec,
+  commaListCodec,
+  jsonCodec,
+  setCodec,
+} from './structured-codecs.js';
 import { dateCodec, dateTimeCodec, timeCodec } from './temporal-codecs.js';
 import { booleanCodec, enumCodec, textCodec, uuidCodec } from './text-codecs.js';
 
@@ -28,14 +34,24 @@ const POSTGRES_OBJECTS = /^(point|circle|cube|interval|geometry|geography|vector
 /** The column's type as a name, also where the mapping gives a constructor. */
 export function typeNameOf({ type }: ColumnMetadata): string {
   if (typeof type === 'string') return type;
-  return new Map<unknown, string>([[String, 'varchar'], [Number, 'int'], [Boolean, 'boolean'], [Date, 'datetime']]).get(type) ?? 'blob';
+  return (
+    new Map<unknown, string>([
+      [String, 'varchar'],
+      [Number, 'int'],
+      [Boolean, 'boolean'],
+      [Date, 'datetime'],
+    ]).get(type) ?? 'blob'
+  );
 }
 
 /** The codec for what the column stores, before any transformer. */
 export function storageCodec(column: ColumnMetadata, platform: Platform): Codec {
   const type = typeNameOf(column);
   if (column.enum && (type === 'set' || column.isArray)) return setCodec(column.enum);
-  const codec = numberCodec(column, type, platform) ?? temporalCodec(column, type, platform) ?? otherCodec(column, type, platform);
+  const codec =
+    numberCodec(column, type, platform) ??
+    temporalCodec(column, type, platform) ??
+    otherCodec(column, type, platform);
   return column.isArray ? arrayCodec(codec) : codec;
 }
 
@@ -50,28 +66,47 @@ function numberCodec(column: ColumnMetadata, type: string, platform: Platform): 
     // Only by its own name for the type does a mapping ask for SQLite's wider integer.
     const bits = BigInt(platform === 'sqlite' && type === 'integer' ? 53 : INTEGER_BITS[type]!);
     const size = 2n ** (unsigned && (mysql || bits < 64n) ? bits : bits - 1n);
-    return integerCodec({ min: unsigned ? 0n : -size, max: size - 1n, asString: bits === 64n && platform !== 'sqlite' });
+    return integerCodec({
+      min: unsigned ? 0n : -size,
+      max: size - 1n,
+      asString: bits === 64n && platform !== 'sqlite',
+    });
   }
   if (/^(decimal|numeric|dec|fixed)$/.test(type)) {
     const digits = precision ?? (mysql ? 10 : undefined);
     const scale = column.scale ?? (digits === undefined ? undefined : 0);
-    return decimalCodec({ precision: digits, scale, unsigned, digits: platform === 'sqlite' ? DOUBLE_DIGITS : undefined });
+    return decimalCodec({
+      precision: digits,
+      scale,
+      unsigned,
+      digits: platform === 'sqlite' ? DOUBLE_DIGITS : undefined,
+    });
   }
   if (/^(float[48]?|real|double( precision)?)$/.test(type)) {
     const isDoubleByPrecision = column.scale === undefined && (precision ?? 0) > 24;
-    const single = mysql ? type === 'float' && !isDoubleByPrecision : platform === 'postgres' && /real|4/.test(type);
+    const single = mysql
+      ? type === 'float' && !isDoubleByPrecision
+      : platform === 'postgres' && /real|4/.test(type);
     return floatCodec({ single, unsigned, precision, scale: column.scale });
   }
   return undefined;
 }
 
-function temporalCodec(column: ColumnMetadata, type: string, platform: Platform): Codec | undefined {
+function temporalCodec(
+  column: ColumnMetadata,
+  type: string,
+  platform: Platform,
+): Codec | undefined {
   const mysql = isMysqlFamily(platform);
   const precision = column.precision ?? (mysql ? 0 : 6);
   if (type === 'date') return dateCodec;
-  if (type === 'time' || type === 'time without time zone') return timeCodec({ precision, duration: mysql });
+  if (type === 'time' || type === 'time without time zone')
+    return timeCodec({ precision, duration: mysql });
   if (!/^(datetime|timestamp)/.test(type)) return undefined;
-  return dateTimeCodec({ precision, range: mysql && type === 'timestamp' ? MYSQL_TIMESTAMP_RANGE : undefined });
+  return dateTimeCodec({
+    precision,
+    range: mysql && type === 'timestamp' ? MYSQL_TIMESTAMP_RANGE : undefined,
+  });
 }
 
 function otherCodec(column: ColumnMetadata, type: string, platform: Platform): Codec {
@@ -81,9 +116,11 @@ function otherCodec(column: ColumnMetadata, type: string, platform: Platform): C
   if (type === 'boolean' || type === 'bool') return booleanCodec;
   if (type === 'uuid' || column.generationStrategy === 'uuid') return uuidCodec;
   if (type === 'json' || type === 'jsonb') return jsonCodec();
-  if (platform === 'postgres' && (POSTGRES_OBJECTS.test(type) || column.hstoreType === 'object')) return jsonCodec();
+  if (platform === 'postgres' && (POSTGRES_OBJECTS.test(type) || column.hstoreType === 'object'))
+    return jsonCodec();
 
-  const [large, size = '', content] = /^(tiny|medium|long)?(text|blob)$/.exec(type.startsWith('simple-') ? 'text' : type) ?? [];
+  const [large, size = '', content] =
+    /^(tiny|medium|long)?(text|blob)$/.exec(type.startsWith('simple-') ? 'text' : type) ?? [];
   const maxBytes = mysql && large ? MYSQL_BYTES[size] : undefined;
   if (content === 'blob' || /binary|bytea/.test(type) || (mysql && type === 'bit')) {
     return binaryCodec(maxBytes ?? length ?? (type === 'varbinary' ? 255 : undefined));
@@ -92,14 +129,30 @@ function otherCodec(column: ColumnMetadata, type: string, platform: Platform): C
   const forbidden = forbiddenCharacters(column, type, platform);
   if (type === 'simple-json') return jsonCodec(textCodec({ maxBytes, forbidden }));
   if (type === 'simple-array') return commaListCodec(textCodec({ maxBytes, forbidden }));
-  const defaultLength = /^(n|national )?char(acter)?$/.test(type) && platform !== 'sqlite' ? 1 : mysql && type.endsWith('varchar') ? 255 : undefined;
-  return textCodec({ maxLength: length ?? defaultLength, maxBytes, forbidden, multiline: large !== undefined || type === 'clob' });
+  const defaultLength =
+    /^(n|national )?char(acter)?$/.test(type) && platform !== 'sqlite'
+      ? 1
+      : mysql && type.endsWith('varchar')
+        ? 255
+        : undefined;
+  return textCodec({
+    maxLength: length ?? defaultLength,
+    maxBytes,
+    forbidden,
+    multiline: large !== undefined || type === 'clob',
+  });
 }
 
-function forbiddenCharacters(column: ColumnMetadata, type: string, platform: Platform): RegExp | undefined {
+function forbiddenCharacters(
+  column: ColumnMetadata,
+  type: string,
+  platform: Platform,
+): RegExp | undefined {
   if (platform === 'postgres') return /\0/;
   if (platform === 'sqlite') return undefined;
-  const charset = (column.charset ?? column.collation?.split('_')[0])?.toLowerCase() ?? (/^(nchar|nvarchar|national)/.test(type) ? 'utf8' : '');
+  const charset =
+    (column.charset ?? column.collation?.split('_')[0])?.toLowerCase() ??
+    (/^(nchar|nvarchar|national)/.test(type) ? 'utf8' : '');
   if (charset === 'ascii') return /[^\0-\x7f]/u;
   // MySQL's latin1 is Windows-1252.
   if (charset === 'latin1') return /[^\0-\x7f\xa0-\xff€‚ƒ„…†‡ˆ‰Š‹ŒŽ‘’“”•–—˜™š›œžŸ]/u;

@@ -8,18 +8,33 @@ export const AMBIGUOUS_DATE = new Problem('ambiguous_date');
 const IMPOSSIBLE_DATE = new Problem('impossible_date');
 
 const dayComesFirst = memoize((locale) => {
-  const types = new Intl.DateTimeFormat(locale, { calendar: 'gregory' }).formatToParts(0).map((part) => part.type);
+  const types = new Intl.DateTimeFormat(locale, { calendar: 'gregory' })
+    .formatToParts(0)
+    .map((part) => part.type);
   // Where the year leads, a date that ends in its year follows no local custom.
-  return types.indexOf('year') < types.indexOf('month') ? undefined : types.indexOf('day') < types.indexOf('month');
+  return types.indexOf('year') < types.indexOf('month')
+    ? undefined
+    : types.indexOf('day') < types.indexOf('month');
 });
 
 const monthNames = memoize((locale) => {
   const names = new Map<string, number>();
   for (const language of ['en', locale]) {
-    for (const style of [{ month: 'long' }, { month: 'short' }, { month: 'long', day: 'numeric' }, { month: 'short', day: 'numeric' }] as const) {
-      const format = new Intl.DateTimeFormat(language, { ...style, calendar: 'gregory', timeZone: 'UTC' });
+    for (const style of [
+      { month: 'long' },
+      { month: 'short' },
+      { month: 'long', day: 'numeric' },
+      { month: 'short', day: 'numeric' },
+    ] as const) {
+      const format = new Intl.DateTimeFormat(language, {
+        ...style,
+        calendar: 'gregory',
+        timeZone: 'UTC',
+      });
       for (let month = 1; month <= 12; month++) {
-        const name = format.formatToParts(Date.UTC(2020, month - 1, 15)).find((part) => part.type === 'month')!.value;
+        const name = format
+          .formatToParts(Date.UTC(2020, month - 1, 15))
+          .find((part) => part.type === 'month')!.value;
         names.set(name.toLowerCase().replace(/\.$/, ''), month);
       }
     }
@@ -31,7 +46,11 @@ const monthNames = memoize((locale) => {
 export function readDate(text: string, locale: string | undefined): string | Problem {
   const readings = text.length > 60 ? INVALID_DATE : readingsOf(text, locale);
   if (readings instanceof Problem) return readings;
-  const dates = new Set(readings.filter(exists).map(([year, month, day]) => `${pad(year, 4)}-${pad(month)}-${pad(day)}`));
+  const dates = new Set(
+    readings
+      .filter(exists)
+      .map(([year, month, day]) => `${pad(year, 4)}-${pad(month)}-${pad(day)}`),
+  );
   if (dates.size === 0) return IMPOSSIBLE_DATE;
   return dates.size === 1 ? [...dates][0]! : AMBIGUOUS_DATE;
 }
@@ -52,19 +71,28 @@ function readingsOf(text: string, locale: string | undefined): YearMonthDay[] | 
 
 function readingWithMonthName(text: string, locale = 'en'): YearMonthDay[] | Problem {
   const words = text.toLowerCase().match(/[\p{L}\p{M}]+/gu) ?? [];
-  const months = words.map((word) => monthNames(locale).get(word)).filter((month) => month !== undefined);
+  const months = words
+    .map((word) => monthNames(locale).get(word))
+    .filter((month) => month !== undefined);
   const numbers = text.match(/\d+/g) ?? [];
   // Short words are what languages put between the parts: "de", "of", "st".
   const strangers = words.filter((word) => word.length > 2 && !monthNames(locale).has(word));
   if (months.length !== 1 || numbers.length !== 2 || strangers.length > 0) return INVALID_DATE;
   const year = numbers.findIndex((digits) => digits.length === 4);
-  return year === -1 ? AMBIGUOUS_DATE : [[Number(numbers[year]), months[0]!, Number(numbers[1 - year])]];
+  return year === -1
+    ? AMBIGUOUS_DATE
+    : [[Number(numbers[year]), months[0]!, Number(numbers[1 - year])]];
 }
 
 function exists([year, month, day]: YearMonthDay): boolean {
   const date = new Date(0);
   date.setUTCFullYear(year, month - 1, day);
-  return year > 0 && date.getUTCFullYear() === year && date.getUTCMonth() === month - 1 && date.getUTCDate() === day;
+  return (
+    year > 0 &&
+    date.getUTCFullYear() === year &&
+    date.getUTCMonth() === month - 1 &&
+    date.getUTCDate() === day
+  );
 }
 
 export function pad(number: number, width = 2): string {

@@ -1,6 +1,13 @@
 import { Problem } from '../messages.js';
 import type { Attributes, Codec, Control, Conventions } from './codec.js';
-import { decimalMark, fitsDouble, plainNumeral, readNumeral, significantDigits, writeNumeral } from './numeral.js';
+import {
+  decimalMark,
+  fitsDouble,
+  plainNumeral,
+  readNumeral,
+  significantDigits,
+  writeNumeral,
+} from './numeral.js';
 
 const NOT_INTEGER = new Problem('not_integer');
 export const WOULD_ROUND = new Problem('would_round');
@@ -17,7 +24,8 @@ export interface IntegerColumn {
 
 export function integerCodec({ min, max, asString }: IntegerColumn): Codec {
   const outOfRange = new Problem('out_of_range', { min: String(min), max: String(max) });
-  const native = max > Number.MAX_SAFE_INTEGER ? undefined : { step: 1, min: Number(min), max: Number(max) };
+  const native =
+    max > Number.MAX_SAFE_INTEGER ? undefined : { step: 1, min: Number(min), max: Number(max) };
   return {
     kind: 'integer',
     parse(input, conventions) {
@@ -32,7 +40,10 @@ export function integerCodec({ min, max, asString }: IntegerColumn): Codec {
       return asString || !Number.isSafeInteger(Number(text)) ? text : Number(text);
     },
     format: (value) => String(value),
-    control: () => (native ? { type: 'number', attributes: native } : { type: 'text', attributes: { inputmode: 'numeric' } }),
+    control: () =>
+      native
+        ? { type: 'number', attributes: native }
+        : { type: 'text', attributes: { inputmode: 'numeric' } },
   };
 }
 
@@ -45,9 +56,21 @@ export interface DecimalColumn {
 }
 
 /** Exact decimals. They stay strings, as the drivers give them. */
-export function decimalCodec({ precision, scale, unsigned, digits = Infinity }: DecimalColumn): Codec {
+export function decimalCodec({
+  precision,
+  scale,
+  unsigned,
+  digits = Infinity,
+}: DecimalColumn): Codec {
   const wholeDigits = precision === undefined ? Infinity : precision - (scale ?? 0);
-  const max = precision === undefined ? undefined : writeNumeral({ negative: false, whole: '9'.repeat(wholeDigits) || '0', fraction: '9'.repeat(scale ?? 0) });
+  const max =
+    precision === undefined
+      ? undefined
+      : writeNumeral({
+          negative: false,
+          whole: '9'.repeat(wholeDigits) || '0',
+          fraction: '9'.repeat(scale ?? 0),
+        });
   const min = unsigned ? '0' : max && `-${max}`;
   const step = scale === undefined ? 'any' : writeNumeral(plainNumeral(`1e-${scale}`)!);
   return {
@@ -55,8 +78,12 @@ export function decimalCodec({ precision, scale, unsigned, digits = Infinity }: 
     parse(input, conventions) {
       const numeral = readNumeral(input, conventions, { scale: scale ?? Infinity });
       if (numeral instanceof Problem) return numeral;
-      if (scale !== undefined && numeral.fraction.length > scale) return scale === 0 ? NOT_INTEGER : new Problem('too_many_decimals', { max: scale });
-      if ((numeral.whole !== '0' && numeral.whole.length > wholeDigits) || (unsigned && numeral.negative)) {
+      if (scale !== undefined && numeral.fraction.length > scale)
+        return scale === 0 ? NOT_INTEGER : new Problem('too_many_decimals', { max: scale });
+      if (
+        (numeral.whole !== '0' && numeral.whole.length > wholeDigits) ||
+        (unsigned && numeral.negative)
+      ) {
         return new Problem('out_of_range', { min: min!, max: max ?? '∞' });
       }
       return significantDigits(numeral) > digits ? WOULD_ROUND : writeNumeral(numeral, scale);
@@ -65,31 +92,48 @@ export function decimalCodec({ precision, scale, unsigned, digits = Infinity }: 
       const numeral = plainNumeral(String(value));
       return numeral ? writeNumeral(numeral, scale, decimalMark(conventions)) : String(value);
     },
-    control: (_text, conventions) => fractionControl(conventions, (precision ?? Infinity) > DOUBLE_DIGITS ? undefined : { step, min, max }),
+    control: (_text, conventions) =>
+      fractionControl(
+        conventions,
+        (precision ?? Infinity) > DOUBLE_DIGITS ? undefined : { step, min, max },
+      ),
   };
 }
 
 const SINGLE = { digits: 6, largest: 3.40282e38, smallest: 1.1755e-38 };
 
-export function floatCodec({ single, ...column }: DecimalColumn & { single?: boolean } = {}): Codec {
+export function floatCodec({
+  single,
+  ...column
+}: DecimalColumn & { single?: boolean } = {}): Codec {
   const largest = single ? SINGLE.largest : Number.MAX_VALUE;
   const fixedPoint = column.scale === undefined ? undefined : decimalCodec(column);
   return {
     kind: 'number',
     parse(input, conventions) {
-      const numeral = readNumeral(input, conventions, { scale: column.scale ?? Infinity, exponent: true });
+      const numeral = readNumeral(input, conventions, {
+        scale: column.scale ?? Infinity,
+        exponent: true,
+      });
       if (numeral instanceof Problem) return numeral;
       const value = Number(writeNumeral(numeral));
       if (Math.abs(value) > largest || (column.unsigned && value < 0)) {
         return new Problem('out_of_range', { min: column.unsigned ? 0 : -largest, max: largest });
       }
-      const tooFine = single && (significantDigits(numeral) > SINGLE.digits || (value !== 0 && Math.abs(value) < SINGLE.smallest));
+      const tooFine =
+        single &&
+        (significantDigits(numeral) > SINGLE.digits ||
+          (value !== 0 && Math.abs(value) < SINGLE.smallest));
       if (tooFine || !fitsDouble(numeral)) return WOULD_ROUND;
       const fixed = fixedPoint?.parse(value, conventions);
       return fixed instanceof Problem ? fixed : value;
     },
-    format: (value, conventions) => (typeof value === 'number' ? String(value).replace('.', decimalMark(conventions)) : String(value)),
-    control: (_text, conventions) => fractionControl(conventions, { step: 'any', min: column.unsigned ? 0 : undefined }),
+    format: (value, conventions) =>
+      typeof value === 'number'
+        ? String(value).replace('.', decimalMark(conventions))
+        : String(value),
+    control: (_text, conventions) =>
+      fractionControl(conventions, { step: 'any', min: column.unsigned ? 0 : undefined }),
   };
 }
 

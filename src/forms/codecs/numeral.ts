@@ -44,24 +44,35 @@ export function toAscii(text: string): string {
   });
 }
 
-export function readNumeral(input: unknown, conventions: Conventions, rules: NumeralRules): Numeral | Problem {
+export function readNumeral(
+  input: unknown,
+  conventions: Conventions,
+  rules: NumeralRules,
+): Numeral | Problem {
   const mark = decimalMark(conventions);
   const example = rules.scale === 0 ? '1234' : `1234${mark}5`;
   const invalid = new Problem('invalid_number', { example });
-  if (typeof input === 'number' || typeof input === 'bigint') return plainNumeral(String(input)) ?? invalid;
+  if (typeof input === 'number' || typeof input === 'bigint')
+    return plainNumeral(String(input)) ?? invalid;
   if (typeof input !== 'string') return WRONG_TYPE;
 
   const text = toAscii(input).trim();
   if (text.length > LONGEST_NUMERAL || (!rules.exponent && /e/i.test(text))) return invalid;
   if (conventions.locale === undefined) {
-    return plainNumeral(text) ?? (/^[+-]?[\d.]*,[\d,.]+$/.test(text) ? new Problem('ambiguous_number', { separator: ',', example }) : invalid);
+    return (
+      plainNumeral(text) ??
+      (/^[+-]?[\d.]*,[\d,.]+$/.test(text)
+        ? new Problem('ambiguous_number', { separator: ',', example })
+        : invalid)
+    );
   }
 
   const [whole = '', ...rest] = text.split(mark);
   const marked = whole.replaceAll(symbolsOf(conventions.locale).group, '_').replaceAll(' ', '_');
   if (!GROUPED.test(marked)) return plainNumeral([whole, ...rest].join('.')) ?? invalid;
   // Programs write 1.234 for a fraction whatever the locale, so that reading stays possible where the column could hold it.
-  if (mark !== '.' && rules.scale >= 3 && /^[+-]?\d+\.\d{3}$/.test(text)) return new Problem('ambiguous_number', { separator: '.', example });
+  if (mark !== '.' && rules.scale >= 3 && /^[+-]?\d+\.\d{3}$/.test(text))
+    return new Problem('ambiguous_number', { separator: '.', example });
   return plainNumeral([marked.replaceAll('_', ''), ...rest].join('.')) ?? invalid;
 }
 
@@ -77,7 +88,11 @@ export function plainNumeral(text: string): Numeral | undefined {
   return { negative: sign === '-' && (whole !== '0' || fraction !== ''), whole, fraction };
 }
 
-export function writeNumeral({ negative, whole, fraction }: Numeral, scale = 0, mark = '.'): string {
+export function writeNumeral(
+  { negative, whole, fraction }: Numeral,
+  scale = 0,
+  mark = '.',
+): string {
   const decimals = fraction.padEnd(scale, '0');
   return `${negative ? '-' : ''}${whole}${decimals && mark}${decimals}`;
 }

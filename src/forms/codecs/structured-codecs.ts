@@ -44,7 +44,8 @@ export function commaListCodec(storage: Codec): Codec {
   return {
     kind: 'list',
     parse(input) {
-      const items: unknown[] = typeof input === 'string' ? input.split(/[,\n]/) : Array.isArray(input) ? input : [input];
+      const items: unknown[] =
+        typeof input === 'string' ? input.split(/[,\n]/) : Array.isArray(input) ? input : [input];
       if (!items.every(isScalar)) return WRONG_TYPE;
       const texts = items.map((item) => String(item).trim()).filter((text) => text !== '');
       if (texts.some((text) => text.includes(','))) return new Problem('comma_in_item');
@@ -62,11 +63,21 @@ export function arrayCodec(item: Codec): Codec {
   return {
     kind: 'list',
     parse(input, conventions) {
-      const items: unknown[] = typeof input === 'string' ? input.split('\n').map((line) => line.trim()).filter(Boolean) : [input].flat();
+      const items: unknown[] =
+        typeof input === 'string'
+          ? input
+              .split('\n')
+              .map((line) => line.trim())
+              .filter(Boolean)
+          : [input].flat();
       const values = items.map((each) => (each === null ? null : item.parse(each, conventions)));
       return values.find((value) => value instanceof Problem) ?? values;
     },
-    format: (value, conventions) => [value].flat().map((each) => (each === null ? '' : item.format(each, conventions))).join('\n'),
+    format: (value, conventions) =>
+      [value]
+        .flat()
+        .map((each) => (each === null ? '' : item.format(each, conventions)))
+        .join('\n'),
     control: () => ({ type: 'textarea' }),
     empty: () => [],
   };
@@ -79,11 +90,19 @@ export function setCodec(values: readonly unknown[]): Codec {
     kind: 'set',
     members,
     parse(input) {
-      const items = [typeof input === 'string' && !members.includes(input) ? input.split(',') : input].flat().filter((item) => !isBlank(item));
+      const items = [
+        typeof input === 'string' && !members.includes(input) ? input.split(',') : input,
+      ]
+        .flat()
+        .filter((item) => !isBlank(item));
       if (!items.every(isScalar)) return WRONG_TYPE;
-      const chosen = new Set(items.map((item) => (members.includes(String(item)) ? String(item) : String(item).trim())));
+      const chosen = new Set(
+        items.map((item) => (members.includes(String(item)) ? String(item) : String(item).trim())),
+      );
       const unknown = [...chosen].find((text) => !members.includes(text));
-      return unknown === undefined ? values.filter((value) => chosen.has(String(value))) : invalidChoice(unknown);
+      return unknown === undefined
+        ? values.filter((value) => chosen.has(String(value)))
+        : invalidChoice(unknown);
     },
     format: (value) => [value].flat().map(String).sort().join(','),
     control: () => ({ type: 'checkboxes' }),
@@ -95,7 +114,11 @@ export function binaryCodec(maxBytes?: number): Codec {
   return {
     kind: 'binary',
     parse(input) {
-      if (input instanceof Uint8Array) return checkBytes(input.length, maxBytes) ?? (Buffer.isBuffer(input) ? input : Buffer.from(input));
+      if (input instanceof Uint8Array)
+        return (
+          checkBytes(input.length, maxBytes) ??
+          (Buffer.isBuffer(input) ? input : Buffer.from(input))
+        );
       if (typeof input !== 'string') return WRONG_TYPE;
       const text = input.replace(/\s/g, '');
       const bytes = Buffer.from(text, 'base64');
@@ -103,7 +126,8 @@ export function binaryCodec(maxBytes?: number): Codec {
       if (bytes.toString('base64') !== text) return new Problem('invalid_base64');
       return checkBytes(bytes.length, maxBytes) ?? bytes;
     },
-    format: (value) => (value instanceof Uint8Array ? Buffer.from(value).toString('base64') : String(value)),
+    format: (value) =>
+      value instanceof Uint8Array ? Buffer.from(value).toString('base64') : String(value),
     control: () => ({ type: 'textarea', attributes: { spellcheck: 'false' } }),
     empty: () => Buffer.alloc(0),
   };

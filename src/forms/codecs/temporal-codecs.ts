@@ -9,7 +9,8 @@ const INVALID_TIME = new Problem('invalid_time');
 const INVALID_DATETIME = new Problem('invalid_datetime');
 
 const CLOCK = /^(-?)(\d{1,3})(?::(\d\d)(?::(\d\d)(?:[.,](\d{1,9}))?)?)? ?(?:([ap])\.?m\.?)?$/i;
-const DATE_AND_CLOCK = /^(.+?)(?:T|,? +)(\d{1,2}:[\d:.,]+(?: ?[ap]\.?m\.?)?) ?(Z|[+-]\d\d(?::?[0-5]\d)?)?$/i;
+const DATE_AND_CLOCK =
+  /^(.+?)(?:T|,? +)(\d{1,2}:[\d:.,]+(?: ?[ap]\.?m\.?)?) ?(Z|[+-]\d\d(?::?[0-5]\d)?)?$/i;
 const LONGEST_DATETIME = 100;
 const COMPACT_DATE = /^(?:19|20)\d\d(?:0[1-9]|1[0-2])[0-3]\d$/;
 const SECONDS_A_DAY = 86_400;
@@ -22,9 +23,12 @@ export const dateCodec: Codec = {
     if (typeof input === 'number' && input > 0 && input < SECONDS_A_DAY) return AMBIGUOUS_DATE;
     const instant = instantOf(input);
     if (instant instanceof Problem) return instant;
-    return Number.isNaN(instant.getTime()) ? INVALID_DATE : readDate(wallClock(instant, conventions).slice(0, 10), undefined);
+    return Number.isNaN(instant.getTime())
+      ? INVALID_DATE
+      : readDate(wallClock(instant, conventions).slice(0, 10), undefined);
   },
-  format: (value, conventions) => (isValidDate(value) ? wallClock(value, conventions).slice(0, 10) : String(value)),
+  format: (value, conventions) =>
+    isValidDate(value) ? wallClock(value, conventions).slice(0, 10) : String(value),
   control: () => ({ type: 'date' }),
 };
 
@@ -44,7 +48,10 @@ export function timeCodec({ precision, duration }: TimeColumn): Codec {
       const clock = readClock(toAscii(text).trim());
       if (!clock) return INVALID_TIME;
       if (duration ? clock.hours > 838 : clock.hours > 23 || clock.negative) {
-        return new Problem('out_of_range', duration ? { min: '-838:59:59', max: '838:59:59' } : { min: '00:00', max: '23:59:59' });
+        return new Problem(
+          'out_of_range',
+          duration ? { min: '-838:59:59', max: '838:59:59' } : { min: '00:00', max: '23:59:59' },
+        );
       }
       return clock.fraction.length > precision ? WOULD_ROUND : clock.text;
     },
@@ -59,24 +66,36 @@ export interface DateTimeColumn {
   readonly range?: readonly [string, string];
 }
 
-export function dateTimeCodec({ precision, range = ['0100-01-01T00:00:00Z', '9999-12-31T23:59:59.999Z'] }: DateTimeColumn): Codec {
+export function dateTimeCodec({
+  precision,
+  range = ['0100-01-01T00:00:00Z', '9999-12-31T23:59:59.999Z'],
+}: DateTimeColumn): Codec {
   const [min, max] = range.map(Date.parse) as [number, number];
   // A Date ends at milliseconds, whatever the column could hold.
   const smallestStep = 10 ** (3 - Math.min(precision, 3));
   return {
     kind: 'temporal',
     parse(input, conventions) {
-      const instant = typeof input === 'string' ? readDateTime(toAscii(input).trim(), conventions) : instantOf(input);
+      const instant =
+        typeof input === 'string'
+          ? readDateTime(toAscii(input).trim(), conventions)
+          : instantOf(input);
       if (instant instanceof Problem) return instant;
       const time = instant.getTime();
       if (Number.isNaN(time)) return INVALID_DATETIME;
-      if (time < min || time > max) return new Problem('out_of_range', { min: range[0].slice(0, 10), max: range[1].slice(0, 10) });
+      if (time < min || time > max)
+        return new Problem('out_of_range', {
+          min: range[0].slice(0, 10),
+          max: range[1].slice(0, 10),
+        });
       return time % smallestStep === 0 ? instant : WOULD_ROUND;
     },
     format(value, conventions) {
       if (!isValidDate(value)) return value instanceof Date ? '' : String(value);
       // The shortest spelling, which is the one browsers submit.
-      return wallClock(value, conventions).replace(/\.?0+$/, '').replace(/(T\d\d:\d\d):00$/, '$1');
+      return wallClock(value, conventions)
+        .replace(/\.?0+$/, '')
+        .replace(/(T\d\d:\d\d):00$/, '$1');
     },
     control: (text) => clockControl('datetime-local', /:\d\d:/.test(text), text),
   };
@@ -86,13 +105,22 @@ function clockControl(type: string, hasSeconds: boolean, text: string): Control 
   return { type, attributes: { step: text.includes('.') ? '0.001' : hasSeconds ? 1 : undefined } };
 }
 
-function readClock(text: string): { negative: boolean; hours: number; fraction: string; text: string } | undefined {
-  const [matched, sign, hour, minutes, seconds = '00', decimals = '', half] = CLOCK.exec(text) ?? [];
-  if (!matched || (minutes === undefined && !half) || Number(minutes) > 59 || Number(seconds) > 59) return undefined;
+function readClock(
+  text: string,
+): { negative: boolean; hours: number; fraction: string; text: string } | undefined {
+  const [matched, sign, hour, minutes, seconds = '00', decimals = '', half] =
+    CLOCK.exec(text) ?? [];
+  if (!matched || (minutes === undefined && !half) || Number(minutes) > 59 || Number(seconds) > 59)
+    return undefined;
   if (half && (Number(hour) < 1 || Number(hour) > 12 || sign)) return undefined;
   const hours = half ? (Number(hour) % 12) + (half.toLowerCase() === 'p' ? 12 : 0) : Number(hour);
   const fraction = withoutTrailingZeros(decimals);
-  return { negative: sign === '-', hours, fraction, text: `${sign}${pad(hours)}:${minutes ?? '00'}:${seconds}${fraction && '.'}${fraction}` };
+  return {
+    negative: sign === '-',
+    hours,
+    fraction,
+    text: `${sign}${pad(hours)}:${minutes ?? '00'}:${seconds}${fraction && '.'}${fraction}`,
+  };
 }
 
 function readDateTime(text: string, { locale, timeZone }: Conventions): Date | Problem {
@@ -104,7 +132,10 @@ function readDateTime(text: string, { locale, timeZone }: Conventions): Date | P
   if (!clock || clock.hours > 23) return INVALID_DATETIME;
   if (clock.fraction.length > 3) return WOULD_ROUND;
 
-  if (offset) return new Date(`${date}T${clock.text}${offset.toUpperCase().replace(/(\d\d):?(\d\d)?/, (_, h, m = '00') => `${h}:${m}`)}`);
+  if (offset)
+    return new Date(
+      `${date}T${clock.text}${offset.toUpperCase().replace(/(\d\d):?(\d\d)?/, (_, h, m = '00') => `${h}:${m}`)}`,
+    );
   const instants = instantsAt(Date.parse(`${date}T${clock.text}Z`), timeZone);
   if (instants.length === 1) return new Date(instants[0]!);
   return new Problem(instants.length === 0 ? 'nonexistent_time' : 'ambiguous_time', { timeZone });
@@ -122,5 +153,7 @@ function isValidDate(value: unknown): value is Date {
 }
 
 function wallClock(instant: Date, { timeZone }: Conventions): string {
-  return new Date(instant.getTime() + offsetAt(instant.getTime(), timeZone)).toISOString().slice(0, -1);
+  return new Date(instant.getTime() + offsetAt(instant.getTime(), timeZone))
+    .toISOString()
+    .slice(0, -1);
 }

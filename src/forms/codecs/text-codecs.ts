@@ -30,7 +30,8 @@ export function textCodec({ maxLength, maxBytes, forbidden, multiline }: TextCol
       if (!isScalar(input)) return WRONG_TYPE;
       const text = String(input);
       const [character] = LONE_SURROGATE.test(text) ? ['\ufffd'] : (forbidden?.exec(text) ?? []);
-      if (character !== undefined) return new Problem('invalid_characters', { character: character.replace('\0', 'NUL') });
+      if (character !== undefined)
+        return new Problem('invalid_characters', { character: character.replace('\0', 'NUL') });
       const length = maxLength !== undefined && text.length > maxLength ? countCodePoints(text) : 0;
       if (length > (maxLength ?? 0)) return new Problem('too_long', { max: maxLength!, length });
       return checkBytes(Buffer.byteLength(text), maxBytes) ?? text;
@@ -43,19 +44,24 @@ export function textCodec({ maxLength, maxBytes, forbidden, multiline }: TextCol
 
 function countCodePoints(text: string): number {
   let count = 0;
-  for (let index = 0; index < text.length; index += text.codePointAt(index)! > 0xffff ? 2 : 1) count++;
+  for (let index = 0; index < text.length; index += text.codePointAt(index)! > 0xffff ? 2 : 1)
+    count++;
   return count;
 }
 
 export function checkBytes(length: number, max: number | undefined): Problem | undefined {
-  return max !== undefined && length > max ? new Problem('too_many_bytes', { max, length }) : undefined;
+  return max !== undefined && length > max
+    ? new Problem('too_many_bytes', { max, length })
+    : undefined;
 }
 
 export const uuidCodec: Codec = {
   kind: 'uuid',
   parse(input) {
     const text = typeof input === 'string' ? input.trim().toLowerCase() : '';
-    return /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/.test(text) ? text : new Problem('invalid_uuid');
+    return /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/.test(text)
+      ? text
+      : new Problem('invalid_uuid');
   },
   format: (value) => String(value),
   control: () => ({ type: 'text', attributes: { maxlength: 36 } }),
@@ -67,7 +73,10 @@ const NO = new Set(['0', 'false', 'off', 'no', 'n', 'f']);
 export const booleanCodec: Codec = {
   kind: 'boolean',
   parse(input) {
-    const text = isScalar(input) || typeof input === 'boolean' ? toAscii(String(input)).trim().toLowerCase() : '';
+    const text =
+      isScalar(input) || typeof input === 'boolean'
+        ? toAscii(String(input)).trim().toLowerCase()
+        : '';
     return YES.has(text) || (NO.has(text) ? false : new Problem('invalid_boolean'));
   },
   format: (value) => (value ? '1' : '0'),

@@ -2,7 +2,9 @@ import { memoize } from './memoize.js';
 
 const DAY = 86_400_000;
 
-const offsetFormat = memoize((timeZone) => new Intl.DateTimeFormat('en-US', { timeZone, timeZoneName: 'longOffset' }));
+const offsetFormat = memoize(
+  (timeZone) => new Intl.DateTimeFormat('en-US', { timeZone, timeZoneName: 'longOffset' }),
+);
 
 export function assertTimeZone(timeZone: string): void {
   offsetFormat(timeZone);
@@ -11,12 +13,20 @@ export function assertTimeZone(timeZone: string): void {
 /** Milliseconds by which the zone's clocks are ahead of UTC at `instant`. */
 export function offsetAt(instant: number, timeZone: string): number {
   if (timeZone === 'UTC') return 0;
-  const [, sign, hours = 0, minutes = 0, seconds = 0] = /GMT(?:([+−-])(\d+):(\d+)(?::(\d+))?)?$/.exec(offsetFormat(timeZone).format(instant))!;
-  return (sign === '+' ? 1000 : -1000) * (Number(hours) * 3600 + Number(minutes) * 60 + Number(seconds));
+  const [, sign, hours = 0, minutes = 0, seconds = 0] =
+    /GMT(?:([+−-])(\d+):(\d+)(?::(\d+))?)?$/.exec(offsetFormat(timeZone).format(instant))!;
+  return (
+    (sign === '+' ? 1000 : -1000) * (Number(hours) * 3600 + Number(minutes) * 60 + Number(seconds))
+  );
 }
 
 /** When the zone's clocks show `wallClock`: never if they skip it, twice if they are put back over it. */
 export function instantsAt(wallClock: number, timeZone: string): number[] {
-  const offsets = new Set([offsetAt(wallClock - DAY, timeZone), offsetAt(wallClock + DAY, timeZone)]);
-  return [...offsets].filter((offset) => offsetAt(wallClock - offset, timeZone) === offset).map((offset) => wallClock - offset);
+  const offsets = new Set([
+    offsetAt(wallClock - DAY, timeZone),
+    offsetAt(wallClock + DAY, timeZone),
+  ]);
+  return [...offsets]
+    .filter((offset) => offsetAt(wallClock - offset, timeZone) === offset)
+    .map((offset) => wallClock - offset);
 }

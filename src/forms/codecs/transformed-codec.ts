@@ -23,22 +23,28 @@ export function chain(transformers: ValueTransformer | ValueTransformer[]): Valu
  * so it is found by seeing which sample survives the transformer. Where none does, they edit the stored value.
  */
 export function transformedCodec(storage: Codec, transformer: ValueTransformer): Codec {
-  const store = (value: unknown) => guarded(() => storage.parse(withoutFloatNoise(transformer.to(value)), NEUTRAL));
+  const store = (value: unknown) =>
+    guarded(() => storage.parse(withoutFloatNoise(transformer.to(value)), NEUTRAL));
   const survives = (value: unknown) => {
     const stored = store(value);
-    return !(stored instanceof Problem) && isDeepStrictEqual(withoutFloatNoise(guarded(() => transformer.from(stored))), value);
+    return (
+      !(stored instanceof Problem) &&
+      isDeepStrictEqual(withoutFloatNoise(guarded(() => transformer.from(stored))), value)
+    );
   };
 
   const outer = candidatesFor(storage).find(([, ...samples]) => samples.every(survives))?.[0];
   if (!outer) return editedAsStored(storage, transformer, survives);
   return {
     ...outer,
-    control: outer.kind === storage.kind && storage.kind === 'text' ? storage.control : outer.control,
+    control:
+      outer.kind === storage.kind && storage.kind === 'text' ? storage.control : outer.control,
     parse(input, conventions) {
       const value = outer.parse(input, conventions);
       if (value instanceof Problem) return value;
       const stored = store(value);
-      if (stored instanceof Problem) return stored.code === 'not_integer' && !Number.isInteger(value) ? WOULD_ROUND : stored;
+      if (stored instanceof Problem)
+        return stored.code === 'not_integer' && !Number.isInteger(value) ? WOULD_ROUND : stored;
       const mustBeExact = outer.kind === 'number' || outer.kind === 'temporal';
       return mustBeExact && !survives(withoutFloatNoise(value)) ? WOULD_ROUND : value;
     },
@@ -49,8 +55,14 @@ function candidatesFor(storage: Codec): [Codec, ...samples: unknown[]][] {
   if (!['text', 'integer', 'number', 'binary', 'enum'].includes(storage.kind)) return [];
   if (storage.kind === 'enum') return [[booleanCodec, true, false]];
   const big = integerCodec({ min: -(2n ** 127n), max: 2n ** 127n, asString: true });
-  const bigints: Codec = { ...big, parse: (input, conventions) => mapValue(big.parse(input, conventions), (text) => BigInt(text as string)) };
-  const texts: [Codec, unknown][] = ['a', 'A', '00000000-0000-4000-8000-00000000000a'].map((sample) => [textCodec(), sample]);
+  const bigints: Codec = {
+    ...big,
+    parse: (input, conventions) =>
+      mapValue(big.parse(input, conventions), (text) => BigInt(text as string)),
+  };
+  const texts: [Codec, unknown][] = ['a', 'A', '00000000-0000-4000-8000-00000000000a'].map(
+    (sample) => [textCodec(), sample],
+  );
   return [
     [jsonCodec(), { a: [1] }],
     [commaListCodec(textCodec()), ['a', 'b']],
@@ -63,20 +75,34 @@ function candidatesFor(storage: Codec): [Codec, ...samples: unknown[]][] {
   ];
 }
 
-function editedAsStored(storage: Codec, transformer: ValueTransformer, survives: (value: unknown) => boolean): Codec {
+function editedAsStored(
+  storage: Codec,
+  transformer: ValueTransformer,
+  survives: (value: unknown) => boolean,
+): Codec {
   return {
     ...storage,
     empty: storage.empty && (() => transformer.from(storage.empty!())),
     parse(input, conventions) {
       // A program may pass what the entity holds, such as a Money object.
       if (survives(input) && (typeof input !== 'string' || storage.kind !== 'text')) return input;
-      return mapValue(storage.parse(input, conventions), (stored) => guarded(() => transformer.from(stored)) ?? INVALID);
+      return mapValue(
+        storage.parse(input, conventions),
+        (stored) => guarded(() => transformer.from(stored)) ?? INVALID,
+      );
     },
     format(value, conventions) {
       // Text that comes back as text is shown as it is: `to` may be a hash, which gives something new each time.
-      if (typeof value === 'string' && storage.kind === 'text' && guarded(() => transformer.from(value)) === value) return value;
+      if (
+        typeof value === 'string' &&
+        storage.kind === 'text' &&
+        guarded(() => transformer.from(value)) === value
+      )
+        return value;
       const stored = guarded(() => transformer.to(value));
-      return stored === null || stored === undefined || stored instanceof Problem ? '' : storage.format(stored, conventions);
+      return stored === null || stored === undefined || stored instanceof Problem
+        ? ''
+        : storage.format(stored, conventions);
     },
   };
 }
@@ -96,5 +122,7 @@ function guarded(run: () => unknown): unknown {
 
 /** 19.99 * 100 is 1998.9999999999998. */
 export function withoutFloatNoise(value: unknown): unknown {
-  return typeof value === 'number' && !Number.isInteger(value) ? Number(value.toPrecision(DOUBLE_DIGITS)) : value;
+  return typeof value === 'number' && !Number.isInteger(value)
+    ? Number(value.toPrecision(DOUBLE_DIGITS))
+    : value;
 }

@@ -2,9 +2,24 @@ import type { EntityMetadata } from 'typeorm';
 import { suggest } from '../../support/suggest.js';
 import { ChoiceSource } from '../choices/choice-source.js';
 import { definitionError, unknownField } from '../errors.js';
-import { isInverse, isManaged, isToMany, membersOf, relationBehind, type EmbeddedMetadata, type Member, type RelationMetadata } from '../mapping/metadata.js';
+import {
+  isInverse,
+  isManaged,
+  isToMany,
+  membersOf,
+  relationBehind,
+  type EmbeddedMetadata,
+  type Member,
+  type RelationMetadata,
+} from '../mapping/metadata.js';
 import { tableOf } from '../mapping/table.js';
-import type { ChoiceElement, CollectionElement, FieldElement, FieldsetElement, FieldsetOptions } from './elements.js';
+import type {
+  ChoiceElement,
+  CollectionElement,
+  FieldElement,
+  FieldsetElement,
+  FieldsetOptions,
+} from './elements.js';
 import { columnsOf } from './field-rules.js';
 import { assertKnownOptions } from './known-options.js';
 import type { EmbeddedField, Field, FieldBase, Leaf, Shape } from './shape.js';
@@ -24,93 +39,204 @@ interface Place {
   readonly guardsWholeRow: boolean;
 }
 
-export function compileForm(metadata: EntityMetadata, options: FieldsetOptions, guardsWholeRow: boolean): Shape {
+export function compileForm(
+  metadata: EntityMetadata,
+  options: FieldsetOptions,
+  guardsWholeRow: boolean,
+): Shape {
   return compileShape({ formName: metadata.name, metadata, trail: [], guardsWholeRow }, options);
 }
 
 function compileShape(place: Place, options: FieldsetOptions): Shape {
   const table = tableOf(place.metadata);
-  if (table.key.columns.length === 0) throw definitionError(subjectOf(place), `${place.metadata.name} has no primary key, so its rows cannot be edited.`);
+  if (table.key.columns.length === 0)
+    throw definitionError(
+      subjectOf(place),
+      `${place.metadata.name} has no primary key, so its rows cannot be edited.`,
+    );
   const fields = compileFields(place, options);
   const all = flatten(fields);
   const leaves = all.filter((field): field is Leaf => field.kind !== 'embedded');
   const relations = leaves.filter((field) => field.kind !== 'value');
-  const twice = relations.find((field, index) => relations.findIndex((other) => other.relation === field.relation) !== index);
-  if (twice) throw definitionError(`${place.formName}.${twice.id}`, 'the relation and its foreign key column are one field. List only one of them.');
+  const twice = relations.find(
+    (field, index) => relations.findIndex((other) => other.relation === field.relation) !== index,
+  );
+  if (twice)
+    throw definitionError(
+      `${place.formName}.${twice.id}`,
+      'the relation and its foreign key column are one field. List only one of them.',
+    );
 
   const shown = new Set(leaves.flatMap((field) => columnsOf(field, table)));
   const guarded = table.columns.filter((column) => {
     const { isPrimary, isVersion, isSelect, isVirtualProperty } = column.metadata;
-    return isPrimary || isVersion || (!isVirtualProperty && (shown.has(column) || (place.guardsWholeRow && isSelect)));
+    return (
+      isPrimary ||
+      isVersion ||
+      (!isVirtualProperty && (shown.has(column) || (place.guardsWholeRow && isSelect)))
+    );
   });
-  return { table, options, fields, leaves, relations, embeddeds: all.filter((field) => field.kind === 'embedded'), guarded };
+  return {
+    table,
+    options,
+    fields,
+    leaves,
+    relations,
+    embeddeds: all.filter((field) => field.kind === 'embedded'),
+    guarded,
+  };
 }
 
 function flatten(fields: readonly Field[]): Field[] {
-  return fields.flatMap((field) => (field.kind === 'embedded' ? [field, ...flatten(field.fields)] : [field]));
+  return fields.flatMap((field) =>
+    field.kind === 'embedded' ? [field, ...flatten(field.fields)] : [field],
+  );
 }
 
 function compileFields(place: Place, { fields, unmapped = {} }: FieldsetOptions): Field[] {
   if (typeof fields !== 'object' || fields === null || Array.isArray(fields)) {
-    throw definitionError(subjectOf(place), 'list the fields to edit, as in `fields: { name: true }`.');
+    throw definitionError(
+      subjectOf(place),
+      'list the fields to edit, as in `fields: { name: true }`.',
+    );
   }
   const members = membersOf(place.metadata, place.embedded);
-  const mapped = Object.entries(fields as Record<string, true | Element | undefined>).flatMap(([name, element]) => {
-    const member = members.get(name);
-    if (!member) throw unknownField(subjectOf(place, name), `is not a mapped property.${suggest(name, members.keys())}`);
-    if (element && element !== true) assertKnownOptions(subjectOf(place, name), element.kind, element.options);
-    return element ? [compileField(place, name, member, element === true ? undefined : element)] : [];
-  });
+  const mapped = Object.entries(fields as Record<string, true | Element | undefined>).flatMap(
+    ([name, element]) => {
+      const member = members.get(name);
+      if (!member)
+        throw unknownField(
+          subjectOf(place, name),
+          `is not a mapped property.${suggest(name, members.keys())}`,
+        );
+      if (element && element !== true)
+        assertKnownOptions(subjectOf(place, name), element.kind, element.options);
+      return element
+        ? [compileField(place, name, member, element === true ? undefined : element)]
+        : [];
+    },
+  );
   const others = Object.entries(unmapped).map(([name, element]) => {
-    if (element.kind !== 'field' || Object.hasOwn(fields, name)) throw definitionError(subjectOf(place, name), 'an unmapped input is a field() with a name of its own.');
+    if (element.kind !== 'field' || Object.hasOwn(fields, name))
+      throw definitionError(
+        subjectOf(place, name),
+        'an unmapped input is a field() with a name of its own.',
+      );
     assertKnownOptions(subjectOf(place, name), element.kind, element.options);
     return valueField(baseOf(place, name), element.options);
   });
   return [...mapped, ...others];
 }
 
-function compileField(place: Place, name: string, member: Member, element: Element | undefined): Field {
+function compileField(
+  place: Place,
+  name: string,
+  member: Member,
+  element: Element | undefined,
+): Field {
   if (member.kind === 'embedded') return compileEmbedded(place, name, member.metadata, element);
   const relation = member.kind === 'relation' ? member.metadata : relationBehind(member.metadata);
   if (relation) return compileRelation(place, name, relation, element);
   if (element && element.kind !== 'field') {
-    throw definitionError(subjectOf(place, name), 'this is a column, not a relation. Use `true` or field(), which also takes valueOptions.');
+    throw definitionError(
+      subjectOf(place, name),
+      'this is a column, not a relation. Use `true` or field(), which also takes valueOptions.',
+    );
   }
-  return valueField(baseOf(place, name), element?.options ?? {}, tableOf(place.metadata).column(member.metadata as EntityMetadata['columns'][number]));
+  return valueField(
+    baseOf(place, name),
+    element?.options ?? {},
+    tableOf(place.metadata).column(member.metadata as EntityMetadata['columns'][number]),
+  );
 }
 
-function compileEmbedded(place: Place, name: string, embedded: EmbeddedMetadata, element: Element | undefined): EmbeddedField {
-  if (element && element.kind !== 'fieldset') throw definitionError(subjectOf(place, name), 'this is an embeddable. Use `true` or fieldset().');
-  const editable = [...membersOf(place.metadata, embedded)].filter(([, { kind, metadata }]) => kind !== 'column' || !(isManaged(metadata) || relationBehind(metadata)));
-  const options = element?.options ?? { fields: Object.fromEntries(editable.map(([property]) => [property, true as const])) };
+function compileEmbedded(
+  place: Place,
+  name: string,
+  embedded: EmbeddedMetadata,
+  element: Element | undefined,
+): EmbeddedField {
+  if (element && element.kind !== 'fieldset')
+    throw definitionError(
+      subjectOf(place, name),
+      'this is an embeddable. Use `true` or fieldset().',
+    );
+  const editable = [...membersOf(place.metadata, embedded)].filter(
+    ([, { kind, metadata }]) =>
+      kind !== 'column' || !(isManaged(metadata) || relationBehind(metadata)),
+  );
+  const options = element?.options ?? {
+    fields: Object.fromEntries(editable.map(([property]) => [property, true as const])),
+  };
   const fields = compileFields({ ...place, embedded, trail: [...place.trail, name] }, options);
   return { ...baseOf(place, name), kind: 'embedded', options, fields };
 }
 
-function compileRelation(place: Place, name: string, relation: RelationMetadata, element: Element | undefined): Field {
+function compileRelation(
+  place: Place,
+  name: string,
+  relation: RelationMetadata,
+  element: Element | undefined,
+): Field {
   const subject = subjectOf(place, name);
   const many = isToMany(relation);
-  const base = { ...baseOf(place, name), words: inWords(relation.propertyName), relation, many, target: tableOf(relation.inverseEntityMetadata) };
-  if (relation.propertyPath === place.toParent?.propertyPath) throw definitionError(subject, 'the form sets the parent itself. Leave this field out.');
+  const base = {
+    ...baseOf(place, name),
+    words: inWords(relation.propertyName),
+    relation,
+    many,
+    target: tableOf(relation.inverseEntityMetadata),
+  };
+  if (relation.propertyPath === place.toParent?.propertyPath)
+    throw definitionError(subject, 'the form sets the parent itself. Leave this field out.');
 
   if (element?.kind === 'fieldset' || element?.kind === 'collection') {
     if (element.kind === 'collection' ? !relation.isOneToMany : many) {
-      throw definitionError(subject, 'collection() is for a one-to-many relation, and fieldset() for a to-one relation or an embeddable.');
+      throw definitionError(
+        subject,
+        'collection() is for a one-to-many relation, and fieldset() for a to-one relation or an embeddable.',
+      );
     }
     const toParent = isInverse(relation) ? relation.inverseRelation : undefined;
-    const inner = { ...place, metadata: relation.inverseEntityMetadata, embedded: undefined, trail: [...place.trail, name], toParent };
-    return { ...base, kind: 'nested', options: element.options, shape: compileShape(inner, element.options) };
+    const inner = {
+      ...place,
+      metadata: relation.inverseEntityMetadata,
+      embedded: undefined,
+      trail: [...place.trail, name],
+      toParent,
+    };
+    return {
+      ...base,
+      kind: 'nested',
+      options: element.options,
+      shape: compileShape(inner, element.options),
+    };
   }
   const kind = !element || element.kind === 'field' ? 'select' : element.kind;
-  if (kind === (many ? 'radio' : 'checkboxes')) throw definitionError(subject, 'objectRadio() is for a to-one relation, and objectMultiCheckbox() for a to-many one.');
+  if (kind === (many ? 'radio' : 'checkboxes'))
+    throw definitionError(
+      subject,
+      'objectRadio() is for a to-one relation, and objectMultiCheckbox() for a to-many one.',
+    );
   if (element?.kind === 'field') assertKnownOptions(subject, 'select', element.options);
   const options = (element as ChoiceElement | undefined)?.options ?? {};
-  if (options.search && kind !== 'select') throw definitionError(subject, 'only objectSelect() has a search mode.');
-  return { ...base, kind: 'choice', element: kind, options, source: new ChoiceSource(subject, relation, options) };
+  if (options.search && kind !== 'select')
+    throw definitionError(subject, 'only objectSelect() has a search mode.');
+  return {
+    ...base,
+    kind: 'choice',
+    element: kind,
+    options,
+    source: new ChoiceSource(subject, relation, options),
+  };
 }
 
 function baseOf(place: Place, name: string): FieldBase {
-  return { path: [...(place.embedded?.parentPropertyNames ?? []), name], id: [...place.trail, name].join('.'), words: inWords(name) };
+  return {
+    path: [...(place.embedded?.parentPropertyNames ?? []), name],
+    id: [...place.trail, name].join('.'),
+    words: inWords(name),
+  };
 }
 
 function subjectOf(place: Place, ...name: string[]): string {
@@ -118,6 +244,10 @@ function subjectOf(place: Place, ...name: string[]): string {
 }
 
 function inWords(property: string): string {
-  const words = property.replace(/([a-z\d])([A-Z])/g, '$1 $2').replace(/_+/g, ' ').trim().toLowerCase();
+  const words = property
+    .replace(/([a-z\d])([A-Z])/g, '$1 $2')
+    .replace(/_+/g, ' ')
+    .trim()
+    .toLowerCase();
   return words.charAt(0).toUpperCase() + words.slice(1);
 }

@@ -1,4 +1,11 @@
-import type { EntityManager, FindOptionsOrder, FindOptionsRelations, FindOptionsWhere, Repository, SelectQueryBuilder } from 'typeorm';
+import type {
+  EntityManager,
+  FindOptionsOrder,
+  FindOptionsRelations,
+  FindOptionsWhere,
+  Repository,
+  SelectQueryBuilder,
+} from 'typeorm';
 import type { Attributes } from '../codecs/codec.js';
 import type { MessageTexts } from '../messages.js';
 import type { FromContext, FormValidator, Validator } from '../validation/validator.js';
@@ -7,7 +14,8 @@ type Property<T> = keyof T & string;
 type OrFromContext<T> = T | FromContext<T>;
 
 /** The entity at the other end of a relation, whether the property holds one, a list or a promise. */
-export type Related<Value> = NonNullable<Awaited<Value>> extends readonly (infer Item)[] ? Item : NonNullable<Awaited<Value>>;
+export type Related<Value> =
+  NonNullable<Awaited<Value>> extends readonly (infer Item)[] ? Item : NonNullable<Awaited<Value>>;
 
 export interface CommonOptions {
   /** By default the property's name in words. */
@@ -27,7 +35,9 @@ export interface InputOptions<Value> extends CommonOptions {
   /** The text of the option that means "none". */
   emptyOption?: OrFromContext<string>;
   /** Options to offer, instead of those from the mapping or the database. */
-  valueOptions?: readonly ValueOption[] | FromContext<readonly ValueOption[] | Promise<readonly ValueOption[]>, [em: EntityManager]>;
+  valueOptions?:
+    | readonly ValueOption[]
+    | FromContext<readonly ValueOption[] | Promise<readonly ValueOption[]>, [em: EntityManager]>;
 }
 
 export type ValueOption =
@@ -36,7 +46,22 @@ export type ValueOption =
 
 export interface FieldOptions<Value = unknown> extends InputOptions<Value> {
   /** `textarea`, `select`, `radio` or the type of an `<input>`. */
-  element?: 'text' | 'textarea' | 'select' | 'radio' | 'checkbox' | 'email' | 'url' | 'tel' | 'password' | 'hidden' | 'number' | 'date' | 'time' | 'datetime-local' | 'search';
+  element?:
+    | 'text'
+    | 'textarea'
+    | 'select'
+    | 'radio'
+    | 'checkbox'
+    | 'email'
+    | 'url'
+    | 'tel'
+    | 'password'
+    | 'hidden'
+    | 'number'
+    | 'date'
+    | 'time'
+    | 'datetime-local'
+    | 'search';
   /** Whether spaces around text are dropped. They are, except in passwords. */
   trim?: boolean;
   /** The stored value is never shown, and an empty input keeps it. The default for passwords and `select: false` columns. */
@@ -53,7 +78,10 @@ export interface SearchOptions<T> {
   pageSize?: number;
 }
 
-export interface ChoiceOptions<T = Record<string, unknown>, Value = T | T[]> extends InputOptions<Value> {
+export interface ChoiceOptions<
+  T = Record<string, unknown>,
+  Value = T | T[],
+> extends InputOptions<Value> {
   /** The property or method that gives an option's label. */
   property?: Property<T>;
   labelGenerator?(entity: T): string | null | undefined;
@@ -64,8 +92,17 @@ export interface ChoiceOptions<T = Record<string, unknown>, Value = T | T[]> ext
   /** Narrows the query, whose alias is `choice`. */
   scope?(query: SelectQueryBuilder<T & object>, ...context: Parameters<FromContext<void>>): unknown;
   /** Gives all the choices, also each time a submitted one is checked. */
-  findMethod?: { name: string; params?: unknown } | { find(repository: Repository<T & object>, ...context: Parameters<FromContext<void>>): Promise<Iterable<T>> | Iterable<T> }['find'];
-  optionAttributes?: Readonly<Record<string, Attributes[string] | { of(entity: T): Attributes[string] | null }['of']>>;
+  findMethod?:
+    | { name: string; params?: unknown }
+    | {
+        find(
+          repository: Repository<T & object>,
+          ...context: Parameters<FromContext<void>>
+        ): Promise<Iterable<T>> | Iterable<T>;
+      }['find'];
+  optionAttributes?: Readonly<
+    Record<string, Attributes[string] | { of(entity: T): Attributes[string] | null }['of']>
+  >;
   optgroupIdentifier?: Property<T> | { of(entity: T): string | null | undefined }['of'];
   /** The group of options that have none. */
   optgroupDefault?: string;
@@ -125,38 +162,57 @@ type Target<Value> = Related<Value> extends object ? Related<Value> : Record<str
 
 type ElementFor<Value> =
   | FieldElement<NonNullable<Value>>
-  | ChoiceElement<Target<Value>, NonNullable<Awaited<Value>> extends readonly unknown[] ? Target<Value>[] : Target<Value>>
+  | ChoiceElement<
+      Target<Value>,
+      NonNullable<Awaited<Value>> extends readonly unknown[] ? Target<Value>[] : Target<Value>
+    >
   | FieldsetElement<Related<Value>>
   | CollectionElement<Related<Value>>;
 
-export type Fields<T> = { readonly [Name in Property<T> as T[Name] extends (...values: never[]) => unknown ? never : Name]?: true | ElementFor<T[Name]> };
+export type Fields<T> = {
+  readonly [
+    Name in Property<T> as T[Name] extends (...values: never[]) => unknown ? never : Name
+  ]?: true | ElementFor<T[Name]>;
+};
 
 /** A column, with more than the mapping says. */
-export function field<Value = unknown>(options: FieldOptions<NoInfer<Value>> = {}): FieldElement<Value> {
+export function field<Value = unknown>(
+  options: FieldOptions<NoInfer<Value>> = {},
+): FieldElement<Value> {
   return { kind: 'field', options };
 }
 
 /** A relation as a `<select>`, which is a multiple one for a to-many relation. */
-export function objectSelect<T = Record<string, unknown>, Value = T | T[]>(options: NoInfer<ChoiceOptions<T, Value>> = {}): ChoiceElement<T, Value> {
+export function objectSelect<T = Record<string, unknown>, Value = T | T[]>(
+  options: NoInfer<ChoiceOptions<T, Value>> = {},
+): ChoiceElement<T, Value> {
   return { kind: 'select', options };
 }
 
 /** A to-one relation as radio buttons. */
-export function objectRadio<T = Record<string, unknown>, Value = T>(options: NoInfer<ChoiceOptions<T, Value>> = {}): ChoiceElement<T, Value> {
+export function objectRadio<T = Record<string, unknown>, Value = T>(
+  options: NoInfer<ChoiceOptions<T, Value>> = {},
+): ChoiceElement<T, Value> {
   return { kind: 'radio', options };
 }
 
 /** A to-many relation as checkboxes. */
-export function objectMultiCheckbox<T = Record<string, unknown>, Value = T[]>(options: NoInfer<ChoiceOptions<T, Value>> = {}): ChoiceElement<T, Value> {
+export function objectMultiCheckbox<T = Record<string, unknown>, Value = T[]>(
+  options: NoInfer<ChoiceOptions<T, Value>> = {},
+): ChoiceElement<T, Value> {
   return { kind: 'checkboxes', options };
 }
 
 /** The fields of an embeddable, or of the entity at the end of a to-one relation. */
-export function fieldset<T = Record<string, unknown>>(options: NoInfer<FieldsetOptions<T>>): FieldsetElement<T> {
+export function fieldset<T = Record<string, unknown>>(
+  options: NoInfer<FieldsetOptions<T>>,
+): FieldsetElement<T> {
   return { kind: 'fieldset', options };
 }
 
 /** The rows of a one-to-many relation. */
-export function collection<T = Record<string, unknown>>(options: NoInfer<CollectionOptions<T>>): CollectionElement<T> {
+export function collection<T = Record<string, unknown>>(
+  options: NoInfer<CollectionOptions<T>>,
+): CollectionElement<T> {
   return { kind: 'collection', options };
 }

@@ -11,13 +11,29 @@ export function columnsOf(field: Leaf, table: Table): Column[] {
 
 export function isReadOnly(field: InputField, isStored: boolean): boolean {
   if (field.options.readOnly) return true;
-  const columns = field.kind === 'value' ? [field.column?.metadata] : field.relation.isWithJoinColumn ? field.relation.joinColumns : [];
-  return columns.length > 0 && columns.every((column) => column && (isManaged(column) || (isStored ? column.isPrimary || !column.isUpdate : !column.isInsert)));
+  const columns =
+    field.kind === 'value'
+      ? [field.column?.metadata]
+      : field.relation.isWithJoinColumn
+        ? field.relation.joinColumns
+        : [];
+  return (
+    columns.length > 0 &&
+    columns.every(
+      (column) =>
+        column &&
+        (isManaged(column) || (isStored ? column.isPrimary || !column.isUpdate : !column.isInsert)),
+    )
+  );
 }
 
 export function isRequired(field: InputField, isStored: boolean): boolean {
   if (field.options.required !== undefined) return field.options.required;
-  if (field.kind === 'choice') return !mayBeEmpty(field.relation) && (isStored || field.relation.joinColumns.some((column) => column.default === undefined));
+  if (field.kind === 'choice')
+    return (
+      !mayBeEmpty(field.relation) &&
+      (isStored || field.relation.joinColumns.some((column) => column.default === undefined))
+    );
   if (field.nullable || ['boolean', 'set', 'list'].includes(field.codec.kind)) return false;
   const fallback = field.column?.metadata.default;
   return fallback !== '' && (isStored || fallback === undefined);
@@ -25,5 +41,7 @@ export function isRequired(field: InputField, isStored: boolean): boolean {
 
 /** Whether a browser submits nothing at all for the field when it is off or empty. */
 export function vanishesWhenEmpty(field: InputField): boolean {
-  return field.kind === 'choice' ? field.many : field.codec.kind === 'set' || field.element === 'checkbox';
+  return field.kind === 'choice'
+    ? field.many
+    : field.codec.kind === 'set' || field.element === 'checkbox';
 }

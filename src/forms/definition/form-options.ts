@@ -16,7 +16,8 @@ export interface Presentation {
   id?: string;
 }
 
-export interface FormOptions<Entity = Record<string, unknown>> extends Pick<FieldsetOptions<Entity>, 'fields' | 'unmapped' | 'validators'>, Presentation {
+export interface FormOptions<Entity = Record<string, unknown>>
+  extends Pick<FieldsetOptions<Entity>, 'fields' | 'unmapped' | 'validators'>, Presentation {
   /** Named lists of fields, such as `name` or `lines.quantity`, for `setValidationGroup`. */
   groups?: Readonly<Record<string, readonly string[]>>;
   classes?: FormClasses;

@@ -6,7 +6,16 @@ const INPUT = [...COMMON, 'required', 'readOnly', 'attributes', 'emptyOption', '
 const FIELDSET = [...COMMON, 'fields', 'unmapped'];
 const CHOICE = [
   ...INPUT,
-  ...['property', 'labelGenerator', 'where', 'order', 'relations', 'scope', 'findMethod', 'optionAttributes'],
+  ...[
+    'property',
+    'labelGenerator',
+    'where',
+    'order',
+    'relations',
+    'scope',
+    'findMethod',
+    'optionAttributes',
+  ],
   ...['optgroupIdentifier', 'optgroupDefault', 'search', 'maxOptions', 'cache', 'allowMove'],
 ];
 
@@ -23,16 +32,44 @@ const KNOWN = {
   checkboxes: CHOICE,
   fieldset: FIELDSET,
   collection: [...FIELDSET, 'allowAdd', 'allowRemove', 'extra', 'min', 'max'],
-  hydrator: ['byValue', 'namingStrategy', 'strategies', 'filter', 'fields', 'addOnly', 'locale', 'timeZone', 'messages', 'translate', 'limits'],
-  form: ['fields', 'unmapped', 'validators', 'messages', 'translate', 'locale', 'timeZone', 'groups', 'classes', 'limits', 'stale', 'secret', 'id'],
+  hydrator: [
+    'byValue',
+    'namingStrategy',
+    'strategies',
+    'filter',
+    'fields',
+    'addOnly',
+    'locale',
+    'timeZone',
+    'messages',
+    'translate',
+    'limits',
+  ],
+  form: [
+    'fields',
+    'unmapped',
+    'validators',
+    'messages',
+    'translate',
+    'locale',
+    'timeZone',
+    'groups',
+    'classes',
+    'limits',
+    'stale',
+    'secret',
+    'id',
+  ],
 };
 
 /** Without a compiler, a misspelt `where` would offer every tenant's rows. */
 export function assertKnownOptions(subject: string, kind: string, options: object): void {
-  if (!Object.hasOwn(KNOWN, kind)) throw definitionError(subject, 'give `true` or an element such as field() or objectSelect().');
+  if (!Object.hasOwn(KNOWN, kind))
+    throw definitionError(subject, 'give `true` or an element such as field() or objectSelect().');
   const known = KNOWN[kind as keyof typeof KNOWN];
   const stranger = Object.keys(options).find((name) => !known.includes(name));
-  if (stranger !== undefined) throw definitionError(subject, `there is no option "${stranger}".${suggest(stranger, known)}`);
+  if (stranger !== undefined)
+    throw definitionError(subject, `there is no option "${stranger}".${suggest(stranger, known)}`);
   for (const name of ['limits', 'search']) {
     const inner: unknown = Reflect.get(options, name);
     if (typeof inner === 'object' && inner !== null) assertKnownOptions(subject, name, inner);

@@ -3,7 +3,12 @@ import type { Codec } from '../codecs/codec.js';
 import type { Column } from '../mapping/column.js';
 import type { RelationMetadata } from '../mapping/metadata.js';
 import type { Table } from '../mapping/table.js';
-import type { ChoiceOptions, CollectionOptions, FieldOptions, FieldsetOptions } from './elements.js';
+import type {
+  ChoiceOptions,
+  CollectionOptions,
+  FieldOptions,
+  FieldsetOptions,
+} from './elements.js';
 
 /** A definition, checked against one connection's mapping: the fields of one entity. */
 export interface Shape {

@@ -27,7 +27,9 @@ const flagCodec: Codec = {
 
 export function valueField(base: FieldBase, options: FieldOptions, column?: Column): ValueField {
   const isFlag = options.element === 'checkbox' && column?.codec.kind === 'integer';
-  const codec = isFlag ? flagCodec : (column?.codec ?? UNMAPPED_CODECS[options.element ?? ''] ?? textCodec());
+  const codec = isFlag
+    ? flagCodec
+    : (column?.codec ?? UNMAPPED_CODECS[options.element ?? ''] ?? textCodec());
   const nullable = column ? column.metadata.isNullable : codec.kind !== 'boolean';
   const isPassword = options.element === 'password';
   return {
@@ -39,7 +41,10 @@ export function valueField(base: FieldBase, options: FieldOptions, column?: Colu
     nullable,
     element: options.element ?? elementFor(codec, nullable, options),
     trim: options.trim ?? !isPassword,
-    writeOnly: options.writeOnly ?? (isPassword || (column?.metadata.isSelect === false && codec.kind !== 'boolean' && codec.kind !== 'set')),
+    writeOnly:
+      options.writeOnly ??
+      (isPassword ||
+        (column?.metadata.isSelect === false && codec.kind !== 'boolean' && codec.kind !== 'set')),
   };
 }
 

@@ -4,7 +4,15 @@ import { suggest } from '../../support/suggest.js';
 import { conventionsOf, type Conventions } from '../codecs/codec.js';
 import { assertKnownOptions } from '../definition/known-options.js';
 import { assertEntity, HydrationError, unknownField } from '../errors.js';
-import { assertNotOtherEntity, concreteMetadata, membersOf, metadataOf, type EmbeddedMetadata, type Holder, type Member } from '../mapping/metadata.js';
+import {
+  assertNotOtherEntity,
+  concreteMetadata,
+  membersOf,
+  metadataOf,
+  type EmbeddedMetadata,
+  type Holder,
+  type Member,
+} from '../mapping/metadata.js';
 import { methodFor, relatedOf } from '../mapping/properties.js';
 import { tableOf } from '../mapping/table.js';
 import { FORM_KEY, MessageList, Problem } from '../messages.js';
@@ -19,13 +27,21 @@ export class EntityHydrator<Entity extends object> {
   readonly #options: HydratorOptions;
   readonly #conventions: Conventions;
 
-  constructor(em: EntityManager, entity: EntitySchema<Entity> | ObjectType<Entity>, options: HydratorOptions = {}) {
+  constructor(
+    em: EntityManager,
+    entity: EntitySchema<Entity> | ObjectType<Entity>,
+    options: HydratorOptions = {},
+  ) {
     this.#em = em;
     this.#metadata = metadataOf(em, entity);
     this.#options = options;
     this.#conventions = conventionsOf(options.locale, options.timeZone);
     assertKnownOptions(this.#metadata.name, 'hydrator', options);
-    const paths = [...(options.fields ?? []), ...(options.addOnly ?? []), ...Object.keys(options.strategies ?? {}).filter((path) => path !== '*')];
+    const paths = [
+      ...(options.fields ?? []),
+      ...(options.addOnly ?? []),
+      ...Object.keys(options.strategies ?? {}).filter((path) => path !== '*'),
+    ];
     for (const path of paths) assertPath(this.#metadata, path);
   }
 
@@ -33,31 +49,53 @@ export class EntityHydrator<Entity extends object> {
   extract(entity: Entity): Record<string, unknown> {
     assertEntity('extract', entity);
     const { filter, namingStrategy } = this.#options;
-    const entries = [...membersOf(concreteMetadata(this.#metadata, entity))].flatMap(([property, member]) => {
-      const held = (filter?.(property, entity) ?? true) ? this.#read(entity as Holder, property, member) : undefined;
-      const strategy = strategyFor(this.#options, property);
-      return held === undefined ? [] : [[namingStrategy?.extract(property) ?? property, strategy?.extract ? strategy.extract(held, entity) : held]];
-    });
+    const entries = [...membersOf(concreteMetadata(this.#metadata, entity))].flatMap(
+      ([property, member]) => {
+        const held =
+          (filter?.(property, entity) ?? true)
+            ? this.#read(entity as Holder, property, member)
+            : undefined;
+        const strategy = strategyFor(this.#options, property);
+        return held === undefined
+          ? []
+          : [
+              [
+                namingStrategy?.extract(property) ?? property,
+                strategy?.extract ? strategy.extract(held, entity) : held,
+              ],
+            ];
+      },
+    );
     return Object.fromEntries(entries) as Record<string, unknown>;
   }
 
   /** Converts the data and puts it on the entity, a new one by default. Throws a `HydrationError`, having changed nothing, unless all of it converts. */
-  async hydrate(data: unknown, entity = tableOf(this.#metadata).create() as Entity): Promise<Entity> {
+  async hydrate(
+    data: unknown,
+    entity = tableOf(this.#metadata).create() as Entity,
+  ): Promise<Entity> {
     assertEntity('hydrate', entity);
     assertNotOtherEntity('hydrate', this.#metadata, entity);
     const messages = new MessageList(this.#options);
     const plan = new Plan(this.#em, this.#options, this.#conventions, messages);
     const body = readBody(data, { ...DEFAULT_LIMITS, ...this.#options.limits });
     if (body instanceof Problem) messages.add(FORM_KEY, body);
-    else await onPrimary(this.#em, () => plan.add(this.#metadata, [{ entity: entity as Holder, data: body, name: '' }]));
+    else
+      await onPrimary(this.#em, () =>
+        plan.add(this.#metadata, [{ entity: entity as Holder, data: body, name: '' }]),
+      );
     if (messages.count > 0) throw new HydrationError(this.#metadata.name, messages.toObject());
     plan.apply();
     return entity;
   }
 
   #read(entity: Holder, property: string, member: Member): unknown {
-    const getter = this.#options.byValue === false ? undefined : (methodFor(entity, 'get', property) ?? methodFor(entity, 'is', property));
-    if (member.kind === 'relation' && (member.metadata.isLazy || !getter)) return relatedOf(entity, member.metadata);
+    const getter =
+      this.#options.byValue === false
+        ? undefined
+        : (methodFor(entity, 'get', property) ?? methodFor(entity, 'is', property));
+    if (member.kind === 'relation' && (member.metadata.isLazy || !getter))
+      return relatedOf(entity, member.metadata);
     return getter ? getter() : entity[property];
   }
 }
@@ -66,10 +104,17 @@ function assertPath(root: EntityMetadata, path: string): void {
   let metadata: EntityMetadata | undefined = root;
   let embedded: EmbeddedMetadata | undefined;
   for (const name of path.split('.')) {
-    const members: Map<string, Member> = metadata ? membersOf(metadata, embedded) : new Map<string, Member>();
+    const members: Map<string, Member> = metadata
+      ? membersOf(metadata, embedded)
+      : new Map<string, Member>();
     const member = members.get(name);
-    if (!member) throw unknownField(`${root.name}.${path}`, `is not a mapped property.${suggest(name, members.keys())}`);
+    if (!member)
+      throw unknownField(
+        `${root.name}.${path}`,
+        `is not a mapped property.${suggest(name, members.keys())}`,
+      );
     embedded = member.kind === 'embedded' ? member.metadata : undefined;
-    if (member.kind !== 'embedded') metadata = member.kind === 'relation' ? member.metadata.inverseEntityMetadata : undefined;
+    if (member.kind !== 'embedded')
+      metadata = member.kind === 'relation' ? member.metadata.inverseEntityMetadata : undefined;
   }
 }

@@ -34,14 +34,26 @@ export interface HydratorOptions {
 
 /** `unitCost` in the entity, `unit_cost` in the data. */
 export const underscoreNaming: NamingStrategy = {
-  extract: (property) => property.replace(/([a-z\d])([A-Z])/g, '$1_$2').replace(/([A-Z])([A-Z][a-z])/g, '$1_$2').toLowerCase(),
-  hydrate: (key) => key.replace(/(?<=[a-z\d])_([a-z\d])/g, (_, letter: string) => letter.toUpperCase()),
+  extract: (property) =>
+    property
+      .replace(/([a-z\d])([A-Z])/g, '$1_$2')
+      .replace(/([A-Z])([A-Z][a-z])/g, '$1_$2')
+      .toLowerCase(),
+  hydrate: (key) =>
+    key.replace(/(?<=[a-z\d])_([a-z\d])/g, (_, letter: string) => letter.toUpperCase()),
 };
 
-export function strategyFor({ strategies }: HydratorOptions, path: string): FieldStrategy | undefined {
+export function strategyFor(
+  { strategies }: HydratorOptions,
+  path: string,
+): FieldStrategy | undefined {
   return strategies && (Object.hasOwn(strategies, path) ? strategies[path] : strategies['*']);
 }
 
 export function mayWrite({ fields }: HydratorOptions, path: string): boolean {
-  return fields?.some((listed) => listed === path || path.startsWith(`${listed}.`) || listed.startsWith(`${path}.`)) ?? true;
+  return (
+    fields?.some(
+      (listed) => listed === path || path.startsWith(`${listed}.`) || listed.startsWith(`${path}.`),
+    ) ?? true
+  );
 }

@@ -19,20 +19,45 @@ export interface Reference {
 }
 
 /** `path` leads to the relation from the hydrator's own entity. */
-export function readReference(plan: Plan, relation: RelationMetadata, path: string, parent: Holder, held: ReadonlySet<unknown>, name: string, input: unknown): Reference {
+export function readReference(
+  plan: Plan,
+  relation: RelationMetadata,
+  path: string,
+  parent: Holder,
+  held: ReadonlySet<unknown>,
+  name: string,
+  input: unknown,
+): Reference {
   const { metadata, key: codec } = tableOf(relation.inverseEntityMetadata);
-  if (held.has(input) || (typeof metadata.target === 'function' && input instanceof metadata.target)) return { name, instance: input as Holder };
+  if (
+    held.has(input) ||
+    (typeof metadata.target === 'function' && input instanceof metadata.target)
+  )
+    return { name, instance: input as Holder };
   if (!isData(input) || input instanceof Date || input instanceof Uint8Array) {
     const key = codec.parse(input);
     return key ? { name, key } : { name, problem: invalidChoice(input) };
   }
 
-  const values = Object.fromEntries([...plan.byProperty(metadata, input)].map(([property, { value }]) => [property, value]));
+  const values = Object.fromEntries(
+    [...plan.byProperty(metadata, input)].map(([property, { value }]) => [property, value]),
+  );
   const parts = codec.partsWithin(values, relation, parent);
-  const isFixed = (property: string) => metadata.columns.some((column) => column.propertyName === property && !column.embeddedMetadata && (column.isPrimary || isManaged(column)));
-  const hasMore = Object.keys(values).some((property) => !isFixed(property) && mayWrite(plan.options, `${path}.${property}`));
+  const isFixed = (property: string) =>
+    metadata.columns.some(
+      (column) =>
+        column.propertyName === property &&
+        !column.embeddedMetadata &&
+        (column.isPrimary || isManaged(column)),
+    );
+  const hasMore = Object.keys(values).some(
+    (property) => !isFixed(property) && mayWrite(plan.options, `${path}.${property}`),
+  );
   // Without a key and without data, it could only become a blank entity.
-  if (parts.some(isBlank)) return hasMore ? { name, data: input } : { name, problem: invalidChoice(input) };
+  if (parts.some(isBlank))
+    return hasMore ? { name, data: input } : { name, problem: invalidChoice(input) };
   const key = codec.fromParts(parts);
-  return key ? { name, key, data: hasMore ? input : undefined } : { name, problem: invalidChoice(parts.join(', ')) };
+  return key
+    ? { name, key, data: hasMore ? input : undefined }
+    : { name, problem: invalidChoice(parts.join(', ')) };
 }

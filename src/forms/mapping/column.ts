@@ -23,7 +23,12 @@ export class Column {
   readonly #untransformed: ColumnMetadata;
   #codec: Codec | undefined;
 
-  constructor(readonly metadata: ColumnMetadata, readonly index: number, driver: Driver, platform: Platform) {
+  constructor(
+    readonly metadata: ColumnMetadata,
+    readonly index: number,
+    driver: Driver,
+    platform: Platform,
+  ) {
     this.name = driver.escape(metadata.databaseName);
     this.#driver = driver;
     this.#platform = platform;
@@ -31,19 +36,29 @@ export class Column {
     this.#storage = storageCodec(metadata, platform);
     this.isInteger = this.#storage.kind === 'integer';
     this.#transformer = metadata.transformer && chain(metadata.transformer);
-    this.isPlain = !this.#transformer && (this.isInteger || this.#storage.kind === 'text' || this.#storage.kind === 'uuid');
-    this.isOwn = !metadata.isVirtual && !metadata.isVirtualProperty && metadata.relationMetadata?.propertyName !== metadata.propertyName;
-    this.#untransformed = metadata.transformer ? (Object.create(metadata, { transformer: { value: undefined } }) as ColumnMetadata) : metadata;
+    this.isPlain =
+      !this.#transformer &&
+      (this.isInteger || this.#storage.kind === 'text' || this.#storage.kind === 'uuid');
+    this.isOwn =
+      !metadata.isVirtual &&
+      !metadata.isVirtualProperty &&
+      metadata.relationMetadata?.propertyName !== metadata.propertyName;
+    this.#untransformed = metadata.transformer
+      ? (Object.create(metadata, { transformer: { value: undefined } }) as ColumnMetadata)
+      : metadata;
   }
 
   /** Worked out on demand, since that calls the user's transformer. */
   get codec(): Codec {
-    return (this.#codec ??= this.#transformer ? transformedCodec(this.#storage, this.#transformer) : this.#storage);
+    return (this.#codec ??= this.#transformer
+      ? transformedCodec(this.#storage, this.#transformer)
+      : this.#storage);
   }
 
   get(entity: Holder): unknown {
     const { embeddedMetadata, propertyName, relationMetadata } = this.metadata;
-    if (relationMetadata?.propertyName === propertyName) return this.metadata.getEntityValue(entity);
+    if (relationMetadata?.propertyName === propertyName)
+      return this.metadata.getEntityValue(entity);
     return holderOf(entity, embeddedMetadata)?.[propertyName];
   }
 
@@ -53,29 +68,37 @@ export class Column {
   }
 
   fromStorage(raw: unknown): unknown {
-    return this.isPlain && (typeof raw === 'number' || this.metadata.type !== Number) ? raw : this.#driver.prepareHydratedValue(raw, this.metadata);
+    return this.isPlain && (typeof raw === 'number' || this.metadata.type !== Number)
+      ? raw
+      : this.#driver.prepareHydratedValue(raw, this.metadata);
   }
 
   /** The expression that reads the column from the table called `alias`. */
   read(alias: string): string {
     const path = `${alias}.${this.name}`;
-    if (this.metadata.isVirtualProperty && this.metadata.query) return `(${this.metadata.query(alias)})`;
-    if (this.#isSpatial()) return this.#platform === 'postgres' ? `ST_AsGeoJSON(${path})::json` : `ST_AsText(${path})`;
+    if (this.metadata.isVirtualProperty && this.metadata.query)
+      return `(${this.metadata.query(alias)})`;
+    if (this.#isSpatial())
+      return this.#platform === 'postgres' ? `ST_AsGeoJSON(${path})::json` : `ST_AsText(${path})`;
     // As text it is parsed once. TypeORM parses what the driver has parsed, which turns "123" into 123.
     if (this.#type === 'json' && isMysqlFamily(this.#platform)) return `CAST(${path} AS CHAR)`;
     if (this.#platform !== 'sqlite') return path;
     if (this.#type === 'jsonb') return `json(${path})`;
     const max = Number.MAX_SAFE_INTEGER;
-    return /big|int8/.test(this.#type) ? `CASE WHEN ${path} BETWEEN -${max} AND ${max} THEN ${path} ELSE CAST(${path} AS TEXT) END` : path;
+    return /big|int8/.test(this.#type)
+      ? `CASE WHEN ${path} BETWEEN -${max} AND ${max} THEN ${path} ELSE CAST(${path} AS TEXT) END`
+      : path;
   }
 
   /** The expression that stores a bound parameter in the column. */
   write(placeholder: string): string {
     const { srid } = this.metadata;
-    if (this.#platform === 'sqlite') return this.#type === 'jsonb' ? `jsonb(${placeholder})` : placeholder;
+    if (this.#platform === 'sqlite')
+      return this.#type === 'jsonb' ? `jsonb(${placeholder})` : placeholder;
     if (!this.#isSpatial()) return placeholder;
     // MariaDB reads malformed text as NULL. Giving the column something else makes it refuse.
-    if (this.#platform !== 'postgres') return `COALESCE(ST_GeomFromText(${placeholder}${srid ? `, ${srid}` : ''}), 'malformed')`;
+    if (this.#platform !== 'postgres')
+      return `COALESCE(ST_GeomFromText(${placeholder}${srid ? `, ${srid}` : ''}), 'malformed')`;
     return `${srid ? `ST_SetSRID(ST_GeomFromGeoJSON(${placeholder}), ${srid})` : `ST_GeomFromGeoJSON(${placeholder})`}::${this.#type}`;
   }
 

@@ -15,7 +15,8 @@ export class Journal {
     }
     for (const { embeddedMetadata, propertyName, isVirtual } of metadata.columns) {
       const holder = holderOf(entity, embeddedMetadata);
-      if (holder && !isVirtual && !Object.hasOwn(holder, propertyName)) this.#rememberAccessor(holder, propertyName);
+      if (holder && !isVirtual && !Object.hasOwn(holder, propertyName))
+        this.#rememberAccessor(holder, propertyName);
     }
   }
 
@@ -29,7 +30,8 @@ export class Journal {
     for (const name of Object.keys(holder)) {
       const value = holder[name];
       values.set(name, value);
-      if (Array.isArray(value) && !Object.isFrozen(value) && !this.#before.has(value)) this.#rememberList(value);
+      if (Array.isArray(value) && !Object.isFrozen(value) && !this.#before.has(value))
+        this.#rememberList(value);
     }
     this.#before.set(holder, () => {
       for (const name of Object.keys(holder)) if (!values.has(name)) delete holder[name];

@@ -13,12 +13,17 @@ export interface RowKey {
 
 /** Spells and reads an entity's primary key. A composite one is the JSON list of its parts. */
 export class KeyCodec {
-  constructor(readonly columns: readonly Column[], private readonly platform: Platform) {}
+  constructor(
+    readonly columns: readonly Column[],
+    private readonly platform: Platform,
+  ) {}
 
   /** Nothing until every part is set. */
   of(entity: Holder): RowKey | undefined {
     const values = this.columns.map((column) => column.get(entity));
-    return values.some((value) => value === null || value === undefined) ? undefined : this.#fromValues(values);
+    return values.some((value) => value === null || value === undefined)
+      ? undefined
+      : this.#fromValues(values);
   }
 
   /** The text for values as the driver gives them. */
@@ -35,7 +40,11 @@ export class KeyCodec {
   /** The key's parts in a child's data, those that point at the parent being the parent's own. */
   partsWithin(data: Holder, relation: RelationMetadata, parent: Holder | undefined): unknown[] {
     const toParent = isInverse(relation) ? relation.inverseRelation!.joinColumns : [];
-    return this.columns.map((column) => (toParent.includes(column.metadata) ? (column.metadata.referencedColumn!.getEntityValue(parent!) as unknown) : column.get(data)));
+    return this.columns.map((column) =>
+      toParent.includes(column.metadata)
+        ? (column.metadata.referencedColumn!.getEntityValue(parent!) as unknown)
+        : column.get(data),
+    );
   }
 
   fromParts(parts: readonly unknown[] | undefined): RowKey | undefined {
@@ -45,8 +54,13 @@ export class KeyCodec {
   }
 
   #partsOf(input: unknown): readonly unknown[] | undefined {
-    const isValue = typeof input !== 'object' || input === null || input instanceof Date || input instanceof Uint8Array;
-    if (!isValue && !Array.isArray(input)) return this.columns.map((column) => column.get(input as Holder));
+    const isValue =
+      typeof input !== 'object' ||
+      input === null ||
+      input instanceof Date ||
+      input instanceof Uint8Array;
+    if (!isValue && !Array.isArray(input))
+      return this.columns.map((column) => column.get(input as Holder));
     if (this.columns.length === 1) return [input];
     try {
       const parts: unknown = typeof input === 'string' ? JSON.parse(input) : input;
@@ -59,12 +73,16 @@ export class KeyCodec {
   #parsePart({ codec }: Column, part: unknown): unknown {
     if (part === null || part === undefined || Array.isArray(part)) return new Problem('invalid');
     // Outside PostgreSQL such a column is text, and rows may hold capitals or anything else.
-    if (codec.kind === 'uuid' && this.platform !== 'postgres' && isScalar(part)) return String(part).trim();
+    if (codec.kind === 'uuid' && this.platform !== 'postgres' && isScalar(part))
+      return String(part).trim();
     return codec.parse(part, NEUTRAL);
   }
 
   #fromValues(values: readonly unknown[]): RowKey {
-    return { text: this.#spell(values), stored: this.columns.map((column, index) => column.toStorage(values[index])) };
+    return {
+      text: this.#spell(values),
+      stored: this.columns.map((column, index) => column.toStorage(values[index])),
+    };
   }
 
   #spell(values: readonly unknown[]): string {

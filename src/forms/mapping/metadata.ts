@@ -21,26 +21,44 @@ export function metadataOf(em: EntityManager, target: EntityTarget<unknown>): En
   if (em.dataSource.hasMetadata(target)) return em.dataSource.getMetadata(target);
   const { name, options } = Object(target) as { name?: string; options?: { name?: string } };
   const label = options?.name ?? name ?? String(target);
-  throw new BundleError('FORM_ENTITY_UNKNOWN', `This entity manager does not map ${label}. Add it to the driver's paths or entities, or use the manager that has it.`);
+  throw new BundleError(
+    'FORM_ENTITY_UNKNOWN',
+    `This entity manager does not map ${label}. Add it to the driver's paths or entities, or use the manager that has it.`,
+  );
 }
 
 /** An instance of another entity would lend its key to an unrelated row. */
-export function assertNotOtherEntity(method: string, { dataSource, name, tablePath, target }: EntityMetadata, entity: object): void {
+export function assertNotOtherEntity(
+  method: string,
+  { dataSource, name, tablePath, target }: EntityMetadata,
+  entity: object,
+): void {
   const type = entity.constructor as Class | undefined;
-  if (!type || type === Object || (typeof target === 'function' && entity instanceof target)) return;
+  if (!type || type === Object || (typeof target === 'function' && entity instanceof target))
+    return;
   if (!dataSource.hasMetadata(type) || dataSource.getMetadata(type).tablePath === tablePath) return;
-  throw new BundleError('ARGUMENT_INVALID', `${method}() needs an instance of ${name}, not of ${type.name}.`);
+  throw new BundleError(
+    'ARGUMENT_INVALID',
+    `${method}() needs an instance of ${name}, not of ${type.name}.`,
+  );
 }
 
 /** The mapped properties directly on the entity, or on one of its embeddables. */
-export function membersOf(metadata: EntityMetadata, within?: EmbeddedMetadata): Map<string, Member> {
+export function membersOf(
+  metadata: EntityMetadata,
+  within?: EmbeddedMetadata,
+): Map<string, Member> {
   const members = new Map<string, Member>();
-  const isHere = (member: ColumnMetadata | RelationMetadata) => member.embeddedMetadata?.propertyPath === within?.propertyPath;
+  const isHere = (member: ColumnMetadata | RelationMetadata) =>
+    member.embeddedMetadata?.propertyPath === within?.propertyPath;
   for (const column of metadata.columns) {
-    if (isHere(column) && !column.isVirtual) members.set(column.propertyName, { kind: 'column', metadata: column });
+    if (isHere(column) && !column.isVirtual)
+      members.set(column.propertyName, { kind: 'column', metadata: column });
   }
-  for (const relation of metadata.relations.filter(isHere)) members.set(relation.propertyName, { kind: 'relation', metadata: relation });
-  for (const embedded of (within ?? metadata).embeddeds) members.set(embedded.propertyName, { kind: 'embedded', metadata: embedded });
+  for (const relation of metadata.relations.filter(isHere))
+    members.set(relation.propertyName, { kind: 'relation', metadata: relation });
+  for (const embedded of (within ?? metadata).embeddeds)
+    members.set(embedded.propertyName, { kind: 'embedded', metadata: embedded });
   return members;
 }
 
@@ -65,11 +83,30 @@ export function mayBeEmpty(relation: RelationMetadata): boolean {
 
 /** Whether the database or TypeORM fills the column, so that input never does. */
 export function isManaged(column: ColumnMetadata): boolean {
-  const { isGenerated, isVersion, isCreateDate, isUpdateDate, isDeleteDate, isDiscriminator, isVirtualProperty } = column;
-  return isGenerated || isVersion || isCreateDate || isUpdateDate || isDeleteDate || isDiscriminator || isVirtualProperty || column.asExpression !== undefined;
+  const {
+    isGenerated,
+    isVersion,
+    isCreateDate,
+    isUpdateDate,
+    isDeleteDate,
+    isDiscriminator,
+    isVirtualProperty,
+  } = column;
+  return (
+    isGenerated ||
+    isVersion ||
+    isCreateDate ||
+    isUpdateDate ||
+    isDeleteDate ||
+    isDiscriminator ||
+    isVirtualProperty ||
+    column.asExpression !== undefined
+  );
 }
 
 /** With single-table inheritance, the metadata of the subclass that `entity` is an instance of. */
 export function concreteMetadata(metadata: EntityMetadata, entity: object): EntityMetadata {
-  return metadata.childEntityMetadatas.find((child) => child.target === entity.constructor) ?? metadata;
+  return (
+    metadata.childEntityMetadatas.find((child) => child.target === entity.constructor) ?? metadata
+  );
 }

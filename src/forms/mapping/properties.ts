@@ -1,18 +1,27 @@
 import type { ColumnMetadata, EmbeddedMetadata, Holder, RelationMetadata } from './metadata.js';
 
 /** The entity or embeddable that has the property. */
-export function holderOf(entity: Holder, embedded: EmbeddedMetadata | undefined): Holder | undefined {
+export function holderOf(
+  entity: Holder,
+  embedded: EmbeddedMetadata | undefined,
+): Holder | undefined {
   if (!embedded) return entity;
-  return (holderOf(entity, embedded.parentEmbeddedMetadata)?.[embedded.propertyName] ?? undefined) as Holder | undefined;
+  return (holderOf(entity, embedded.parentEmbeddedMetadata)?.[embedded.propertyName] ??
+    undefined) as Holder | undefined;
 }
 
 export function ensureHolder(entity: Holder, embedded: EmbeddedMetadata | undefined): Holder {
   if (!embedded) return entity;
-  return (ensureHolder(entity, embedded.parentEmbeddedMetadata)[embedded.propertyName] ??= embedded.create()) as Holder;
+  return (ensureHolder(entity, embedded.parentEmbeddedMetadata)[embedded.propertyName] ??=
+    embedded.create()) as Holder;
 }
 
 /** TypeORM's own `setEntityValue` merges a related entity into the one held before. */
-export function assign(entity: Holder, member: ColumnMetadata | RelationMetadata, value: unknown): void {
+export function assign(
+  entity: Holder,
+  member: ColumnMetadata | RelationMetadata,
+  value: unknown,
+): void {
   ensureHolder(entity, member.embeddedMetadata)[member.propertyName] = value;
 }
 
@@ -23,7 +32,13 @@ export function relatedOf(entity: Holder, relation: RelationMetadata): unknown {
 
 export function relatedListOf(entity: Holder, relation: RelationMetadata): Holder[] {
   const related = relatedOf(entity, relation);
-  return (Array.isArray(related) ? related : typeof related === 'object' && related !== null ? [related] : []) as Holder[];
+  return (
+    Array.isArray(related)
+      ? related
+      : typeof related === 'object' && related !== null
+        ? [related]
+        : []
+  ) as Holder[];
 }
 
 /** Sets the relation, and with it any foreign key column that is mapped as a property of its own. */
@@ -47,11 +62,16 @@ export function syncForeignKey(entity: Holder, relation: RelationMetadata): void
 export function assignParent(child: Holder, relation: RelationMetadata, parent: Holder): void {
   assignRelated(child, relation, parent);
   const holder = ensureHolder(child, relation.embeddedMetadata);
-  if (Object.hasOwn(holder, slotOf(relation))) Object.defineProperty(holder, slotOf(relation), { enumerable: false });
+  if (Object.hasOwn(holder, slotOf(relation)))
+    Object.defineProperty(holder, slotOf(relation), { enumerable: false });
 }
 
 /** The method that `verb` and the property's name make, such as `setName`. */
-export function methodFor(holder: object, verb: string, property: string): ((...values: unknown[]) => unknown) | undefined {
+export function methodFor(
+  holder: object,
+  verb: string,
+  property: string,
+): ((...values: unknown[]) => unknown) | undefined {
   const name = verb + property.replace(/(?:^|_+)(.)/g, (_, letter: string) => letter.toUpperCase());
   const method = (holder as Holder)[name];
   return typeof method === 'function' ? (...values) => method.apply(holder, values) : undefined;

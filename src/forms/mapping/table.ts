@@ -22,9 +22,14 @@ export class Table {
 
   constructor(readonly metadata: EntityMetadata) {
     const { driver } = metadata.dataSource;
-    this.name = metadata.tablePath.split('.').map((part) => driver.escape(part)).join('.');
+    this.name = metadata.tablePath
+      .split('.')
+      .map((part) => driver.escape(part))
+      .join('.');
     this.platform = platformOf(metadata.dataSource);
-    this.columns = metadata.columns.map((column, index) => new Column(column, index, driver, this.platform));
+    this.columns = metadata.columns.map(
+      (column, index) => new Column(column, index, driver, this.platform),
+    );
     this.#byName = new Map(this.columns.map((column) => [column.metadata.databaseName, column]));
     this.key = new KeyCodec(this.columnsOf(metadata.primaryColumns), this.platform);
   }

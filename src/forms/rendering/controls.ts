@@ -15,11 +15,20 @@ export function controlFor(field: ValueField, text: string, conventions: Convent
   const natural = field.codec.control(text, conventions);
   const type = field.element ?? natural.type;
   if (['select', 'radio', 'checkbox', 'checkboxes', 'hidden'].includes(type)) return { type };
-  const attributes = type === natural.type || field.codec.kind === 'text' ? natural.attributes : undefined;
-  if (/[\r\n]/.test(text)) return { type: 'textarea', attributes: field.codec.kind === 'text' || type === 'textarea' ? attributes : undefined };
-  if ((type === 'email' || type === 'url') && text !== text.trim()) return { type: 'text', attributes };
+  const attributes =
+    type === natural.type || field.codec.kind === 'text' ? natural.attributes : undefined;
+  if (/[\r\n]/.test(text))
+    return {
+      type: 'textarea',
+      attributes: field.codec.kind === 'text' || type === 'textarea' ? attributes : undefined,
+    };
+  if ((type === 'email' || type === 'url') && text !== text.trim())
+    return { type: 'text', attributes };
 
   const spelling = SPELLINGS[type];
-  const fits = !spelling || text === '' || (spelling.test(text) && !(field.codec.parse(text, conventions) instanceof Problem));
+  const fits =
+    !spelling ||
+    text === '' ||
+    (spelling.test(text) && !(field.codec.parse(text, conventions) instanceof Problem));
   return fits ? { type, attributes } : { type: 'text' };
 }

@@ -58,7 +58,9 @@ export function describeView(view: View): FieldDescription {
   const all = options && [...options, ...(listedOptions.get(view) ?? [])];
   return {
     ...(JSON.parse(JSON.stringify(rest)) as typeof rest),
-    ...(all && { options: all.map((option) => ({ ...option, selected: chosen.has(option.value) })) }),
+    ...(all && {
+      options: all.map((option) => ({ ...option, selected: chosen.has(option.value) })),
+    }),
     ...(fields && { fields: fields.map(describeView) }),
     ...(rows && { rows: rows.map(describeView) }),
     ...(template && { template: describeView(template) }),

@@ -20,50 +20,100 @@ export interface Offer {
 }
 
 /** Loads a field's options once, however many rows show them. A current value is shown even where it is no longer on offer. */
-export async function fillOptions(attempt: Attempt, field: InputField, offers: readonly Offer[]): Promise<void> {
-  const listed = field.kind === 'value' ? await valueOptions(attempt, field) : field.options.search ? [] : await field.source.list(attempt);
+export async function fillOptions(
+  attempt: Attempt,
+  field: InputField,
+  offers: readonly Offer[],
+): Promise<void> {
+  const listed =
+    field.kind === 'value'
+      ? await valueOptions(attempt, field)
+      : field.options.search
+        ? []
+        : await field.source.list(attempt);
   const positions = positionsIn(listed);
-  const unlisted = field.kind === 'choice' ? await unlistedOptions(attempt, field, offers, positions) : undefined;
+  const unlisted =
+    field.kind === 'choice' ? await unlistedOptions(attempt, field, offers, positions) : undefined;
   for (const offer of offers) {
     const { view, shown } = offer;
-    const missing = [...new Set(view.search ? [...shown, ...[view.value!].flat()] : shown)].filter((value) => !positions.has(value));
-    const kept = missing.flatMap((value) => (unlisted ? (unlisted.get(value) ?? []) : { value, label: value }));
-    view.options = [...(positions.has('') ? [] : emptyOption(attempt, field, offer)), ...kept.map(({ group, ...option }) => option)];
+    const missing = [...new Set(view.search ? [...shown, ...[view.value!].flat()] : shown)].filter(
+      (value) => !positions.has(value),
+    );
+    const kept = missing.flatMap((value) =>
+      unlisted ? (unlisted.get(value) ?? []) : { value, label: value },
+    );
+    view.options = [
+      ...(positions.has('') ? [] : emptyOption(attempt, field, offer)),
+      ...kept.map(({ group, ...option }) => option),
+    ];
     listedOptions.set(view, listed);
   }
 }
 
 async function valueOptions(attempt: Attempt, field: ValueField): Promise<Option[]> {
   const given = await givenOptions(field, attempt, attempt.conventions);
-  if (given || field.codec.kind !== 'boolean') return given ?? (field.codec.members ?? []).map((value) => ({ value, label: value }));
-  return [{ value: '1', label: text(attempt, field, 'text_yes') }, { value: '0', label: text(attempt, field, 'text_no') }];
+  if (given || field.codec.kind !== 'boolean')
+    return given ?? (field.codec.members ?? []).map((value) => ({ value, label: value }));
+  return [
+    { value: '1', label: text(attempt, field, 'text_yes') },
+    { value: '0', label: text(attempt, field, 'text_no') },
+  ];
 }
 
-async function unlistedOptions(attempt: Attempt, field: ChoiceField, offers: readonly Offer[], listed: ReadonlyMap<string, number>): Promise<Map<string, Option>> {
+async function unlistedOptions(
+  attempt: Attempt,
+  field: ChoiceField,
+  offers: readonly Offer[],
+  listed: ReadonlyMap<string, number>,
+): Promise<Map<string, Option>> {
   const rows = new Map<string, Found>();
-  for (const { stored } of offers) for (const row of stored?.related.get(field) ?? []) if (!listed.has(row.key.text)) rows.set(row.key.text, row);
+  for (const { stored } of offers)
+    for (const row of stored?.related.get(field) ?? [])
+      if (!listed.has(row.key.text)) rows.set(row.key.text, row);
 
   if (field.options.search) {
     searchedColumns(field.source);
     // What was submitted is looked up through the scope, or the label would tell of rows outside it.
-    const typed = new Set(offers.flatMap(({ view }) => view.value!).filter((value) => value !== '' && !rows.has(value)));
-    const lookup = typed.size > 0 && (await field.source.lookup(attempt, [...typed].flatMap((value) => field.target.key.parse(value) ?? [])));
+    const typed = new Set(
+      offers.flatMap(({ view }) => view.value!).filter((value) => value !== '' && !rows.has(value)),
+    );
+    const lookup =
+      typed.size > 0 &&
+      (await field.source.lookup(
+        attempt,
+        [...typed].flatMap((value) => field.target.key.parse(value) ?? []),
+      ));
     if (lookup) await lookUp(attempt.em, [lookup]);
     for (const [value, row] of lookup ? lookup.found : []) rows.set(value, row);
   }
-  return new Map((await field.source.describe(attempt, [...rows.values()])).map((option) => [option.value, option]));
+  return new Map(
+    (await field.source.describe(attempt, [...rows.values()])).map((option) => [
+      option.value,
+      option,
+    ]),
+  );
 }
 
 /** Without one, a browser would choose the first option by itself. */
-function emptyOption(attempt: Attempt, field: InputField, { view, stored, shown }: Offer): Option[] {
+function emptyOption(
+  attempt: Attempt,
+  field: InputField,
+  { view, stored, shown }: Offer,
+): Option[] {
   const given = resolve(field.options.emptyOption, attempt.context);
   const isOptional = !isRequired(field, stored !== undefined);
   if (view.multiple) return [];
-  if (view.element === 'radio') return given !== undefined || isOptional ? [{ value: '', label: given ?? text(attempt, field, 'text_none') }] : [];
+  if (view.element === 'radio')
+    return given !== undefined || isOptional
+      ? [{ value: '', label: given ?? text(attempt, field, 'text_none') }]
+      : [];
   const isChosen = stored && shown.length > 0 && view.value === shown[0] && !view.search;
   return given !== undefined || isOptional || !isChosen ? [{ value: '', label: given ?? '' }] : [];
 }
 
 function text({ messages }: Attempt, field: InputField, code: MessageCode): string {
-  return messages.inWords(field.id, new Problem(code), { label: field.words, messages: field.options.messages });
+  return messages.inWords(field.id, new Problem(code), {
+    label: field.words,
+    messages: field.options.messages,
+  });
 }

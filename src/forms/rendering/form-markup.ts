@@ -34,18 +34,37 @@ export function renderParts(page: Page, classes: FormClasses): FormParts {
   const { token, csrf, views } = page;
   const markup = new FieldMarkup(classes, (code) => textOf(page, code));
   return {
-    hidden: input({ type: 'hidden', name: FORM_KEY, value: token }) + (csrf ? input({ type: 'hidden', name: csrf.name, value: csrf.value }) : ''),
+    hidden:
+      input({ type: 'hidden', name: FORM_KEY, value: token }) +
+      (csrf ? input({ type: 'hidden', name: csrf.name, value: csrf.value }) : ''),
     summary: summaryOf(page, classes),
     fields: Object.fromEntries(views.map((view) => [view.name, markup.of(view)])),
   };
 }
 
-export function renderForm(page: Page, classes: FormClasses, { action, submit = textOf(page, 'text_submit'), attributes }: RenderOptions): string {
+export function renderForm(
+  page: Page,
+  classes: FormClasses,
+  { action, submit = textOf(page, 'text_submit'), attributes }: RenderOptions,
+): string {
   const { hidden, summary, fields } = renderParts(page, classes);
-  const button = submit === false ? '' : `${tag('button', { type: 'submit', class: classes.submit ?? classes.button }, escapeHtml(submit))}\n`;
-  const settings = { id: page.id, method: 'post', action, 'accept-charset': 'utf-8', ...attributes, class: classList(classes.form, attributes?.class) };
+  const button =
+    submit === false
+      ? ''
+      : `${tag('button', { type: 'submit', class: classes.submit ?? classes.button }, escapeHtml(submit))}\n`;
+  const settings = {
+    id: page.id,
+    method: 'post',
+    action,
+    'accept-charset': 'utf-8',
+    ...attributes,
+    class: classList(classes.form, attributes?.class),
+  };
   // Unlike join, concatenation does not copy long lists of options.
-  const content = Object.values(fields).reduce((html, field) => html + field, `${hidden}\n${summary}`);
+  const content = Object.values(fields).reduce(
+    (html, field) => html + field,
+    `${hidden}\n${summary}`,
+  );
   return tag('form', settings, content + button);
 }
 
@@ -54,15 +73,25 @@ function summaryOf(page: Page, classes: FormClasses): string {
   const places = new Map<string, { id: string; label: string }>();
   const visit = ({ name, id, label, element, fields = [], rows = [] }: View, within?: string) => {
     places.set(name, { id, label: within ? `${within}, ${label}` : label });
-    for (const inner of [...fields, ...rows]) visit(inner, element === 'collection' ? within : places.get(name)!.label);
+    for (const inner of [...fields, ...rows])
+      visit(inner, element === 'collection' ? within : places.get(name)!.label);
   };
   for (const view of page.views) visit(view);
 
   const items = Object.entries(page.messages.toObject()).flatMap(([name, messages]) => {
     const place = places.get(name);
-    return messages.map(({ message }) => tag('li', {}, place ? tag('a', { href: `#${place.id}` }, escapeHtml(`${place.label}: ${message}`)) : escapeHtml(message)));
+    return messages.map(({ message }) =>
+      tag(
+        'li',
+        {},
+        place
+          ? tag('a', { href: `#${place.id}` }, escapeHtml(`${place.label}: ${message}`))
+          : escapeHtml(message),
+      ),
+    );
   });
-  const content = tag('p', {}, escapeHtml(textOf(page, 'text_summary'))) + tag('ul', {}, items.join(''));
+  const content =
+    tag('p', {}, escapeHtml(textOf(page, 'text_summary'))) + tag('ul', {}, items.join(''));
   return `${tag('div', { id: `${page.id}--summary`, class: classes.summary, role: 'alert', tabindex: -1 }, content)}\n`;
 }
 

@@ -2,11 +2,20 @@ import { BundleError } from '../../support/bundle-error.js';
 import type { Attributes } from '../codecs/codec.js';
 
 const SPECIAL = /[&<>"'\r]/;
-const ENTITIES: Readonly<Record<string, string>> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&quot;', "'": '&#39;', '\r': '&#13;' };
+const ENTITIES: Readonly<Record<string, string>> = {
+  '&': '&amp;',
+  '<': '&lt;',
+  '>': '&gt;',
+  '"': '&quot;',
+  "'": '&#39;',
+  '\r': '&#13;',
+};
 const ATTRIBUTE_NAME = /^[a-z_:@][\w:.@-]*$/i;
 
 export function escapeHtml(text: string): string {
-  return SPECIAL.test(text) ? text.replace(/[&<>"'\r]/g, (character) => ENTITIES[character]!) : text;
+  return SPECIAL.test(text)
+    ? text.replace(/[&<>"'\r]/g, (character) => ENTITIES[character]!)
+    : text;
 }
 
 /** Each attribute with a space before it. `true` gives the bare name; `false` and `undefined` give nothing. */
@@ -15,7 +24,11 @@ export function attributes(values: Attributes): string {
   for (const name of Object.keys(values)) {
     const value = values[name];
     if (value === undefined || value === false) continue;
-    if (!ATTRIBUTE_NAME.test(name)) throw new BundleError('FORM_DEFINITION_INVALID', `${JSON.stringify(name)} cannot be the name of an HTML attribute.`);
+    if (!ATTRIBUTE_NAME.test(name))
+      throw new BundleError(
+        'FORM_DEFINITION_INVALID',
+        `${JSON.stringify(name)} cannot be the name of an HTML attribute.`,
+      );
     html += value === true ? ` ${name}` : ` ${name}="${escapeHtml(String(value))}"`;
   }
   return html;

@@ -12,10 +12,16 @@ const markups = new WeakMap<readonly Option[], Markup>();
 /** The markup of a list is made once, and `selected` is spliced in for each control that shows it. */
 export function optionMarkup(options: readonly Option[], chosen: readonly string[]): string {
   const positions = positionsIn(options);
-  const selected = [...new Set(chosen)].flatMap((value) => positions.get(value) ?? []).sort((a, b) => a - b);
+  const selected = [...new Set(chosen)]
+    .flatMap((value) => positions.get(value) ?? [])
+    .sort((a, b) => a - b);
   // A browser does not submit a disabled option, so the form would drop a value that the row holds.
   const isDisabled = (index: number) => Boolean(options[index]!.attributes?.disabled);
-  if (selected.some(isDisabled)) return optionMarkup(options.map((option, index) => (selected.includes(index) ? enabled(option) : option)), chosen);
+  if (selected.some(isDisabled))
+    return optionMarkup(
+      options.map((option, index) => (selected.includes(index) ? enabled(option) : option)),
+      chosen,
+    );
 
   const { html, ends } = markups.get(options) ?? markups.set(options, build(options)).get(options)!;
   let result = '';
@@ -37,7 +43,9 @@ function build(options: readonly Option[]): Markup {
   let group: string | undefined;
   for (const option of options) {
     if (option.group !== group) {
-      html += (group === undefined ? '' : '</optgroup>') + (option.group === undefined ? '' : `<optgroup label="${escapeHtml(option.group)}">`);
+      html +=
+        (group === undefined ? '' : '</optgroup>') +
+        (option.group === undefined ? '' : `<optgroup label="${escapeHtml(option.group)}">`);
       group = option.group;
     }
     const start = `<option value="${escapeHtml(option.value)}"${option.attributes ? attributes({ ...option.attributes, value: undefined, selected: undefined }) : ''}`;

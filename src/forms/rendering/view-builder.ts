@@ -1,14 +1,28 @@
 import { isScalar } from '../codecs/text-codecs.js';
 import { readValue } from '../codecs/read-value.js';
 import { isReadOnly, isRequired } from '../definition/field-rules.js';
-import { inputName, type ChoiceField, type Field, type InputField, type NestedField, type ValueField } from '../definition/shape.js';
+import {
+  inputName,
+  type ChoiceField,
+  type Field,
+  type InputField,
+  type NestedField,
+  type ValueField,
+} from '../definition/shape.js';
 import { mayBeEmpty, type Holder } from '../mapping/metadata.js';
 import { relatedListOf } from '../mapping/properties.js';
 import { Problem } from '../messages.js';
 import { childrenOf, type StoredRow } from '../storage/stored-row.js';
 import { inGroup, labelOf, type Attempt } from '../validation/attempt.js';
 import { isData, type Data } from '../validation/body.js';
-import { inputOf, itemsOf, shownKeys, shownText, shownValue, type Shown } from '../validation/inputs.js';
+import {
+  inputOf,
+  itemsOf,
+  shownKeys,
+  shownText,
+  shownValue,
+  type Shown,
+} from '../validation/inputs.js';
 import { submittedRows, type SubmittedRow } from '../validation/rows.js';
 import { resolve } from '../validation/validator.js';
 import { controlFor } from './controls.js';
@@ -26,7 +40,10 @@ interface Scene extends Shown {
 export class ViewBuilder {
   readonly #offers = new Map<InputField, Offer[]>();
 
-  constructor(private readonly attempt: Attempt, private readonly formId: string) {}
+  constructor(
+    private readonly attempt: Attempt,
+    private readonly formId: string,
+  ) {}
 
   async build(fields: readonly Field[], scene: Scene): Promise<View[]> {
     const views = this.#fields(fields, scene);
@@ -35,30 +52,48 @@ export class ViewBuilder {
   }
 
   #fields(fields: readonly Field[], scene: Scene): View[] {
-    return fields.filter((field) => inGroup(this.attempt, field)).map((field) => {
-      const view = this.#start(field, inputName(scene.name, field.path));
-      if (field.kind === 'embedded') view.fields = this.#fields(field.fields, scene);
-      else if (field.kind !== 'nested') this.#input(view, field, scene);
-      else if (field.many) this.#collection(view, field, scene);
-      else this.#child(view, field, scene);
-      return view;
-    });
+    return fields
+      .filter((field) => inGroup(this.attempt, field))
+      .map((field) => {
+        const view = this.#start(field, inputName(scene.name, field.path));
+        if (field.kind === 'embedded') view.fields = this.#fields(field.fields, scene);
+        else if (field.kind !== 'nested') this.#input(view, field, scene);
+        else if (field.many) this.#collection(view, field, scene);
+        else this.#child(view, field, scene);
+        return view;
+      });
   }
 
   #start(field: Field, name: string): View {
     const { context, messages } = this.attempt;
     const id = `${this.formId}-${name.replaceAll(']', '').replace(/[[\s]/g, '-').toLowerCase()}`;
-    return { name, id, label: labelOf(field, context), help: resolve(field.options.help, context), element: 'fieldset', messages: messages.of(name) };
+    return {
+      name,
+      id,
+      label: labelOf(field, context),
+      help: resolve(field.options.help, context),
+      element: 'fieldset',
+      messages: messages.of(name),
+    };
   }
 
   #input(view: View, field: InputField, scene: Scene): void {
     const isStored = scene.stored !== undefined;
     view.readOnly = isReadOnly(field, isStored);
-    const submitted = view.readOnly ? undefined : inputOf(field, scene.data, this.attempt.fromBrowser);
+    const submitted = view.readOnly
+      ? undefined
+      : inputOf(field, scene.data, this.attempt.fromBrowser);
     const input = submitted instanceof Problem ? undefined : submitted;
-    const shown = field.kind === 'value' ? this.#value(view, field, scene, input) : this.#choice(view, field, scene, input);
-    const mayStayEmpty = isStored && shown.length === 0 && (field.options.required !== true || (field.kind === 'value' && field.writeOnly));
-    view.required = isRequired(field, isStored) && !view.readOnly && !scene.optional && !mayStayEmpty;
+    const shown =
+      field.kind === 'value'
+        ? this.#value(view, field, scene, input)
+        : this.#choice(view, field, scene, input);
+    const mayStayEmpty =
+      isStored &&
+      shown.length === 0 &&
+      (field.options.required !== true || (field.kind === 'value' && field.writeOnly));
+    view.required =
+      isRequired(field, isStored) && !view.readOnly && !scene.optional && !mayStayEmpty;
     view.attributes = { ...view.attributes, ...field.options.attributes };
     if (!['select', 'radio', 'checkboxes'].includes(view.element)) return;
     const offers = this.#offers.get(field) ?? this.#offers.set(field, []).get(field)!;
@@ -69,18 +104,29 @@ export class ViewBuilder {
   #value(view: View, field: ValueField, scene: Scene, input: unknown): string[] {
     if (field.codec.kind === 'set') {
       const members = itemsOf(shownValue(field, scene)).map(String);
-      Object.assign(view, { element: 'checkboxes', multiple: true, value: input === undefined ? members : itemsOf(input).filter(isScalar).map(String) });
+      Object.assign(view, {
+        element: 'checkboxes',
+        multiple: true,
+        value: input === undefined ? members : itemsOf(input).filter(isScalar).map(String),
+      });
       return members;
     }
     const shown = shownText(field, scene, this.attempt.conventions);
-    const text = input === undefined || field.element === 'password' ? shown : this.#textOf(field, input);
+    const text =
+      input === undefined || field.element === 'password' ? shown : this.#textOf(field, input);
     const { type, attributes } = controlFor(field, text, this.attempt.conventions);
     Object.assign(view, { element: type, attributes, value: text });
     return shown === '' ? [] : [shown];
   }
 
   #textOf({ codec, element, trim }: ValueField, input: unknown): string {
-    if (typeof input === 'string' && codec.kind !== 'boolean' && element !== 'select' && element !== 'radio') return input;
+    if (
+      typeof input === 'string' &&
+      codec.kind !== 'boolean' &&
+      element !== 'select' &&
+      element !== 'radio'
+    )
+      return input;
     const value = readValue(codec, input, this.attempt.conventions, trim);
     if (value instanceof Problem) return isScalar(input) ? String(input) : '';
     return value === null ? '' : codec.format(value, this.attempt.conventions);
@@ -88,10 +134,23 @@ export class ViewBuilder {
 
   #choice(view: View, field: ChoiceField, scene: Scene, input: unknown): string[] {
     const shown = shownKeys(field, scene);
-    const keys = input === undefined ? shown : (field.many ? itemsOf(input) : [input]).flatMap((item) => field.target.key.parse(item)?.text ?? []);
-    Object.assign(view, { element: field.element, multiple: field.many, value: field.many ? keys : (keys[0] ?? '') });
+    const keys =
+      input === undefined
+        ? shown
+        : (field.many ? itemsOf(input) : [input]).flatMap(
+            (item) => field.target.key.parse(item)?.text ?? [],
+          );
+    Object.assign(view, {
+      element: field.element,
+      multiple: field.many,
+      value: field.many ? keys : (keys[0] ?? ''),
+    });
     const { search } = field.options;
-    if (search) view.search = { field: field.id, url: search === true ? undefined : resolve(search.url, this.attempt.context) };
+    if (search)
+      view.search = {
+        field: field.id,
+        url: search === true ? undefined : resolve(search.url, this.attempt.context),
+      };
     return shown;
   }
 
@@ -99,8 +158,15 @@ export class ViewBuilder {
     const [stored] = childrenOf(scene.stored, field);
     const input = inputOf(field, scene.data, false);
     const entity = stored?.entity ?? presetsOf(field, scene)[0] ?? field.target.create();
-    const optional = scene.optional || (!stored && (scene.stored !== undefined || mayBeEmpty(field.relation)));
-    view.fields = this.#fields(field.shape.fields, { name: view.name, entity, stored, optional, data: isData(input) ? input : undefined });
+    const optional =
+      scene.optional || (!stored && (scene.stored !== undefined || mayBeEmpty(field.relation)));
+    view.fields = this.#fields(field.shape.fields, {
+      name: view.name,
+      entity,
+      stored,
+      optional,
+      data: isData(input) ? input : undefined,
+    });
   }
 
   #collection(view: View, field: NestedField, scene: Scene): void {
@@ -108,31 +174,63 @@ export class ViewBuilder {
     const presets = presetsOf(field, scene);
     const read = submittedRows(field, inputOf(field, scene.data, false), scene.stored);
     // Rows keep the numbers they were submitted under, which their messages use too.
-    const submitted = read instanceof Problem || read.length > this.attempt.limits.listLength ? [] : read;
+    const submitted =
+      read instanceof Problem || read.length > this.attempt.limits.listLength ? [] : read;
     const named = new Set(submitted.map(({ stored }) => stored));
     let next = submitted.reduce((highest, { index }) => Math.max(highest, index + 1), 0);
 
     const rows: (Partial<SubmittedRow> & { index: number })[] = [...submitted];
-    for (const stored of childrenOf(scene.stored, field)) if (!named.has(stored)) rows.push({ index: next++, stored });
-    const wanted = submitted.length > 0 ? 0 : rows.length + presets.length + (allowAdd ? Math.max(extra, scene.stored ? 0 : min - presets.length) : 0);
+    for (const stored of childrenOf(scene.stored, field))
+      if (!named.has(stored)) rows.push({ index: next++, stored });
+    const wanted =
+      submitted.length > 0
+        ? 0
+        : rows.length +
+          presets.length +
+          (allowAdd ? Math.max(extra, scene.stored ? 0 : min - presets.length) : 0);
     while (rows.length < wanted) rows.push({ index: next++ });
 
     view.element = 'collection';
-    view.rows = rows.map((row, position) => this.#row(view, field, row, position + 1, presets[row.index]));
+    view.rows = rows.map((row, position) =>
+      this.#row(view, field, row, position + 1, presets[row.index]),
+    );
     if (!allowAdd) return;
     view.placeholder = `__${field.id.replaceAll('.', '_').toLowerCase()}_index__`;
     view.nextIndex = next;
     view.template = this.#row(view, field, { index: view.placeholder }, view.placeholder);
   }
 
-  #row(list: View, field: NestedField, row: { index: number | string; stored?: StoredRow; data?: Data; remove?: boolean }, number: number | string, preset?: Holder): View {
+  #row(
+    list: View,
+    field: NestedField,
+    row: { index: number | string; stored?: StoredRow; data?: Data; remove?: boolean },
+    number: number | string,
+    preset?: Holder,
+  ): View {
     const { stored, data, remove = false } = row;
     const view = this.#start(field, inputName(list.name, [row.index]));
-    const label = this.attempt.messages.inWords(view.name, new Problem('text_row', { number }), { label: list.label, messages: field.options.messages });
+    const label = this.attempt.messages.inWords(view.name, new Problem('text_row', { number }), {
+      label: list.label,
+      messages: field.options.messages,
+    });
     const entity = stored?.entity ?? preset ?? field.target.create();
     // A row that is about to be removed need not be complete either.
-    const fields = this.#fields(field.shape.fields, { name: view.name, entity, stored, data, optional: !stored || remove });
-    return { ...view, element: 'row', label, help: undefined, fields, key: stored?.key.text ?? '', remove: !stored || field.options.allowRemove ? remove : undefined };
+    const fields = this.#fields(field.shape.fields, {
+      name: view.name,
+      entity,
+      stored,
+      data,
+      optional: !stored || remove,
+    });
+    return {
+      ...view,
+      element: 'row',
+      label,
+      help: undefined,
+      fields,
+      key: stored?.key.text ?? '',
+      remove: !stored || field.options.allowRemove ? remove : undefined,
+    };
   }
 }
 

@@ -1,38 +1,81 @@
 import type { EntityManager } from 'typeorm';
 import { isInverse, type Holder } from '../mapping/metadata.js';
-import { assign, assignParent, relatedListOf, relatedOf, syncForeignKey } from '../mapping/properties.js';
+import {
+  assign,
+  assignParent,
+  relatedListOf,
+  relatedOf,
+  syncForeignKey,
+} from '../mapping/properties.js';
 import { tableOf, type Table } from '../mapping/table.js';
 import type { Draft } from '../validation/draft.js';
 
 // What TypeORM's own `save` is left to do: a tree's bookkeeping, and cascades to entities that the form does not describe.
 
-export async function insertIntoTree(em: EntityManager, table: Table, entity: Holder): Promise<void> {
+export async function insertIntoTree(
+  em: EntityManager,
+  table: Table,
+  entity: Holder,
+): Promise<void> {
   const copy = table.create();
-  for (const column of table.columns) if (column.isOwn) assign(copy, column.metadata, column.get(entity));
-  for (const relation of table.metadata.relationsWithJoinColumns) assign(copy, relation, keyOnly(relation.inverseEntityMetadata, relatedOf(entity, relation)));
+  for (const column of table.columns)
+    if (column.isOwn) assign(copy, column.metadata, column.get(entity));
+  for (const relation of table.metadata.relationsWithJoinColumns)
+    assign(copy, relation, keyOnly(relation.inverseEntityMetadata, relatedOf(entity, relation)));
   await em.save(table.metadata.target, copy, { listeners: false });
-  for (const column of table.columns) if (column.isOwn) assign(entity, column.metadata, column.get(copy));
+  for (const column of table.columns)
+    if (column.isOwn) assign(entity, column.metadata, column.get(copy));
 }
 
-export async function moveInTree(em: EntityManager, { metadata }: Table, entity: Holder): Promise<void> {
+export async function moveInTree(
+  em: EntityManager,
+  { metadata }: Table,
+  entity: Holder,
+): Promise<void> {
   const parent = metadata.treeParentRelation!;
-  await em.save(metadata.target, { ...metadata.getEntityIdMap(entity), [parent.propertyName]: keyOnly(metadata, relatedOf(entity, parent)) }, { listeners: false });
+  await em.save(
+    metadata.target,
+    {
+      ...metadata.getEntityIdMap(entity),
+      [parent.propertyName]: keyOnly(metadata, relatedOf(entity, parent)),
+    },
+    { listeners: false },
+  );
 }
 
-export async function removeFromTree(em: EntityManager, { metadata }: Table, entity: Holder): Promise<void> {
+export async function removeFromTree(
+  em: EntityManager,
+  { metadata }: Table,
+  entity: Holder,
+): Promise<void> {
   await em.remove(metadata.target, metadata.getEntityIdMap(entity)!, { listeners: false });
 }
 
 /** Inserts the new entities that a new row was given outside the form, where the mapping cascades. */
-export async function cascadeInserts(em: EntityManager, { shape, entity }: Draft, side: 'parents' | 'children'): Promise<void> {
+export async function cascadeInserts(
+  em: EntityManager,
+  { shape, entity }: Draft,
+  side: 'parents' | 'children',
+): Promise<void> {
   for (const relation of shape.table.metadata.relations) {
-    const isNested = shape.relations.some((field) => field.kind === 'nested' && field.relation === relation);
-    if (!relation.isCascadeInsert || isNested || relation.isWithJoinColumn !== (side === 'parents')) continue;
+    const isNested = shape.relations.some(
+      (field) => field.kind === 'nested' && field.relation === relation,
+    );
+    if (!relation.isCascadeInsert || isNested || relation.isWithJoinColumn !== (side === 'parents'))
+      continue;
     const { key, metadata } = tableOf(relation.inverseEntityMetadata);
     const isListed = shape.relations.some((field) => field.relation === relation);
-    const pending = relatedListOf(entity, relation).filter((related) => !key.of(related) || (isInverse(relation) && !isListed));
+    const pending = relatedListOf(entity, relation).filter(
+      (related) => !key.of(related) || (isInverse(relation) && !isListed),
+    );
     if (pending.length === 0) continue;
-    if (isInverse(relation)) for (const child of pending) assignParent(child, relation.inverseRelation!, keyOnly(shape.table.metadata, entity) as Holder);
+    if (isInverse(relation))
+      for (const child of pending)
+        assignParent(
+          child,
+          relation.inverseRelation!,
+          keyOnly(shape.table.metadata, entity) as Holder,
+        );
     await em.save(metadata.target, pending);
     syncForeignKey(entity, relation);
   }
@@ -40,5 +83,7 @@ export async function cascadeInserts(em: EntityManager, { shape, entity }: Draft
 
 /** Without the rest, which a cascade would write back. */
 function keyOnly(metadata: Table['metadata'], related: unknown): unknown {
-  return typeof related === 'object' && related !== null ? metadata.getEntityIdMap(related) : related;
+  return typeof related === 'object' && related !== null
+    ? metadata.getEntityIdMap(related)
+    : related;
 }

@@ -13,17 +13,24 @@ export function columnChanges({ shape, entity, baseline, stored }: Draft): Chang
   const changes = changesOf(shape.table, entity, baseline, stored);
   for (const column of stored ? changes.keys() : []) {
     const { isPrimary, isUpdate, isVersion, isDiscriminator, asExpression } = column.metadata;
-    if (isPrimary || !isUpdate || isVersion || isDiscriminator || asExpression) changes.delete(column);
+    if (isPrimary || !isUpdate || isVersion || isDiscriminator || asExpression)
+      changes.delete(column);
   }
   return changes;
 }
 
 export function linkChanges({ shape, entity, stored }: Draft): LinkChange[] {
   const listed = shape.relations.flatMap((field) => {
-    return field.kind === 'choice' && !field.relation.isWithJoinColumn ? (linkChangeOf(entity, field.relation, stored?.related.get(field) ?? [], field) ?? []) : [];
+    return field.kind === 'choice' && !field.relation.isWithJoinColumn
+      ? (linkChangeOf(entity, field.relation, stored?.related.get(field) ?? [], field) ?? [])
+      : [];
   });
   // Only of a new row is it known that a relation outside the form has no links yet.
-  const others = stored ? [] : shape.table.metadata.manyToManyRelations.filter((relation) => !shape.relations.some((field) => field.relation === relation));
+  const others = stored
+    ? []
+    : shape.table.metadata.manyToManyRelations.filter(
+        (relation) => !shape.relations.some((field) => field.relation === relation),
+      );
   return [...listed, ...others.flatMap((relation) => linkChangeOf(entity, relation, []) ?? [])];
 }
 
@@ -38,14 +45,29 @@ export function rowsOf(draft: Draft, field: NestedField): Draft[] {
   const storedKeys = new Set(childrenOf(draft.stored, field).map(({ key }) => key.text));
   const isNew = (entity: Holder) => {
     const key = field.target.key.of(entity);
-    return !key || !(storedKeys.has(key.text) || field.target.key.columns.some(({ metadata }) => metadata.generationStrategy === 'increment'));
+    return (
+      !key ||
+      !(
+        storedKeys.has(key.text) ||
+        field.target.key.columns.some(({ metadata }) => metadata.generationStrategy === 'increment')
+      )
+    );
   };
-  const others = relatedListOf(draft.entity, field.relation).filter((entity) => !known.has(entity) && isNew(entity));
-  return [...rows, ...others.map((entity) => emptyDraft({ shape: field.shape, name: inputName(draft.name, field.path), entity }))];
+  const others = relatedListOf(draft.entity, field.relation).filter(
+    (entity) => !known.has(entity) && isNew(entity),
+  );
+  return [
+    ...rows,
+    ...others.map((entity) =>
+      emptyDraft({ shape: field.shape, name: inputName(draft.name, field.path), entity }),
+    ),
+  ];
 }
 
 /** A row counts as changed when anything in its form is. */
 export function isDirty(draft: Draft): boolean {
   if (!draft.stored || columnChanges(draft).size > 0 || linkChanges(draft).length > 0) return true;
-  return nestedFieldsOf(draft).some((field) => draft.nested.get(field)?.removed.length || rowsOf(draft, field).some(isDirty));
+  return nestedFieldsOf(draft).some(
+    (field) => draft.nested.get(field)?.removed.length || rowsOf(draft, field).some(isDirty),
+  );
 }

@@ -8,34 +8,53 @@ import { columnChanges, linkChanges } from './differences.js';
 export type Operation = 'Insert' | 'Update' | 'Remove' | 'SoftRemove';
 
 /** Calls the entity's listeners and the subscribers with what `em.save` and `em.remove` give them. */
-export async function announce(em: EntityManager, moment: 'Before' | 'After', operation: Operation, draft: Draft): Promise<void> {
+export async function announce(
+  em: EntityManager,
+  moment: 'Before' | 'After',
+  operation: Operation,
+  draft: Draft,
+): Promise<void> {
   const { entity, stored, shape } = draft;
   const metadata = concreteMetadata(shape.table.metadata, entity);
   if (metadata.listeners.length + em.dataSource.subscribers.length === 0) return;
 
   // TypeORM's types for `broadcast` leave out the last argument of some events.
-  const broadcaster = em.queryRunner!.broadcaster as unknown as { broadcast(event: string, ...details: unknown[]): Promise<void> };
-  const broadcast = (...details: unknown[]) => broadcaster.broadcast(moment + operation, metadata, entity, ...details);
+  const broadcaster = em.queryRunner!.broadcaster as unknown as {
+    broadcast(event: string, ...details: unknown[]): Promise<void>;
+  };
+  const broadcast = (...details: unknown[]) =>
+    broadcaster.broadcast(moment + operation, metadata, entity, ...details);
   if (!stored) return broadcast(metadata.getEntityIdMap(entity));
   if (operation !== 'Update') return broadcast(asStored(stored), metadata.getEntityIdMap(entity));
 
   const columns = [...columnChanges(draft).keys()].map((column) => column.metadata);
-  const foreignKeys = metadata.relationsWithJoinColumns.filter(({ joinColumns }) => joinColumns.some((column) => columns.includes(column)));
+  const foreignKeys = metadata.relationsWithJoinColumns.filter(({ joinColumns }) =>
+    joinColumns.some((column) => columns.includes(column)),
+  );
   const relations = [...foreignKeys, ...linkChanges(draft).map(({ relation }) => relation)];
-  return broadcast(asStored(stored), columns.filter((column) => !column.isVirtual), relations);
+  return broadcast(
+    asStored(stored),
+    columns.filter((column) => !column.isVirtual),
+    relations,
+  );
 }
 
 /** The entity as it was read. The instance made then is the one that has been edited since. */
 function asStored({ shape, raw, related, entity }: StoredRow): Holder {
-  const copy = concreteMetadata(shape.table.metadata, entity).create(undefined, { fromDeserializer: true }) as Holder;
+  const copy = concreteMetadata(shape.table.metadata, entity).create(undefined, {
+    fromDeserializer: true,
+  }) as Holder;
   for (const column of shape.table.columns) {
     const value = raw[column.index];
     if (value === undefined || column.metadata.isDiscriminator) continue;
     if (value === null && column.metadata.isVirtual) assign(copy, column.metadata, null);
-    else if (!column.metadata.isVirtual || copy[column.metadata.propertyName] !== null) column.metadata.setEntityValue(copy, column.fromStorage(value));
+    else if (!column.metadata.isVirtual || copy[column.metadata.propertyName] !== null)
+      column.metadata.setEntityValue(copy, column.fromStorage(value));
   }
   for (const [{ relation, kind }, rows] of related) {
-    const entities = rows.map((row) => (kind === 'nested' ? asStored(row as StoredRow) : row.entity));
+    const entities = rows.map((row) =>
+      kind === 'nested' ? asStored(row as StoredRow) : row.entity,
+    );
     assign(copy, relation, isToMany(relation) ? entities : (entities[0] ?? null));
   }
   return copy;

@@ -23,7 +23,9 @@ export async function claimRow(em: EntityManager, table: Table, key: RowKey): Pr
     if (!one) continue;
     await onRow(`SELECT ${column.name} INTO @form_claim FROM ${table.name}`);
     try {
-      await onRow(`UPDATE ${table.name} SET ${column.name} = IF(${column.name} = ${one}, ${other}, ${one})`);
+      await onRow(
+        `UPDATE ${table.name} SET ${column.name} = IF(${column.name} = ${one}, ${other}, ${one})`,
+      );
     } catch (error) {
       if (violationOf(error)) continue;
       throw error;
@@ -35,7 +37,10 @@ export async function claimRow(em: EntityManager, table: Table, key: RowKey): Pr
 
 /** Nothing for a key, or a type that a variable does not hold exactly. Where a column refuses these values, the next one is tried. */
 function twoValuesFor({ metadata, isOwn, codec }: Column): string[] {
-  if (!isOwn || metadata.relationMetadata || metadata.asExpression || metadata.type === 'bit') return [];
+  if (!isOwn || metadata.relationMetadata || metadata.asExpression || metadata.type === 'bit')
+    return [];
   if (codec.members) return codec.members.length > 1 ? ['1', '2'] : [];
-  return codec.kind === 'temporal' ? ["'2000-01-01 00:00:00'", "'2000-01-02 00:00:01'"] : ["'1'", "'2'"];
+  return codec.kind === 'temporal'
+    ? ["'2000-01-01 00:00:00'", "'2000-01-02 00:00:01'"]
+    : ["'1'", "'2'"];
 }

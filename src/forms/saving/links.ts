@@ -19,7 +19,12 @@ export interface LinkChange {
   readonly dropped: readonly Holder[];
 }
 
-export function linkChangeOf(entity: Holder, relation: RelationMetadata, before: readonly Found[], field?: ChoiceField): LinkChange | undefined {
+export function linkChangeOf(
+  entity: Holder,
+  relation: RelationMetadata,
+  before: readonly Found[],
+  field?: ChoiceField,
+): LinkChange | undefined {
   if (relatedOf(entity, relation) === undefined) return undefined;
   const { key } = tableOf(relation.inverseEntityMetadata);
   // Most members are the very instances that were read. Only the others need their keys spelt.
@@ -28,66 +33,129 @@ export function linkChangeOf(entity: Holder, relation: RelationMetadata, before:
   const now = new Map([...others].map((related) => [key.of(related)?.text ?? related, related]));
   const dropped = missing.filter((row) => !now.delete(row.key.text)).map((row) => row.entity);
   if (now.size > 0) for (const row of before) now.delete(row.key.text);
-  return dropped.length + now.size > 0 ? { relation, field, added: [...now.values()], dropped } : undefined;
+  return dropped.length + now.size > 0
+    ? { relation, field, added: [...now.values()], dropped }
+    : undefined;
 }
 
-export function writeLinks(em: EntityManager, parent: Holder, change: LinkChange, culprit: Culprit): Promise<void> {
-  return (change.relation.isManyToMany ? writeJunction : writeForeignKeys)(em, parent, change, culprit);
+export function writeLinks(
+  em: EntityManager,
+  parent: Holder,
+  change: LinkChange,
+  culprit: Culprit,
+): Promise<void> {
+  return (change.relation.isManyToMany ? writeJunction : writeForeignKeys)(
+    em,
+    parent,
+    change,
+    culprit,
+  );
 }
 
-async function writeJunction(em: EntityManager, parent: Holder, { relation, added, dropped }: LinkChange, culprit: Culprit): Promise<void> {
+async function writeJunction(
+  em: EntityManager,
+  parent: Holder,
+  { relation, added, dropped }: LinkChange,
+  culprit: Culprit,
+): Promise<void> {
   const { table, near, far } = junctionOf(relation);
   const own = pointingAt(parent, near);
   for (const some of chunks(dropped)) {
     const statement = new Statement(em);
-    await statement.run(`DELETE FROM ${table.name} WHERE ${statement.oneOf('', near, [own])} AND ${statement.oneOf('', far, some.map((each) => pointingAt(each, far)))}`);
+    await statement.run(
+      `DELETE FROM ${table.name} WHERE ${statement.oneOf('', near, [own])} AND ${statement.oneOf(
+        '',
+        far,
+        some.map((each) => pointingAt(each, far)),
+      )}`,
+    );
   }
   const columns = [...near, ...far];
   for (const some of chunks(added)) {
     const statement = new Statement(em);
-    const rows = some.map((each) => `(${statement.tuple(columns, [...own, ...pointingAt(each, far)])})`);
-    await statement.run(`INSERT INTO ${table.name} (${columns.map(({ name }) => name).join(', ')}) VALUES ${rows.join(', ')}`).catch((error: unknown) => {
-      const violation = violationOf(error);
-      throw violation === 'duplicate' ? stale() : violation === 'reference' ? vanished(relation, some, culprit) : error;
-    });
+    const rows = some.map(
+      (each) => `(${statement.tuple(columns, [...own, ...pointingAt(each, far)])})`,
+    );
+    await statement
+      .run(
+        `INSERT INTO ${table.name} (${columns.map(({ name }) => name).join(', ')}) VALUES ${rows.join(', ')}`,
+      )
+      .catch((error: unknown) => {
+        const violation = violationOf(error);
+        throw violation === 'duplicate'
+          ? stale()
+          : violation === 'reference'
+            ? vanished(relation, some, culprit)
+            : error;
+      });
   }
 }
 
-async function writeForeignKeys(em: EntityManager, parent: Holder, change: LinkChange, culprit: Culprit): Promise<void> {
+async function writeForeignKeys(
+  em: EntityManager,
+  parent: Holder,
+  change: LinkChange,
+  culprit: Culprit,
+): Promise<void> {
   const { relation, added, dropped } = change;
   const table = tableOf(relation.inverseEntityMetadata);
   const foreignKey = table.columnsOf(relation.inverseRelation!.joinColumns);
   const own = pointingAt(parent, foreignKey);
   const { versionColumn, updateDateColumn } = table.metadata;
   const version = versionColumn && table.column(versionColumn).name;
-  const stamps = (version ? `, ${version} = ${version} + 1` : '') + (updateDateColumn ? `, ${table.column(updateDateColumn).name} = CURRENT_TIMESTAMP` : '');
-  const keysOf = (entities: readonly Holder[]) => entities.map((entity) => table.key.of(entity)!.stored);
+  const stamps =
+    (version ? `, ${version} = ${version} + 1` : '') +
+    (updateDateColumn ? `, ${table.column(updateDateColumn).name} = CURRENT_TIMESTAMP` : '');
+  const keysOf = (entities: readonly Holder[]) =>
+    entities.map((entity) => table.key.of(entity)!.stored);
 
   for (const some of chunks(dropped)) {
     const statement = new Statement(em);
-    const settings = foreignKey.filter(({ metadata }) => metadata.isNullable).map(({ name }) => `${name} = NULL`).join(', ');
-    await statement.run(`UPDATE ${table.name} SET ${settings}${stamps} WHERE ${statement.oneOf('', table.key.columns, keysOf(some))} AND ${statement.oneOf('', foreignKey, [own])}`);
+    const settings = foreignKey
+      .filter(({ metadata }) => metadata.isNullable)
+      .map(({ name }) => `${name} = NULL`)
+      .join(', ');
+    await statement.run(
+      `UPDATE ${table.name} SET ${settings}${stamps} WHERE ${statement.oneOf('', table.key.columns, keysOf(some))} AND ${statement.oneOf('', foreignKey, [own])}`,
+    );
   }
   for (const some of chunks(added)) {
     // Another parent may have taken one since it was checked.
     const selection = new Selection(foreignKey, 't');
     const locking = new Statement(em);
-    const rows = await locking.run(`SELECT ${selection.sql} FROM ${table.name} t WHERE ${locking.oneOf('t', table.key.columns, keysOf(some))}${locking.forUpdate}`);
-    const isFree = (values: unknown[]) => change.field?.options.allowMove || values.includes(null) || spell(values) === spell(own);
-    if (rows.length < some.length || !rows.every((row) => isFree(selection.valuesIn(row)))) throw vanished(relation, some, culprit);
+    const rows = await locking.run(
+      `SELECT ${selection.sql} FROM ${table.name} t WHERE ${locking.oneOf('t', table.key.columns, keysOf(some))}${locking.forUpdate}`,
+    );
+    const isFree = (values: unknown[]) =>
+      change.field?.options.allowMove || values.includes(null) || spell(values) === spell(own);
+    if (rows.length < some.length || !rows.every((row) => isFree(selection.valuesIn(row))))
+      throw vanished(relation, some, culprit);
 
     const statement = new Statement(em);
-    const settings = foreignKey.map((column, index) => `${column.name} = ${statement.value(column, own[index])}`).join(', ');
-    await statement.run(`UPDATE ${table.name} SET ${settings}${stamps} WHERE ${statement.oneOf('', table.key.columns, keysOf(some))}`);
+    const settings = foreignKey
+      .map((column, index) => `${column.name} = ${statement.value(column, own[index])}`)
+      .join(', ');
+    await statement.run(
+      `UPDATE ${table.name} SET ${settings}${stamps} WHERE ${statement.oneOf('', table.key.columns, keysOf(some))}`,
+    );
     for (const child of some) assignParent(child, relation.inverseRelation!, parent);
   }
 }
 
 function pointingAt(entity: Holder, foreignKey: readonly Column[]): unknown[] {
-  return referenceTo(entity, foreignKey.map(({ metadata }) => metadata));
+  return referenceTo(
+    entity,
+    foreignKey.map(({ metadata }) => metadata),
+  );
 }
 
-function vanished(relation: RelationMetadata, suspects: readonly Holder[], culprit: Culprit): Refusal {
+function vanished(
+  relation: RelationMetadata,
+  suspects: readonly Holder[],
+  culprit: Culprit,
+): Refusal {
   const { key } = tableOf(relation.inverseEntityMetadata);
-  return new Refusal(invalidChoice(suspects.map((entity) => key.of(entity)?.text).join(' / ')), [culprit]);
+  return new Refusal(invalidChoice(suspects.map((entity) => key.of(entity)?.text).join(' / ')), [
+    culprit,
+  ]);
 }

@@ -15,23 +15,29 @@ import { Writer } from './writer.js';
  * were read is a reason to refuse; without, only their deletion.
  */
 export async function saveDraft(em: EntityManager, root: Draft, guarded: boolean): Promise<void> {
-  const { stored, shape: { table } } = root;
+  const {
+    stored,
+    shape: { table },
+  } = root;
   const assertFresh = (recheck: Recheck) => {
     if (guarded ? recheck.changed : !recheck.versions.has(stored!)) throw stale();
   };
-  if (!isDirty(root)) return assertFresh(await Recheck.of(em, stored!, { lock: false, lockLists: false }));
+  if (!isDirty(root))
+    return assertFresh(await Recheck.of(em, stored!, { lock: false, lockLists: false }));
 
   // A transaction of our own takes its snapshot after the row is locked. One that was open before may see old lists,
   // and other nodes of a cluster do not wait for the lock. That matters unless every save shows in the row itself.
   const showsInRow = table.metadata.versionColumn !== undefined || hasFineUpdateDate(table);
-  const lockLists = isMysqlFamily(table.platform) && (inTransaction(em) || isGalera(em)) && !showsInRow;
+  const lockLists =
+    isMysqlFamily(table.platform) && (inTransaction(em) || isGalera(em)) && !showsInRow;
   const journal = new Journal();
   try {
     await transactional(em, async (manager) => {
       journal.undo();
       const recheck = stored && (await Recheck.of(manager, stored, { lock: true, lockLists }));
       if (recheck) assertFresh(recheck);
-      if (stored && isGalera(em) && !showsInRow && columnChanges(root).size === 0) await claimRow(manager, table, stored.key);
+      if (stored && isGalera(em) && !showsInRow && columnChanges(root).size === 0)
+        await claimRow(manager, table, stored.key);
       await new Writer(manager, journal, recheck).write(root);
     });
   } catch (error) {

@@ -12,30 +12,70 @@ import { Selection } from '../storage/projection.js';
 import { Statement, type Row } from '../storage/sql.js';
 
 /** Always an INSERT: `em.save` would overwrite a row that took the same key meanwhile. */
-export async function insertRow(em: EntityManager, table: Table, entity: Holder, changes: Changes): Promise<void> {
-  const values = new Map([...changes].filter(([{ metadata }]) => metadata.isInsert && !metadata.asExpression && metadata.generationStrategy !== 'increment'));
+export async function insertRow(
+  em: EntityManager,
+  table: Table,
+  entity: Holder,
+  changes: Changes,
+): Promise<void> {
+  const values = new Map(
+    [...changes].filter(
+      ([{ metadata }]) =>
+        metadata.isInsert && !metadata.asExpression && metadata.generationStrategy !== 'increment',
+    ),
+  );
   for (const column of table.columns) {
     const { generationStrategy, isVersion, isDiscriminator } = column.metadata;
-    if (isDiscriminator) values.set(column, concreteMetadata(table.metadata, entity).discriminatorValue);
+    if (isDiscriminator)
+      values.set(column, concreteMetadata(table.metadata, entity).discriminatorValue);
     else if (isVersion && !values.has(column)) values.set(column, 1);
-    else if (generationStrategy === 'uuid' && (values.get(column) ?? null) === null) values.set(column, randomUUID());
+    else if (generationStrategy === 'uuid' && (values.get(column) ?? null) === null)
+      values.set(column, randomUUID());
     else continue;
-    if (!column.metadata.isVirtual) assign(entity, column.metadata, column.fromStorage(values.get(column)));
+    if (!column.metadata.isVirtual)
+      assign(entity, column.metadata, column.fromStorage(values.get(column)));
   }
 
   const isMysql = isMysqlFamily(table.platform);
-  const unset = table.columns.filter((column) => !values.has(column) && column.isOwn && (column.metadata.isSelect || column.metadata.isPrimary));
+  const unset = table.columns.filter(
+    (column) =>
+      !values.has(column) &&
+      column.isOwn &&
+      (column.metadata.isSelect || column.metadata.isPrimary),
+  );
   const filled = new Selection(unset.filter(isFilledByDatabase), table.name, 'r');
   const statement = new Statement(em);
   const columns = [...values.keys()];
-  const list = columns.length > 0 || isMysql ? `(${columns.map(({ name }) => name).join(', ')}) VALUES (${statement.tuple(columns, [...values.values()])})` : 'DEFAULT VALUES';
-  const result = await statement.run<Row[] & { insertId: number | string }>(`INSERT INTO ${table.name} ${list}${isMysql || !filled.sql ? '' : ` RETURNING ${filled.sql}`}`);
+  const list =
+    columns.length > 0 || isMysql
+      ? `(${columns.map(({ name }) => name).join(', ')}) VALUES (${statement.tuple(columns, [...values.values()])})`
+      : 'DEFAULT VALUES';
+  const result = await statement.run<Row[] & { insertId: number | string }>(
+    `INSERT INTO ${table.name} ${list}${isMysql || !filled.sql ? '' : ` RETURNING ${filled.sql}`}`,
+  );
 
-  for (const column of unset) if (column.metadata.isNullable && column.get(entity) === undefined) assign(entity, column.metadata, column.fromStorage(null));
+  for (const column of unset)
+    if (column.metadata.isNullable && column.get(entity) === undefined)
+      assign(entity, column.metadata, column.fromStorage(null));
   if (!isMysql) return void (filled.sql && take(entity, filled, result[0]!));
-  const counter = filled.columns.find(({ metadata }) => metadata.generationStrategy === 'increment');
-  if (counter) assign(entity, counter.metadata, counter.fromStorage(counter.metadata.type === 'bigint' ? String(result.insertId) : Number(result.insertId)));
-  await reload(em, table, entity, keyOfInserted(table, entity), filled.columns.filter((column) => column !== counter));
+  const counter = filled.columns.find(
+    ({ metadata }) => metadata.generationStrategy === 'increment',
+  );
+  if (counter)
+    assign(
+      entity,
+      counter.metadata,
+      counter.fromStorage(
+        counter.metadata.type === 'bigint' ? String(result.insertId) : Number(result.insertId),
+      ),
+    );
+  await reload(
+    em,
+    table,
+    entity,
+    keyOfInserted(table, entity),
+    filled.columns.filter((column) => column !== counter),
+  );
 }
 
 export interface Stamp {
@@ -45,26 +85,56 @@ export interface Stamp {
 }
 
 /** Writes the changes and advances the version and the update date. */
-export async function updateRow(em: EntityManager, table: Table, entity: Holder, key: RowKey, changes: Changes, stamp: Stamp): Promise<void> {
+export async function updateRow(
+  em: EntityManager,
+  table: Table,
+  entity: Holder,
+  key: RowKey,
+  changes: Changes,
+  stamp: Stamp,
+): Promise<void> {
   const { versionColumn, updateDateColumn } = table.metadata;
   const values = new Map(changes);
   const advance = (column: Column, stored: unknown) => {
     assign(entity, column.metadata, column.fromStorage(stored));
-    values.set(column, stored instanceof Date && !column.metadata.transformer ? column.toStorage(stored) : stored);
+    values.set(
+      column,
+      stored instanceof Date && !column.metadata.transformer ? column.toStorage(stored) : stored,
+    );
   };
-  if (versionColumn) advance(table.column(versionColumn), typeof stamp.version === 'string' ? String(BigInt(stamp.version) + 1n) : Number(stamp.version ?? 0) + 1);
-  if (updateDateColumn && !values.has(table.column(updateDateColumn))) advance(table.column(updateDateColumn), nextDate(table, entity, stamp.now));
+  if (versionColumn)
+    advance(
+      table.column(versionColumn),
+      typeof stamp.version === 'string'
+        ? String(BigInt(stamp.version) + 1n)
+        : Number(stamp.version ?? 0) + 1,
+    );
+  if (updateDateColumn && !values.has(table.column(updateDateColumn)))
+    advance(table.column(updateDateColumn), nextDate(table, entity, stamp.now));
   if (values.size === 0) return;
 
   const statement = new Statement(em);
-  const settings = [...values].map(([column, stored]) => `${column.name} = ${statement.value(column, stored)}`).join(', ');
-  await statement.run(`UPDATE ${table.name} SET ${settings} WHERE ${statement.oneOf('', table.key.columns, [key.stored])}`);
-  await reload(em, table, entity, key, table.columns.filter((column) => !values.has(column) && isRecomputed(column)));
+  const settings = [...values]
+    .map(([column, stored]) => `${column.name} = ${statement.value(column, stored)}`)
+    .join(', ');
+  await statement.run(
+    `UPDATE ${table.name} SET ${settings} WHERE ${statement.oneOf('', table.key.columns, [key.stored])}`,
+  );
+  await reload(
+    em,
+    table,
+    entity,
+    key,
+    table.columns.filter((column) => !values.has(column) && isRecomputed(column)),
+  );
 }
 
 /** Whether the column can tell apart two saves that follow each other at once. */
 export function hasFineUpdateDate({ metadata: { updateDateColumn }, platform }: Table): boolean {
-  return updateDateColumn !== undefined && (updateDateColumn.precision ?? (isMysqlFamily(platform) ? 0 : 3)) >= 3;
+  return (
+    updateDateColumn !== undefined &&
+    (updateDateColumn.precision ?? (isMysqlFamily(platform) ? 0 : 3)) >= 3
+  );
 }
 
 function nextDate(table: Table, entity: Holder, now: Date): Date {
@@ -77,26 +147,46 @@ function nextDate(table: Table, entity: Holder, now: Date): Date {
 function keyOfInserted(table: Table, entity: Holder): RowKey {
   const key = table.key.of(entity);
   if (key) return key;
-  throw new BundleError('FORM_KEY_UNKNOWN', `The key of the new ${table.metadata.name} cannot be read back. Set it before saving, or map it as generated.`);
+  throw new BundleError(
+    'FORM_KEY_UNKNOWN',
+    `The key of the new ${table.metadata.name} cannot be read back. Set it before saving, or map it as generated.`,
+  );
 }
 
-async function reload(em: EntityManager, table: Table, entity: Holder, key: RowKey, columns: readonly Column[]): Promise<void> {
+async function reload(
+  em: EntityManager,
+  table: Table,
+  entity: Holder,
+  key: RowKey,
+  columns: readonly Column[],
+): Promise<void> {
   if (columns.length === 0) return;
   const selection = new Selection(columns, 't');
   const statement = new Statement(em);
-  const [row] = await statement.run(`SELECT ${selection.sql} FROM ${table.name} t WHERE ${statement.oneOf('t', table.key.columns, [key.stored])}`);
+  const [row] = await statement.run(
+    `SELECT ${selection.sql} FROM ${table.name} t WHERE ${statement.oneOf('t', table.key.columns, [key.stored])}`,
+  );
   if (row) take(entity, selection, row);
 }
 
 function take(entity: Holder, selection: Selection, row: Row): void {
   const values = selection.valuesIn(row);
-  for (const [index, column] of selection.columns.entries()) assign(entity, column.metadata, column.fromStorage(values[index]));
+  for (const [index, column] of selection.columns.entries())
+    assign(entity, column.metadata, column.fromStorage(values[index]));
 }
 
 function isFilledByDatabase({ metadata }: Column): boolean {
-  return metadata.isGenerated || metadata.default !== undefined || metadata.asExpression !== undefined || metadata.isCreateDate || metadata.isUpdateDate;
+  return (
+    metadata.isGenerated ||
+    metadata.default !== undefined ||
+    metadata.asExpression !== undefined ||
+    metadata.isCreateDate ||
+    metadata.isUpdateDate
+  );
 }
 
 function isRecomputed({ metadata }: Column): boolean {
-  return metadata.isSelect && (metadata.asExpression !== undefined || metadata.onUpdate !== undefined);
+  return (
+    metadata.isSelect && (metadata.asExpression !== undefined || metadata.onUpdate !== undefined)
+  );
 }

@@ -6,34 +6,61 @@ import type { Found } from './projection.js';
 import { chunks } from './sql.js';
 
 /** Adds what TypeORM's `find` would have: eager relations and `@RelationId` properties. */
-export async function loadEager(em: EntityManager, metadata: EntityMetadata, rows: readonly Found[]): Promise<void> {
-  const missing = metadata.eagerRelations.filter((relation) => rows.some(({ entity }) => relatedOf(entity, relation) === undefined));
+export async function loadEager(
+  em: EntityManager,
+  metadata: EntityMetadata,
+  rows: readonly Found[],
+): Promise<void> {
+  const missing = metadata.eagerRelations.filter((relation) =>
+    rows.some(({ entity }) => relatedOf(entity, relation) === undefined),
+  );
   if (missing.length + metadata.relationIds.length === 0) return;
 
   const { key } = tableOf(metadata);
   for (const some of chunks(rows, 500)) {
     const ids = some.map(({ entity }) => metadata.getEntityIdMap(entity));
-    const query = em.createQueryBuilder<Holder>(metadata.target, 'row').setFindOptions({}).callListeners(false);
-    const loaded = new Map((await query.withDeleted().whereInIds(ids).getMany()).map((entity) => [key.of(entity)?.text, entity]));
+    const query = em
+      .createQueryBuilder<Holder>(metadata.target, 'row')
+      .setFindOptions({})
+      .callListeners(false);
+    const loaded = new Map(
+      (await query.withDeleted().whereInIds(ids).getMany()).map((entity) => [
+        key.of(entity)?.text,
+        entity,
+      ]),
+    );
     for (const row of some) {
       const source = loaded.get(row.key.text);
       if (!source) continue;
-      for (const { propertyName } of metadata.relationIds) row.entity[propertyName] = source[propertyName];
-      for (const relation of missing) if (relatedOf(row.entity, relation) === undefined) assign(row.entity, relation, relatedOf(source, relation));
+      for (const { propertyName } of metadata.relationIds)
+        row.entity[propertyName] = source[propertyName];
+      for (const relation of missing)
+        if (relatedOf(row.entity, relation) === undefined)
+          assign(row.entity, relation, relatedOf(source, relation));
     }
   }
 }
 
 /** Runs the after-load listeners of the entities and of all they hold. */
-export async function announceLoaded(em: EntityManager, metadata: EntityMetadata, rows: readonly Found[]): Promise<void> {
+export async function announceLoaded(
+  em: EntityManager,
+  metadata: EntityMetadata,
+  rows: readonly Found[],
+): Promise<void> {
   const { dataSource } = em;
-  const isHeard = dataSource.subscribers.some((each) => each.afterLoad) || dataSource.entityMetadatas.some((each) => each.afterLoadListeners.length > 0);
+  const isHeard =
+    dataSource.subscribers.some((each) => each.afterLoad) ||
+    dataSource.entityMetadatas.some((each) => each.afterLoadListeners.length > 0);
   if (!isHeard || rows.length === 0) return;
 
   const ambient = em.queryRunner;
   const runner = ambient ?? dataSource.createQueryRunner();
   try {
-    await runner.broadcaster.broadcast('Load', metadata, rows.map(({ entity }) => entity));
+    await runner.broadcaster.broadcast(
+      'Load',
+      metadata,
+      rows.map(({ entity }) => entity),
+    );
   } finally {
     if (!ambient) await runner.release();
   }

@@ -34,9 +34,16 @@ const ILLEGAL_MIX_OF_COLLATIONS = [1267, 1270, 1271];
 const IMPOSSIBLE_CONVERSION = 3988;
 
 /** Answers all the questions, in one statement unless there are very many. */
-export async function lookUp(em: EntityManager, lookups: readonly Lookup[], probes: readonly Probe[] = []): Promise<void> {
+export async function lookUp(
+  em: EntityManager,
+  lookups: readonly Lookup[],
+  probes: readonly Probe[] = [],
+): Promise<void> {
   const size = KEYS_PER_STATEMENT / 2;
-  const lookupGroups = chunks(lookups.flatMap((lookup) => chunks(lookup.keys, size).map((keys) => ({ ...lookup, keys }))), LOOKUPS_PER_STATEMENT);
+  const lookupGroups = chunks(
+    lookups.flatMap((lookup) => chunks(lookup.keys, size).map((keys) => ({ ...lookup, keys }))),
+    LOOKUPS_PER_STATEMENT,
+  );
   const probeGroups = chunks(probes, PROBES_PER_STATEMENT);
   for (let index = 0; index < Math.max(lookupGroups.length, probeGroups.length); index++) {
     await askTolerantly(em, lookupGroups[index] ?? [], probeGroups[index] ?? []);
@@ -48,13 +55,23 @@ export async function lookUp(em: EntityManager, lookups: readonly Lookup[], prob
   }
 }
 
-export function rowFor(found: ReadonlyMap<string, Found>, key: RowKey, table: Table): Found | undefined {
-  return found.get(key.text) ?? (table.key.columns[0]!.codec.kind === 'uuid' ? found.get(key.text.toLowerCase()) : undefined);
+export function rowFor(
+  found: ReadonlyMap<string, Found>,
+  key: RowKey,
+  table: Table,
+): Found | undefined {
+  return (
+    found.get(key.text) ??
+    (table.key.columns[0]!.codec.kind === 'uuid' ? found.get(key.text.toLowerCase()) : undefined)
+  );
 }
 
 /** MySQL refuses to compare a column with text that its character set lacks. No row holds such text. */
 function isIncomparable(error: unknown): boolean {
-  return causesOf(error).some(({ errno }) => ILLEGAL_MIX_OF_COLLATIONS.includes(errno as number) || errno === IMPOSSIBLE_CONVERSION);
+  return causesOf(error).some(
+    ({ errno }) =>
+      ILLEGAL_MIX_OF_COLLATIONS.includes(errno as number) || errno === IMPOSSIBLE_CONVERSION,
+  );
 }
 
 export function noRowsIfIncomparable(error: unknown): never[] {
@@ -62,7 +79,11 @@ export function noRowsIfIncomparable(error: unknown): never[] {
   throw error;
 }
 
-async function askTolerantly(em: EntityManager, lookups: readonly Lookup[], probes: readonly Probe[]): Promise<void> {
+async function askTolerantly(
+  em: EntityManager,
+  lookups: readonly Lookup[],
+  probes: readonly Probe[],
+): Promise<void> {
   try {
     await ask(em, lookups, probes);
   } catch (error) {
@@ -74,13 +95,22 @@ async function askTolerantly(em: EntityManager, lookups: readonly Lookup[], prob
 }
 
 /** Each table is joined to a row of its own. A UNION would do too, but it changes the columns' types. */
-async function ask(em: EntityManager, lookups: readonly Lookup[], probes: readonly Probe[]): Promise<void> {
+async function ask(
+  em: EntityManager,
+  lookups: readonly Lookup[],
+  probes: readonly Probe[],
+): Promise<void> {
   const statement = new Statement(em);
   const projections = lookups.map(({ table }, index) => projectionOf(table, `t${index}`));
-  const selected = [...projections.map(({ sql }) => sql), ...probes.map((probe, index) => `${isTaken(statement, probe)} AS p${index}`)];
+  const selected = [
+    ...projections.map(({ sql }) => sql),
+    ...probes.map((probe, index) => `${isTaken(statement, probe)} AS p${index}`),
+  ];
   const turns = lookups.map((_, index) => `SELECT ${index} AS n`).join(' UNION ALL ');
   const joins = lookups.map((lookup, index) => join(statement, lookup, index)).join('');
-  const rows = await statement.run(`SELECT ${selected.join(', ')}${turns && ` FROM (${turns}) turn${joins}`}`);
+  const rows = await statement.run(
+    `SELECT ${selected.join(', ')}${turns && ` FROM (${turns}) turn${joins}`}`,
+  );
 
   for (const [index, probe] of probes.entries()) probe.taken = Number(rows[0]![`p${index}`]) === 1;
   for (const [index, projection] of projections.entries()) {
@@ -93,18 +123,31 @@ async function ask(em: EntityManager, lookups: readonly Lookup[], probes: readon
 
 function join(statement: Statement, { table, keys, scope }: Lookup, index: number): string {
   const alias = `t${index}`;
-  const wanted = statement.oneOf(alias, table.key.columns, keys.map((key) => key.stored));
+  const wanted = statement.oneOf(
+    alias,
+    table.key.columns,
+    keys.map((key) => key.stored),
+  );
   const allowed = scope ? inScope(statement, table, alias, scope) : statement.visible(table, alias);
   return ` LEFT JOIN ${table.name} ${alias} ON turn.n = ${index} AND ${wanted}${allowed}`;
 }
 
 function isTaken(statement: Statement, { table, columns, stored, except, scope }: Probe): string {
   const same = statement.oneOf('u', columns, [stored]);
-  const others = except.length > 0 ? ` AND NOT (${statement.oneOf('u', table.key.columns, except.map((key) => key.stored))})` : '';
+  const others =
+    except.length > 0
+      ? ` AND NOT (${statement.oneOf(
+          'u',
+          table.key.columns,
+          except.map((key) => key.stored),
+        )})`
+      : '';
   return `EXISTS (SELECT 1 FROM ${table.name} u WHERE ${same}${others}${scope ? inScope(statement, table, 'u', scope) : ''})`;
 }
 
 function inScope(statement: Statement, table: Table, alias: string, scope: Query): string {
-  const sameRow = table.key.columns.map((column, part) => `s.k${part} = ${alias}.${column.name}`).join(' AND ');
+  const sameRow = table.key.columns
+    .map((column, part) => `s.k${part} = ${alias}.${column.name}`)
+    .join(' AND ');
   return ` AND EXISTS (SELECT 1 FROM (${statement.embed(scope)}) s WHERE ${sameRow})`;
 }

@@ -12,7 +12,8 @@ export type Changes = Map<Column, unknown>;
 
 export function marksOf(table: Table, entity: Holder): Marks {
   const marks: Marks = new Map();
-  for (const column of table.columns) if (column.isOwn) marks.set(column, markOf(column, column.get(entity)));
+  for (const column of table.columns)
+    if (column.isOwn) marks.set(column, markOf(column, column.get(entity)));
   for (const relation of table.metadata.relationsWithJoinColumns) {
     const foreignKey = foreignKeyOf(entity, relation);
     marks.set(relation, foreignKey && spell(foreignKey));
@@ -21,20 +22,30 @@ export function marksOf(table: Table, entity: Holder): Marks {
 }
 
 /** The columns that were set on the entity since `before`, leaving out those that now agree with the row. */
-export function changesOf(table: Table, entity: Holder, before: Marks, row?: { marks: Marks; raw: readonly unknown[] }): Changes {
+export function changesOf(
+  table: Table,
+  entity: Holder,
+  before: Marks,
+  row?: { marks: Marks; raw: readonly unknown[] },
+): Changes {
   const changes: Changes = new Map();
   for (const column of table.columns) {
     const value = column.isOwn ? column.get(entity) : undefined;
     if (value === undefined) continue;
     const mark = markOf(column, value);
-    if (!Object.is(mark, before.get(column)) && !Object.is(mark, row?.marks.get(column))) changes.set(column, column.toStorage(value));
+    if (!Object.is(mark, before.get(column)) && !Object.is(mark, row?.marks.get(column)))
+      changes.set(column, column.toStorage(value));
   }
   for (const relation of table.metadata.relationsWithJoinColumns) {
     const foreignKey = relation.persistenceEnabled ? foreignKeyOf(entity, relation) : undefined;
     if (!foreignKey || spell(foreignKey) === before.get(relation)) continue;
     for (const [index, column] of table.columnsOf(relation.joinColumns).entries()) {
       const stored = foreignKey[index];
-      if (stored === undefined || (stored === null && !column.metadata.isNullable && foreignKey.length > 1)) continue;
+      if (
+        stored === undefined ||
+        (stored === null && !column.metadata.isNullable && foreignKey.length > 1)
+      )
+        continue;
       if (!row || !sameStored(stored, row.raw[column.index])) changes.set(column, stored);
     }
   }
@@ -47,11 +58,17 @@ export function foreignKeyOf(entity: Holder, relation: RelationMetadata): unknow
   return related === undefined ? undefined : referenceTo(related, relation.joinColumns);
 }
 
-export function referenceTo(related: unknown, foreignKey: RelationMetadata['joinColumns']): unknown[] {
+export function referenceTo(
+  related: unknown,
+  foreignKey: RelationMetadata['joinColumns'],
+): unknown[] {
   return foreignKey.map(({ referencedColumn }) => {
     if (related === null) return null;
     const column = tableOf(referencedColumn!.entityMetadata).column(referencedColumn!);
-    const value = typeof related === 'object' && !(related instanceof Uint8Array) ? column.get(related as Holder) : related;
+    const value =
+      typeof related === 'object' && !(related instanceof Uint8Array)
+        ? column.get(related as Holder)
+        : related;
     return value === undefined ? undefined : column.toStorage(value);
   });
 }
@@ -64,7 +81,12 @@ export function sameStored(a: unknown, b: unknown): boolean {
 export function spell(values: readonly unknown[]): string {
   let text = '';
   for (const value of values) {
-    const part = typeof value !== 'object' ? String(value) : Buffer.isBuffer(value) ? value.toString('latin1') : JSON.stringify(value);
+    const part =
+      typeof value !== 'object'
+        ? String(value)
+        : Buffer.isBuffer(value)
+          ? value.toString('latin1')
+          : JSON.stringify(value);
     text += value === null ? '-,' : `${part.length}:${part},`;
   }
   return text;

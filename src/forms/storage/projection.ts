@@ -19,9 +19,15 @@ export class Selection {
   readonly sql: string;
   protected readonly names: readonly string[];
 
-  constructor(readonly columns: readonly Column[], alias: string, prefix = alias) {
+  constructor(
+    readonly columns: readonly Column[],
+    alias: string,
+    prefix = alias,
+  ) {
     this.names = columns.map((_, index) => `${prefix}_${index}`);
-    this.sql = columns.map((column, index) => `${column.read(alias)} AS ${this.names[index]}`).join(', ');
+    this.sql = columns
+      .map((column, index) => `${column.read(alias)} AS ${this.names[index]}`)
+      .join(', ');
   }
 
   valuesIn(row: Row): unknown[] {
@@ -42,8 +48,15 @@ export class Projection extends Selection {
   readonly #assigned = new Map<EntityMetadata, Column[]>();
 
   /** `hidden` are `select: false` columns to read too. They are kept off the entity. */
-  constructor(readonly table: Table, alias: string, hidden: readonly Column[] = []) {
-    super(table.columns.filter((column) => isLoaded(column) || hidden.includes(column)), alias);
+  constructor(
+    readonly table: Table,
+    alias: string,
+    hidden: readonly Column[] = [],
+  ) {
+    super(
+      table.columns.filter((column) => isLoaded(column) || hidden.includes(column)),
+      alias,
+    );
     this.#keyName = this.names[this.columns.indexOf(table.key.columns[0]!)]!;
   }
 
@@ -51,12 +64,14 @@ export class Projection extends Selection {
   read(row: Row): Found | undefined {
     if (row[this.#keyName] === null) return undefined;
     const raw = new Array<unknown>(this.table.columns.length);
-    for (let index = 0; index < this.columns.length; index++) raw[this.columns[index]!.index] = row[this.names[index]!];
+    for (let index = 0; index < this.columns.length; index++)
+      raw[this.columns[index]!.index] = row[this.names[index]!];
     const stored = this.table.key.columns.map((column) => raw[column.index]);
 
     const metadata = this.#metadataOf(raw);
     const entity = metadata.create(undefined, { fromDeserializer: true }) as Holder;
-    for (const column of this.#columnsOn(metadata)) assign(entity, column.metadata, column.fromStorage(raw[column.index]));
+    for (const column of this.#columnsOn(metadata))
+      assign(entity, column.metadata, column.fromStorage(raw[column.index]));
     return { entity, key: { text: this.table.key.textOf(stored), stored }, raw };
   }
 
@@ -64,15 +79,21 @@ export class Projection extends Selection {
     const { metadata } = this.table;
     if (!metadata.discriminatorColumn) return metadata;
     const kind = raw[this.table.column(metadata.discriminatorColumn).index];
-    return metadata.childEntityMetadatas.find((child) => child.discriminatorValue === kind) ?? metadata;
+    return (
+      metadata.childEntityMetadatas.find((child) => child.discriminatorValue === kind) ?? metadata
+    );
   }
 
   #columnsOn(metadata: EntityMetadata): Column[] {
     let columns = this.#assigned.get(metadata);
     if (!columns) {
-      const ofSubclass = (column: Column) => metadata.childEntityMetadatas.some((child) => child.target === column.metadata.target);
-      const belongs = (column: Column) => tableOf(metadata).column(column.metadata) !== undefined && !ofSubclass(column);
-      columns = this.columns.filter((column) => isLoaded(column) && !column.metadata.isVirtual && belongs(column));
+      const ofSubclass = (column: Column) =>
+        metadata.childEntityMetadatas.some((child) => child.target === column.metadata.target);
+      const belongs = (column: Column) =>
+        tableOf(metadata).column(column.metadata) !== undefined && !ofSubclass(column);
+      columns = this.columns.filter(
+        (column) => isLoaded(column) && !column.metadata.isVirtual && belongs(column),
+      );
       this.#assigned.set(metadata, columns);
     }
     return columns;

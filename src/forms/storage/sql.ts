@@ -13,7 +13,8 @@ export const KEYS_PER_STATEMENT = 5000;
 
 export function chunks<T>(items: readonly T[], size = KEYS_PER_STATEMENT): T[][] {
   const parts: T[][] = [];
-  for (let start = 0; start < items.length; start += size) parts.push(items.slice(start, start + size));
+  for (let start = 0; start < items.length; start += size)
+    parts.push(items.slice(start, start + size));
   return parts;
 }
 
@@ -33,7 +34,8 @@ export class Statement {
   /** Whole numbers are spelt out: MySQL compares a quoted bigint as a double, and finds its neighbours. */
   value(column: Column, stored: unknown): string {
     if (stored === null) return 'NULL';
-    if (column.isInteger && typeof stored !== 'object' && DIGITS.test(String(stored))) return String(stored);
+    if (column.isInteger && typeof stored !== 'object' && DIGITS.test(String(stored)))
+      return String(stored);
     return column.write(this.bind(stored));
   }
 
@@ -47,7 +49,9 @@ export class Statement {
     const offset = this.#parameters.length;
     for (const parameter of parameters) this.#parameters.push(parameter);
     if (this.#platform !== 'postgres') return sql;
-    return sql.replace(/'[^']*'|"[^"]*"|\$(\d+)/g, (whole, position?: string) => (position ? `$${Number(position) + offset}` : whole));
+    return sql.replace(/'[^']*'|"[^"]*"|\$(\d+)/g, (whole, position?: string) =>
+      position ? `$${Number(position) + offset}` : whole,
+    );
   }
 
   tuple(columns: readonly Column[], stored: readonly unknown[]): string {
@@ -55,20 +59,34 @@ export class Statement {
   }
 
   /** The condition that the columns hold one of the tuples. `alias` is empty where a statement has only one table. */
-  oneOf(alias: string, columns: readonly Column[], tuples: readonly (readonly unknown[])[]): string {
+  oneOf(
+    alias: string,
+    columns: readonly Column[],
+    tuples: readonly (readonly unknown[])[],
+  ): string {
     const paths = columns.map((column) => (alias ? `${alias}.${column.name}` : column.name));
-    if (tuples.length === 1) return columns.map((column, index) => `${paths[index]} = ${this.value(column, tuples[0]![index])}`).join(' AND ');
-    if (columns.length === 1) return `${paths[0]} IN (${tuples.map((tuple) => this.value(columns[0]!, tuple[0])).join(', ')})`;
+    if (tuples.length === 1)
+      return columns
+        .map((column, index) => `${paths[index]} = ${this.value(column, tuples[0]![index])}`)
+        .join(' AND ');
+    if (columns.length === 1)
+      return `${paths[0]} IN (${tuples.map((tuple) => this.value(columns[0]!, tuple[0])).join(', ')})`;
     const list = tuples.map((tuple) => `(${this.tuple(columns, tuple)})`).join(', ');
     return `(${paths.join(', ')}) IN (${this.#platform === 'sqlite' ? 'VALUES ' : ''}${list})`;
   }
 
   /** Conditions, each after AND, that leave out soft-deleted rows and those of other subclasses. */
   visible(table: Table, alias: string, { withDeleted = false } = {}): string {
-    const { deleteDateColumn, discriminatorColumn, parentEntityMetadata, childEntityMetadatas } = table.metadata;
-    let conditions = deleteDateColumn && !withDeleted ? ` AND ${alias}.${table.column(deleteDateColumn).name} IS NULL` : '';
+    const { deleteDateColumn, discriminatorColumn, parentEntityMetadata, childEntityMetadatas } =
+      table.metadata;
+    let conditions =
+      deleteDateColumn && !withDeleted
+        ? ` AND ${alias}.${table.column(deleteDateColumn).name} IS NULL`
+        : '';
     if (discriminatorColumn && parentEntityMetadata) {
-      const kinds = [table.metadata, ...childEntityMetadatas].map((metadata) => [metadata.discriminatorValue]);
+      const kinds = [table.metadata, ...childEntityMetadatas].map((metadata) => [
+        metadata.discriminatorValue,
+      ]);
       conditions += ` AND ${this.oneOf(alias, [table.column(discriminatorColumn)], kinds)}`;
     }
     return conditions;

@@ -10,7 +10,10 @@ import { childrenOf, includesDeleted, type StoredRow } from './stored-row.js';
 /** Identifies the state that a form was rendered from. */
 export function tokenOf(row: StoredRow | undefined, secret = ''): string {
   if (!row) return 'new';
-  return createHash('sha256').update(spell([row.shape.table.metadata.tableName, stateOf(row), secret])).digest('base64url').slice(0, 32);
+  return createHash('sha256')
+    .update(spell([row.shape.table.metadata.tableName, stateOf(row), secret]))
+    .digest('base64url')
+    .slice(0, 32);
 }
 
 function stateOf(row: StoredRow): string {
@@ -37,7 +40,10 @@ export class Recheck {
   readonly versions = new Map<StoredRow, unknown>();
   readonly #members = new Map<StoredRow, Map<RelationField, Set<string>>>();
 
-  private constructor(private readonly em: EntityManager, private readonly options: RecheckOptions) {}
+  private constructor(
+    private readonly em: EntityManager,
+    private readonly options: RecheckOptions,
+  ) {}
 
   static async of(em: EntityManager, row: StoredRow, options: RecheckOptions): Promise<Recheck> {
     const recheck = new Recheck(em, options);
@@ -54,46 +60,89 @@ export class Recheck {
     if (rows.length === 0) return;
     for (const some of chunks(rows)) await this.#checkColumns(shape, some, withDeleted);
     for (const field of shape.relations) {
-      if (!field.relation.isWithJoinColumn && !(await this.#countsAgree(field, rows))) await this.#checkMembers(field, rows);
-      if (field.kind === 'nested') await this.#check(field.shape, rows.flatMap((row) => childrenOf(row, field)), includesDeleted(field));
+      if (!field.relation.isWithJoinColumn && !(await this.#countsAgree(field, rows)))
+        await this.#checkMembers(field, rows);
+      if (field.kind === 'nested')
+        await this.#check(
+          field.shape,
+          rows.flatMap((row) => childrenOf(row, field)),
+          includesDeleted(field),
+        );
     }
   }
 
-  async #checkColumns({ table, guarded }: Shape, rows: readonly StoredRow[], withDeleted: boolean): Promise<void> {
+  async #checkColumns(
+    { table, guarded }: Shape,
+    rows: readonly StoredRow[],
+    withDeleted: boolean,
+  ): Promise<void> {
     const { versionColumn, updateDateColumn } = table.metadata;
     const selection = new Selection(guarded, 't');
     const statement = new Statement(this.em);
-    const clock = !updateDateColumn || table.platform === 'sqlite' ? '' : `, ${table.platform === 'postgres' ? 'clock_timestamp()' : 'NOW(3)'} AS clock`;
-    const where = statement.oneOf('t', table.key.columns, rows.map(({ key }) => key.stored)) + statement.visible(table, 't', { withDeleted });
-    const current = await statement.run(`SELECT ${selection.sql}${clock} FROM ${table.name} t WHERE ${where}${this.options.lock ? statement.forUpdate : ''}`);
+    const clock =
+      !updateDateColumn || table.platform === 'sqlite'
+        ? ''
+        : `, ${table.platform === 'postgres' ? 'clock_timestamp()' : 'NOW(3)'} AS clock`;
+    const where =
+      statement.oneOf(
+        't',
+        table.key.columns,
+        rows.map(({ key }) => key.stored),
+      ) + statement.visible(table, 't', { withDeleted });
+    const current = await statement.run(
+      `SELECT ${selection.sql}${clock} FROM ${table.name} t WHERE ${where}${this.options.lock ? statement.forUpdate : ''}`,
+    );
     if (current[0]?.clock instanceof Date) this.now = current[0].clock;
 
-    const keyIn = (values: unknown[]) => table.key.textOf(table.key.columns.map((column) => values[guarded.indexOf(column)]));
-    const byKey = new Map(current.map((row) => selection.valuesIn(row)).map((values) => [keyIn(values), values]));
+    const keyIn = (values: unknown[]) =>
+      table.key.textOf(table.key.columns.map((column) => values[guarded.indexOf(column)]));
+    const byKey = new Map(
+      current.map((row) => selection.valuesIn(row)).map((values) => [keyIn(values), values]),
+    );
     for (const row of rows) {
       const values = byKey.get(row.key.text);
-      if (values) this.versions.set(row, versionColumn && values[guarded.indexOf(table.column(versionColumn))]);
-      this.changed ||= !values || spell(values) !== spell(guarded.map((column) => row.raw[column.index]));
+      if (values)
+        this.versions.set(
+          row,
+          versionColumn && values[guarded.indexOf(table.column(versionColumn))],
+        );
+      this.changed ||=
+        !values || spell(values) !== spell(guarded.map((column) => row.raw[column.index]));
     }
   }
 
   /** The quick check of the usual case. Where it fails, which a link that points nowhere also causes, the members are read. */
-  async #countsAgree(field: RelationField, [row, ...others]: readonly StoredRow[]): Promise<boolean> {
+  async #countsAgree(
+    field: RelationField,
+    [row, ...others]: readonly StoredRow[],
+  ): Promise<boolean> {
     const before = row!.related.get(field)!;
-    if (!field.relation.isManyToMany || others.length > 0 || before.length > KEYS_PER_STATEMENT) return false;
+    if (!field.relation.isManyToMany || others.length > 0 || before.length > KEYS_PER_STATEMENT)
+      return false;
     return hasExactlyLinks(this.em, field.relation, row!, before, this.options.lockLists);
   }
 
   async #checkMembers(field: RelationField, rows: readonly StoredRow[]): Promise<void> {
     const { key } = field.target;
     const selection = new Selection(key.columns, 't');
-    const query = { relation: field.relation, parents: rows.map((row) => row.key), withDeleted: includesDeleted(field), lock: this.options.lockLists };
+    const query = {
+      relation: field.relation,
+      parents: rows.map((row) => row.key),
+      withDeleted: includesDeleted(field),
+      lock: this.options.lockLists,
+    };
     const current = await queryRelated(this.em, query, selection.sql);
     for (const row of rows) {
-      const members = new Set(current.get(row.key.text)!.map((each) => key.textOf(selection.valuesIn(each))));
-      this.#members.set(row, (this.#members.get(row) ?? new Map<RelationField, Set<string>>()).set(field, members));
+      const members = new Set(
+        current.get(row.key.text)!.map((each) => key.textOf(selection.valuesIn(each))),
+      );
+      this.#members.set(
+        row,
+        (this.#members.get(row) ?? new Map<RelationField, Set<string>>()).set(field, members),
+      );
       const before = row.related.get(field)!;
-      this.changed ||= before.some((each) => !members.has(each.key.text)) || members.size > before.length;
+      this.changed ||=
+        before.some((each) => !members.has(each.key.text)) || members.size > before.length;
     }
   }
 }

@@ -24,12 +24,19 @@ export function childrenOf(row: StoredRow | undefined, field: RelationField): re
 }
 
 /** Reads a row and all that the form shows of it, with one statement for each relation that is not a foreign key of its own. */
-export async function readStored(em: EntityManager, shape: Shape, key: RowKey): Promise<StoredRow | undefined> {
+export async function readStored(
+  em: EntityManager,
+  shape: Shape,
+  key: RowKey,
+): Promise<StoredRow | undefined> {
   const { table } = shape;
   const reader = readerOf(shape);
   const statement = new Statement(em);
-  const where = statement.oneOf('t', table.key.columns, [key.stored]) + statement.visible(table, 't');
-  const [raw] = await statement.run(`SELECT ${reader.selected} FROM ${table.name} t${reader.joins} WHERE ${where}`).catch(noRowsIfIncomparable);
+  const where =
+    statement.oneOf('t', table.key.columns, [key.stored]) + statement.visible(table, 't');
+  const [raw] = await statement
+    .run(`SELECT ${reader.selected} FROM ${table.name} t${reader.joins} WHERE ${where}`)
+    .catch(noRowsIfIncomparable);
   if (!raw) return undefined;
 
   const row = reader.read(raw);
@@ -39,26 +46,54 @@ export async function readStored(em: EntityManager, shape: Shape, key: RowKey): 
   return row;
 }
 
-async function readRelations(em: EntityManager, shape: Shape, rows: readonly StoredRow[]): Promise<void> {
+async function readRelations(
+  em: EntityManager,
+  shape: Shape,
+  rows: readonly StoredRow[],
+): Promise<void> {
   if (rows.length === 0) return;
   for (const field of shape.relations) {
     const { relation } = field;
     if (!isJoined(field)) {
-      const related = await readField(em, field, rows.map((row) => row.key));
+      const related = await readField(
+        em,
+        field,
+        rows.map((row) => row.key),
+      );
       for (const row of rows) {
         const list = related.get(row.key.text)!;
         row.related.set(field, list);
-        if (isToMany(relation)) assign(row.entity, relation, list.map(({ entity }) => entity));
-        else if (list[0] || !relation.isWithJoinColumn) assign(row.entity, relation, list[0]?.entity ?? null);
+        if (isToMany(relation))
+          assign(
+            row.entity,
+            relation,
+            list.map(({ entity }) => entity),
+          );
+        else if (list[0] || !relation.isWithJoinColumn)
+          assign(row.entity, relation, list[0]?.entity ?? null);
       }
     }
-    if (field.kind === 'nested') await readRelations(em, field.shape, rows.flatMap((row) => childrenOf(row, field)));
-    else if (hasExtras(field)) await loadEager(em, field.target.metadata, rows.flatMap((row) => row.related.get(field)!));
+    if (field.kind === 'nested')
+      await readRelations(
+        em,
+        field.shape,
+        rows.flatMap((row) => childrenOf(row, field)),
+      );
+    else if (hasExtras(field))
+      await loadEager(
+        em,
+        field.target.metadata,
+        rows.flatMap((row) => row.related.get(field)!),
+      );
   }
   await loadEager(em, shape.table.metadata, rows);
 }
 
-async function readField(em: EntityManager, field: RelationField, parents: RowKey[]): Promise<Map<string, Found[]>> {
+async function readField(
+  em: EntityManager,
+  field: RelationField,
+  parents: RowKey[],
+): Promise<Map<string, Found[]>> {
   const query = { relation: field.relation, parents, withDeleted: includesDeleted(field) };
   if (field.kind === 'choice') return readRelated(em, query, projectionOf(field.target, 't'));
   const reader = readerOf(field.shape);
@@ -87,7 +122,10 @@ function recordValues(row: StoredRow): void {
     if (field.kind === 'nested') childrenOf(row, field).forEach(recordValues);
     if (field.kind !== 'value' || !field.column) continue;
     const { column } = field;
-    row.values.set(field, column.metadata.isSelect ? column.get(row.entity) : column.fromStorage(row.raw[column.index]));
+    row.values.set(
+      field,
+      column.metadata.isSelect ? column.get(row.entity) : column.fromStorage(row.raw[column.index]),
+    );
   }
 }
 
@@ -105,17 +143,36 @@ function readerOf(shape: Shape): Reader {
 
 function createReader(shape: Shape): Reader {
   const own = new Projection(shape.table, 't', shape.guarded);
-  const joined = shape.relations.filter(isJoined).map((field, index) => ({ field, alias: `c${index}`, projection: projectionOf(field.target, `c${index}`) }));
+  const joined = shape.relations
+    .filter(isJoined)
+    .map((field, index) => ({
+      field,
+      alias: `c${index}`,
+      projection: projectionOf(field.target, `c${index}`),
+    }));
   return {
     selected: [own, ...joined.map(({ projection }) => projection)].map(({ sql }) => sql).join(', '),
-    joins: joined.map(({ field: { target, relation }, alias }) => ` LEFT JOIN ${target.name} ${alias} ON ${pointsAt(relation, relation.joinColumns, 't', alias)}`).join(''),
+    joins: joined
+      .map(
+        ({ field: { target, relation }, alias }) =>
+          ` LEFT JOIN ${target.name} ${alias} ON ${pointsAt(relation, relation.joinColumns, 't', alias)}`,
+      )
+      .join(''),
     read(raw) {
-      const row: StoredRow = { ...own.read(raw)!, shape, values: new Map(), related: new Map(), marks: new Map() };
+      const row: StoredRow = {
+        ...own.read(raw)!,
+        shape,
+        values: new Map(),
+        related: new Map(),
+        marks: new Map(),
+      };
       for (const { field, projection } of joined) {
         const found = projection.read(raw);
         row.related.set(field, found ? [found] : []);
         // A key that points nowhere is left unloaded: null would make `em.save` erase it.
-        const isNull = shape.table.columnsOf(field.relation.joinColumns).some((column) => row.raw[column.index] === null);
+        const isNull = shape.table
+          .columnsOf(field.relation.joinColumns)
+          .some((column) => row.raw[column.index] === null);
         if (found || isNull) assign(row.entity, field.relation, found?.entity ?? null);
       }
       return row;

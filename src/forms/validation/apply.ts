@@ -2,9 +2,24 @@ import { sameValue } from '../codecs/read-value.js';
 import type { NestedField } from '../definition/shape.js';
 import type { Journal } from '../mapping/journal.js';
 import { isInverse } from '../mapping/metadata.js';
-import { assign, assignParent, assignRelated, ensureHolder, relatedListOf, relatedOf, setByValue, syncForeignKey } from '../mapping/properties.js';
+import {
+  assign,
+  assignParent,
+  assignRelated,
+  ensureHolder,
+  relatedListOf,
+  relatedOf,
+  setByValue,
+  syncForeignKey,
+} from '../mapping/properties.js';
 import { childrenOf } from '../storage/stored-row.js';
-import { isChoice, type ChoiceEntry, type Draft, type NestedDrafts, type ValueEntry } from './draft.js';
+import {
+  isChoice,
+  type ChoiceEntry,
+  type Draft,
+  type NestedDrafts,
+  type ValueEntry,
+} from './draft.js';
 
 /** Puts a valid draft on its entity, which can then be given to `em.save` as well as to the form's own `save`. */
 export function applyDraft(draft: Draft, journal: Journal): void {
@@ -25,9 +40,19 @@ function applyValue(draft: Draft, { field, value, changed, submitted }: ValueEnt
   const { column, codec, writeOnly } = field;
   if (!column) return;
   if (changed && value !== undefined) {
-    setByValue(ensureHolder(draft.entity, column.metadata.embeddedMetadata), column.metadata.propertyName, value);
+    setByValue(
+      ensureHolder(draft.entity, column.metadata.embeddedMetadata),
+      column.metadata.propertyName,
+      value,
+    );
     draft.baseline.delete(column);
-  } else if (changed || (submitted && !writeOnly && mayBeOutdated(draft) && !sameValue(codec, column.get(draft.entity), value))) {
+  } else if (
+    changed ||
+    (submitted &&
+      !writeOnly &&
+      mayBeOutdated(draft) &&
+      !sameValue(codec, column.get(draft.entity), value))
+  ) {
     assign(draft.entity, column.metadata, value);
   }
 }
@@ -45,21 +70,40 @@ function applyChoice(draft: Draft, { field, value, changed, submitted }: ChoiceE
     // TypeORM loads a soft-deleted row as null or leaves it out of the list, and `em.save` would then unlink it.
     const [held] = relatedListOf(entity, relation);
     const stored = relatedOf(draft.stored!.entity, relation);
-    const isSame = !many && held && stored && target.key.of(held)?.text === target.key.of(stored as typeof held)?.text;
-    if (!isSame && (submitted || !relation.isWithJoinColumn || relatedOf(entity, relation) === null)) assignRelated(entity, relation, stored);
+    const isSame =
+      !many &&
+      held &&
+      stored &&
+      target.key.of(held)?.text === target.key.of(stored as typeof held)?.text;
+    if (
+      !isSame &&
+      (submitted || !relation.isWithJoinColumn || relatedOf(entity, relation) === null)
+    )
+      assignRelated(entity, relation, stored);
   }
 }
 
-function applyNested(draft: Draft, field: NestedField, { rows, removed }: NestedDrafts, journal: Journal): void {
+function applyNested(
+  draft: Draft,
+  field: NestedField,
+  { rows, removed }: NestedDrafts,
+  journal: Journal,
+): void {
   const { relation } = field;
   for (const row of rows) {
     applyDraft(row, journal);
-    if (!row.stored && isInverse(relation)) assignParent(row.entity, relation.inverseRelation!, draft.entity);
+    if (!row.stored && isInverse(relation))
+      assignParent(row.entity, relation.inverseRelation!, draft.entity);
   }
   if (!field.many) return void (rows[0] && assignRelated(draft.entity, relation, rows[0].entity));
 
   // Rows that the application itself added to a loaded entity stay.
-  const known = new Set([...childrenOf(draft.stored, field), ...rows, ...removed].map(({ entity }) => entity));
-  const others = draft.entity === draft.stored?.entity ? relatedListOf(draft.entity, relation).filter((entity) => !known.has(entity)) : [];
+  const known = new Set(
+    [...childrenOf(draft.stored, field), ...rows, ...removed].map(({ entity }) => entity),
+  );
+  const others =
+    draft.entity === draft.stored?.entity
+      ? relatedListOf(draft.entity, relation).filter((entity) => !known.has(entity))
+      : [];
   assign(draft.entity, relation, [...rows.map(({ entity }) => entity), ...others]);
 }

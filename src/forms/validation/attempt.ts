@@ -17,13 +17,26 @@ export interface Attempt extends Request {
 }
 
 export function inGroup({ group }: Attempt, { id }: Field): boolean {
-  return group?.some((listed) => listed === id || id.startsWith(`${listed}.`) || listed.startsWith(`${id}.`)) ?? true;
+  return (
+    group?.some(
+      (listed) => listed === id || id.startsWith(`${listed}.`) || listed.startsWith(`${id}.`),
+    ) ?? true
+  );
 }
 
 export function labelOf(field: Field, context: FormContext): string {
   return resolve(field.options.label, context) ?? field.words;
 }
 
-export function report({ messages, context }: Attempt, name: string, problem: Problem, field?: Field): void {
-  messages.add(name, problem, field && { label: labelOf(field, context), messages: field.options.messages });
+export function report(
+  { messages, context }: Attempt,
+  name: string,
+  problem: Problem,
+  field?: Field,
+): void {
+  messages.add(
+    name,
+    problem,
+    field && { label: labelOf(field, context), messages: field.options.messages },
+  );
 }

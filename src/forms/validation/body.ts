@@ -10,7 +10,12 @@ export interface Limits {
   readonly index: number;
 }
 
-export const DEFAULT_LIMITS: Limits = { fields: 100_000, depth: 32, listLength: 10_000, index: 1_000_000 };
+export const DEFAULT_LIMITS: Limits = {
+  fields: 100_000,
+  depth: 32,
+  listLength: 10_000,
+  index: 1_000_000,
+};
 
 export type Data = Readonly<Record<string, unknown>>;
 
@@ -25,7 +30,9 @@ class Refused extends Error {
 }
 
 export function isData(value: unknown): value is Data {
-  return typeof value === 'object' && value !== null && !Array.isArray(value) && !(value instanceof Blob);
+  return (
+    typeof value === 'object' && value !== null && !Array.isArray(value) && !(value instanceof Blob)
+  );
 }
 
 /** Own properties only, so that nothing is read from a prototype. */
@@ -35,10 +42,14 @@ export function own(data: Data | undefined, name: string): unknown {
 
 /** Turns names such as `lines[0][quantity]` into nested data, and refuses a body that is over a limit. */
 export function readBody(body: unknown, limits: Limits): Data | Problem {
-  if (!isData(body) || body instanceof Promise || ArrayBuffer.isView(body) || isUnparsed(body)) return INVALID_BODY;
+  if (!isData(body) || body instanceof Promise || ArrayBuffer.isView(body) || isUnparsed(body))
+    return INVALID_BODY;
   const builder = new BodyBuilder(limits);
   try {
-    for (const [name, value] of Symbol.iterator in body ? (body as Iterable<[string, unknown]>) : Object.entries(body)) builder.add(String(name), value);
+    for (const [name, value] of Symbol.iterator in body
+      ? (body as Iterable<[string, unknown]>)
+      : Object.entries(body))
+      builder.add(String(name), value);
     return builder.root;
   } catch (error) {
     if (error instanceof Refused) return error.problem;
@@ -62,7 +73,9 @@ class BodyBuilder {
   add(name: string, value: unknown): void {
     if (value === undefined) return;
     const [, head, brackets] = (name.endsWith(']') && BRACKETED.exec(name)) || [];
-    const path = head ? [head, ...brackets!.slice(1, -1).split('][', this.limits.depth + 1)] : [name];
+    const path = head
+      ? [head, ...brackets!.slice(1, -1).split('][', this.limits.depth + 1)]
+      : [name];
     const isListed = path.length > 1 && path.at(-1) === '';
     if (isListed) path.pop();
     this.#measure(value, path.length);
@@ -79,7 +92,10 @@ class BodyBuilder {
   #put(holder: Record<string, unknown>, name: string, value: unknown, isListed: boolean): void {
     const present = holder[name];
     if (present === undefined && !isListed) return void (holder[name] = value);
-    const list = Array.isArray(present) && this.#made.has(present) ? present : this.#make(present === undefined ? [] : [present].flat());
+    const list =
+      Array.isArray(present) && this.#made.has(present)
+        ? present
+        : this.#make(present === undefined ? [] : [present].flat());
     if (Array.isArray(value)) for (const item of value) list.push(item);
     else list.push(value);
     holder[name] = list;
@@ -94,7 +110,8 @@ class BodyBuilder {
     // An entity may be submitted as a choice, and may refer back to its parent.
     const prototype: unknown = Object.getPrototypeOf(value);
     if (!Array.isArray(value) && prototype !== null && prototype !== Object.prototype) return;
-    for (const item of Array.isArray(value) ? value : Object.values(value)) this.#measure(item, depth + 1);
+    for (const item of Array.isArray(value) ? value : Object.values(value))
+      this.#measure(item, depth + 1);
   }
 
   #limit(limit: keyof Limits, size: number): void {

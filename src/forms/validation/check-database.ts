@@ -10,10 +10,19 @@ import { reportTaken, uniqueChecks } from './unique-keys.js';
 
 /** Checks every newly chosen id against its field's scope, and every changed unique key, in one statement. */
 export async function checkDatabase(attempt: Attempt, root: Draft): Promise<void> {
-  const changed = allDrafts(root).flatMap((draft) => draft.entries.filter(isChoice).filter((entry) => entry.changed).map((entry) => ({ draft, entry })));
+  const changed = allDrafts(root).flatMap((draft) =>
+    draft.entries
+      .filter(isChoice)
+      .filter((entry) => entry.changed)
+      .map((entry) => ({ draft, entry })),
+  );
   const lookups = new Map<ChoiceField, Lookup>();
   for (const field of new Set(changed.map(({ entry }) => entry.field))) {
-    const keys = new Map(changed.flatMap(({ entry }) => (entry.field === field ? entry.wanted : [])).map((key) => [key.text, key]));
+    const keys = new Map(
+      changed
+        .flatMap(({ entry }) => (entry.field === field ? entry.wanted : []))
+        .map((key) => [key.text, key]),
+    );
     if (keys.size > 0) lookups.set(field, await field.source.lookup(attempt, [...keys.values()]));
   }
   const checks = uniqueChecks(attempt, root);
@@ -23,19 +32,29 @@ export async function checkDatabase(attempt: Attempt, root: Draft): Promise<void
   for (const { draft, columns, taken } of checks) if (taken) reportTaken(attempt, draft, columns);
 }
 
-function settle(attempt: Attempt, draft: Draft, entry: ChoiceEntry, lookup: Lookup | undefined): void {
+function settle(
+  attempt: Attempt,
+  draft: Draft,
+  entry: ChoiceEntry,
+  lookup: Lookup | undefined,
+): void {
   const { field } = entry;
   const rows = new Set(entry.kept);
   for (const key of entry.wanted) {
     const row = rowFor(lookup!.found, key, field.target);
-    if (!row || !canBeReferredTo(draft, field, row)) return report(attempt, entry.name, invalidChoice(key.text), field);
+    if (!row || !canBeReferredTo(draft, field, row))
+      return report(attempt, entry.name, invalidChoice(key.text), field);
     rows.add(row);
   }
   entry.value = choiceValue(field, [...rows]);
 }
 
 /** A foreign key may share a column, such as the tenant, with the row's own key. Choosing must not change that. */
-function canBeReferredTo({ shape, stored, entity }: Draft, { relation }: ChoiceField, row: Found): boolean {
+function canBeReferredTo(
+  { shape, stored, entity }: Draft,
+  { relation }: ChoiceField,
+  row: Found,
+): boolean {
   if (!relation.isWithJoinColumn) return true;
   const reference = referenceTo(row.entity, relation.joinColumns);
   return shape.table.columnsOf(relation.joinColumns).every((column, index) => {

@@ -1,4 +1,10 @@
-import type { ChoiceField, InputField, NestedField, Shape, ValueField } from '../definition/shape.js';
+import type {
+  ChoiceField,
+  InputField,
+  NestedField,
+  Shape,
+  ValueField,
+} from '../definition/shape.js';
 import type { RowKey } from '../mapping/key.js';
 import type { Holder } from '../mapping/metadata.js';
 import type { Marks } from '../storage/marks.js';
@@ -63,14 +69,24 @@ export function allDrafts(draft: Draft): Draft[] {
 export function valuesOf(draft: Draft): Holder {
   const values: Holder = {};
   const put = (path: readonly string[], value: unknown) => {
-    const holder = path.slice(0, -1).reduce((outer, name) => (outer[name] ??= {}) as Holder, values);
+    const holder = path
+      .slice(0, -1)
+      .reduce((outer, name) => (outer[name] ??= {}) as Holder, values);
     holder[path.at(-1)!] = value;
   };
   for (const entry of draft.entries) {
     const { field, value } = entry;
-    put(field.path, field.kind === 'choice' ? underOwnName(field, value) : isWithheld(draft, entry) ? undefined : value);
+    put(
+      field.path,
+      field.kind === 'choice'
+        ? underOwnName(field, value)
+        : isWithheld(draft, entry)
+          ? undefined
+          : value,
+    );
   }
-  for (const [field, { rows }] of draft.nested) put(field.path, field.many ? rows.map(valuesOf) : rows[0] ? valuesOf(rows[0]) : null);
+  for (const [field, { rows }] of draft.nested)
+    put(field.path, field.many ? rows.map(valuesOf) : rows[0] ? valuesOf(rows[0]) : null);
   return values;
 }
 

@@ -24,14 +24,20 @@ export function inputOf(field: Leaf, data: Data | undefined, fromBrowser: boolea
     if (input !== undefined && !isData(input)) return WRONG_TYPE;
     input = own(input, name);
   }
-  if (input !== undefined || !fromBrowser || field.kind === 'nested' || !vanishesWhenEmpty(field)) return input;
+  if (input !== undefined || !fromBrowser || field.kind === 'nested' || !vanishesWhenEmpty(field))
+    return input;
   return field.kind === 'value' && field.element === 'checkbox' ? '0' : '';
 }
 
 /** The items of a list, however it was spelt: one value, `tags[]` or `tags[0]`. */
 export function itemsOf(input: unknown): unknown[] {
-  const isIndexed = isData(input) && Object.keys(input).length > 0 && Object.keys(input).every((name) => INDEX.test(name));
-  return (Array.isArray(input) ? (input as unknown[]) : isIndexed ? Object.values(input) : [input]).filter((item) => !isBlank(item));
+  const isIndexed =
+    isData(input) &&
+    Object.keys(input).length > 0 &&
+    Object.keys(input).every((name) => INDEX.test(name));
+  return (
+    Array.isArray(input) ? (input as unknown[]) : isIndexed ? Object.values(input) : [input]
+  ).filter((item) => !isBlank(item));
 }
 
 export function shownValue(field: ValueField, { entity, stored }: Shown): unknown {
@@ -40,23 +46,38 @@ export function shownValue(field: ValueField, { entity, stored }: Shown): unknow
   if (stored) return stored.values.get(field);
   const preset = column.get(entity);
   const fallback: unknown = column.metadata.default;
-  if (preset !== undefined || fallback === undefined || fallback === null || typeof fallback === 'function' || column.metadata.transformer) return preset;
+  if (
+    preset !== undefined ||
+    fallback === undefined ||
+    fallback === null ||
+    typeof fallback === 'function' ||
+    column.metadata.transformer
+  )
+    return preset;
   const value = codec.parse(fallback, { timeZone: 'UTC' });
   return value instanceof Problem ? undefined : value;
 }
 
 export function shownText(field: ValueField, row: Shown, conventions: Conventions): string {
   const value = shownValue(field, row);
-  if (field.writeOnly || value === null || value === undefined) return field.element === 'checkbox' ? '0' : '';
+  if (field.writeOnly || value === null || value === undefined)
+    return field.element === 'checkbox' ? '0' : '';
   return field.codec.format(value, conventions);
 }
 
 export function shownKeys(field: ChoiceField, { entity, stored }: Shown): string[] {
   if (stored) return stored.related.get(field)!.map(({ key }) => key.text);
-  const presets = relatedListOf(entity, field.relation).flatMap((related) => field.target.key.of(related)?.text ?? []);
+  const presets = relatedListOf(entity, field.relation).flatMap(
+    (related) => field.target.key.of(related)?.text ?? [],
+  );
   if (presets.length > 0 || !field.relation.isWithJoinColumn) return presets;
   const { joinColumns } = field.relation;
-  const parts = field.target.key.columns.map(({ metadata }) => joinColumns.find((column) => column.referencedColumn === metadata)?.getEntityValue(entity) as unknown);
+  const parts = field.target.key.columns.map(
+    ({ metadata }) =>
+      joinColumns
+        .find((column) => column.referencedColumn === metadata)
+        ?.getEntityValue(entity) as unknown,
+  );
   const key = field.target.key.fromParts(parts);
   return key ? [key.text] : [];
 }
@@ -68,9 +89,18 @@ export function isEchoOf(input: unknown, text: string): boolean {
 }
 
 /** Whether the input says nothing that a blank row does not. */
-export function isUntouched(field: InputField, input: unknown, row: Shown, conventions: Conventions): boolean {
-  if (field.kind === 'value' && field.codec.kind !== 'set') return isEchoOf(input, shownText(field, row, conventions));
-  const shown = field.kind === 'choice' ? shownKeys(field, row) : itemsOf(shownValue(field, row)).map(String);
+export function isUntouched(
+  field: InputField,
+  input: unknown,
+  row: Shown,
+  conventions: Conventions,
+): boolean {
+  if (field.kind === 'value' && field.codec.kind !== 'set')
+    return isEchoOf(input, shownText(field, row, conventions));
+  const shown =
+    field.kind === 'choice' ? shownKeys(field, row) : itemsOf(shownValue(field, row)).map(String);
   const items = itemsOf(input);
-  return new Set(items).size === shown.length && items.every((item) => shown.includes(item as string));
+  return (
+    new Set(items).size === shown.length && items.every((item) => shown.includes(item as string))
+  );
 }

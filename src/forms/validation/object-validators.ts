@@ -22,60 +22,112 @@ export interface ObjectValidatorOptions<T = Record<string, unknown>> {
 }
 
 /** Goes on a field, or on a form, where it takes the values of `fields`. */
-export type ObjectValidator = (value: unknown, context: ValidationContext<unknown>) => Promise<Issue | undefined>;
+export type ObjectValidator = (
+  value: unknown,
+  context: ValidationContext<unknown>,
+) => Promise<Issue | undefined>;
 
 /** A row must match. Soft-deleted rows do not. */
-export function objectExists<T = Record<string, unknown>>(options: ObjectValidatorOptions<T> = {}): ObjectValidator {
+export function objectExists<T = Record<string, unknown>>(
+  options: ObjectValidatorOptions<T> = {},
+): ObjectValidator {
   return objectValidator('no_object_found', options as ObjectValidatorOptions);
 }
 
 /** No row may match, not even a soft-deleted one. */
-export function noObjectExists<T = Record<string, unknown>>(options: ObjectValidatorOptions<T> = {}): ObjectValidator {
+export function noObjectExists<T = Record<string, unknown>>(
+  options: ObjectValidatorOptions<T> = {},
+): ObjectValidator {
   return objectValidator('object_found', options as ObjectValidatorOptions);
 }
 
 /** No row may match but the one being edited. */
-export function uniqueObject<T = Record<string, unknown>>(options: ObjectValidatorOptions<T> = {}): ObjectValidator {
+export function uniqueObject<T = Record<string, unknown>>(
+  options: ObjectValidatorOptions<T> = {},
+): ObjectValidator {
   return objectValidator('object_not_unique', options as ObjectValidatorOptions);
 }
 
-function objectValidator(code: string, { target, fields, where, message }: ObjectValidatorOptions): ObjectValidator {
+function objectValidator(
+  code: string,
+  { target, fields, where, message }: ObjectValidatorOptions,
+): ObjectValidator {
   return async (value, context) => {
     const { em, field, entity, isStored } = context;
     const table = tableOf(metadataOf(em, target ?? context.target));
     const names = [fields ?? (field || [])].flat();
-    if (names.length === 0) throw definitionError(table.metadata.name, 'a validator of the whole form needs `fields`.');
+    if (names.length === 0)
+      throw definitionError(table.metadata.name, 'a validator of the whole form needs `fields`.');
 
     const isEdited = table.name === tableOf(metadataOf(em, context.target)).name;
-    const inputs = names.map((name) => (name === field || (field && names.length === 1) ? value : siblingValue(context, name, isEdited)));
+    const inputs = names.map((name) =>
+      name === field || (field && names.length === 1)
+        ? value
+        : siblingValue(context, name, isEdited),
+    );
     if (inputs.some(isBlank)) return undefined;
     const pairs = names.flatMap((name, index) => criteria(table, name, inputs[index]));
-    const self = code === 'object_not_unique' && isEdited && isStored ? table.key.of(entity as Holder) : undefined;
+    const self =
+      code === 'object_not_unique' && isEdited && isStored
+        ? table.key.of(entity as Holder)
+        : undefined;
     const withDeleted = code !== 'no_object_found';
     const scope = scopeOf(em, table, where, context.context, withDeleted);
-    const probe: Probe = { table, columns: pairs.map(([column]) => column), stored: pairs.map(([, stored]) => stored), except: self ? [self] : [], scope };
+    const probe: Probe = {
+      table,
+      columns: pairs.map(([column]) => column),
+      stored: pairs.map(([, stored]) => stored),
+      except: self ? [self] : [],
+      scope,
+    };
     if (!probe.stored.some((stored) => stored instanceof Problem)) await lookUp(em, [], [probe]);
 
     if ((probe.taken ?? false) !== withDeleted) return undefined;
-    return { code, message, params: { value: inputs.map(quoted).join(', ') }, field: field ? undefined : names[0] };
+    return {
+      code,
+      message,
+      params: { value: inputs.map(quoted).join(', ') },
+      field: field ? undefined : names[0],
+    };
   };
 }
 
-function siblingValue({ values, entity }: ValidationContext<unknown>, name: string, isEdited: boolean): unknown {
-  const read = (from: unknown) => name.split('.').reduce((outer, part) => (outer as Holder | undefined)?.[part], from);
+function siblingValue(
+  { values, entity }: ValidationContext<unknown>,
+  name: string,
+  isEdited: boolean,
+): unknown {
+  const read = (from: unknown) =>
+    name.split('.').reduce((outer, part) => (outer as Holder | undefined)?.[part], from);
   const value = read(values) === undefined && isEdited ? read(entity) : read(values);
   if (value !== undefined || name in values) return value;
-  throw definitionError(name, 'a validator matches on it, but it is neither a field of the form nor set on the entity.');
+  throw definitionError(
+    name,
+    'a validator matches on it, but it is neither a field of the form nor set on the entity.',
+  );
 }
 
 /** A value that the column cannot hold matches nothing, where MySQL would take 0 to match any name. */
 function criteria(table: Table, name: string, input: unknown): [Column, unknown][] {
   const relation = table.metadata.findRelationWithPropertyPath(name);
   if (relation?.isWithJoinColumn && typeof input === 'object') {
-    return referenceTo(input, relation.joinColumns).map((stored, index) => [table.column(relation.joinColumns[index]!), stored ?? new Problem('invalid')]);
+    return referenceTo(input, relation.joinColumns).map((stored, index) => [
+      table.column(relation.joinColumns[index]!),
+      stored ?? new Problem('invalid'),
+    ]);
   }
-  const metadata = relation?.isWithJoinColumn && relation.joinColumns.length === 1 ? relation.joinColumns[0] : table.metadata.findColumnWithPropertyPathStrict(name);
-  if (!metadata) throw unknownField(`${table.metadata.name}.${name}`, `is not a column.${suggest(name, table.metadata.columns.map((each) => each.propertyPath))}`);
+  const metadata =
+    relation?.isWithJoinColumn && relation.joinColumns.length === 1
+      ? relation.joinColumns[0]
+      : table.metadata.findColumnWithPropertyPathStrict(name);
+  if (!metadata)
+    throw unknownField(
+      `${table.metadata.name}.${name}`,
+      `is not a column.${suggest(
+        name,
+        table.metadata.columns.map((each) => each.propertyPath),
+      )}`,
+    );
   const column = table.column(metadata);
   const value = column.codec.parse(input, NEUTRAL);
   return [[column, value instanceof Problem ? value : column.toStorage(value)]];

@@ -20,9 +20,23 @@ export interface RowToRead {
   readonly baseline?: Marks;
 }
 
-export function emptyDraft({ shape, name, entity, stored, baseline }: RowToRead, submitted = false): Draft {
-  const before = !stored ? undefined : (baseline ?? (entity === stored.entity ? stored.marks : marksOf(shape.table, entity)));
-  return { shape, name, entity, stored, baseline: new Map(before), submitted, entries: [], nested: new Map() };
+export function emptyDraft(
+  { shape, name, entity, stored, baseline }: RowToRead,
+  submitted = false,
+): Draft {
+  const before = !stored
+    ? undefined
+    : (baseline ?? (entity === stored.entity ? stored.marks : marksOf(shape.table, entity)));
+  return {
+    shape,
+    name,
+    entity,
+    stored,
+    baseline: new Map(before),
+    submitted,
+    entries: [],
+    nested: new Map(),
+  };
 }
 
 /** Reads the declared fields, and nothing else, from the data. */
@@ -30,12 +44,26 @@ export function readDraft(attempt: Attempt, row: RowToRead, data: Data | undefin
   const draft = emptyDraft(row, data !== undefined);
   for (const field of row.shape.leaves) {
     if (field.kind !== 'nested') draft.entries.push(readEntry(attempt, draft, field, data));
-    else draft.nested.set(field, (field.many ? readCollection : readChild)(attempt, draft, field, inGroup(attempt, field) ? data : undefined));
+    else
+      draft.nested.set(
+        field,
+        (field.many ? readCollection : readChild)(
+          attempt,
+          draft,
+          field,
+          inGroup(attempt, field) ? data : undefined,
+        ),
+      );
   }
   return draft;
 }
 
-function readChild(attempt: Attempt, parent: Draft, field: NestedField, data: Data | undefined): NestedDrafts {
+function readChild(
+  attempt: Attempt,
+  parent: Draft,
+  field: NestedField,
+  data: Data | undefined,
+): NestedDrafts {
   const name = inputName(parent.name, field.path);
   const input = inputOf(field, data, false);
   const [stored] = childrenOf(parent.stored, field);
@@ -46,12 +74,29 @@ function readChild(attempt: Attempt, parent: Draft, field: NestedField, data: Da
 
   const entity = stored ? instancesOf(parent, field)(stored) : (preset ?? field.target.create());
   const isNeeded = data !== undefined && !parent.stored && !mayBeEmpty(field.relation);
-  const isFilled = given && !isBlankRow(field.shape, given, { entity }, attempt.fromBrowser, attempt.conventions);
+  const isFilled =
+    given && !isBlankRow(field.shape, given, { entity }, attempt.fromBrowser, attempt.conventions);
   const exists = stored ?? preset ?? (isNeeded || isFilled);
-  return { rows: exists ? [readDraft(attempt, { shape: field.shape, name, entity, stored }, given ?? (isNeeded ? {} : undefined))] : [], removed: [] };
+  return {
+    rows: exists
+      ? [
+          readDraft(
+            attempt,
+            { shape: field.shape, name, entity, stored },
+            given ?? (isNeeded ? {} : undefined),
+          ),
+        ]
+      : [],
+    removed: [],
+  };
 }
 
-function readCollection(attempt: Attempt, parent: Draft, field: NestedField, data: Data | undefined): NestedDrafts {
+function readCollection(
+  attempt: Attempt,
+  parent: Draft,
+  field: NestedField,
+  data: Data | undefined,
+): NestedDrafts {
   const { shape, options } = field;
   const name = inputName(parent.name, field.path);
   const input = inputOf(field, data, false);
@@ -62,34 +107,60 @@ function readCollection(attempt: Attempt, parent: Draft, field: NestedField, dat
   const removed: Draft[] = [];
 
   let submitted = submittedRows(field, input, parent.stored);
-  if (!(submitted instanceof Problem) && submitted.length > attempt.limits.listLength) submitted = tooLarge('listLength', attempt.limits);
+  if (!(submitted instanceof Problem) && submitted.length > attempt.limits.listLength)
+    submitted = tooLarge('listLength', attempt.limits);
   if (submitted instanceof Problem) report(attempt, name, submitted, field);
-  for (const { index, data: rowData, stored, remove, problem } of submitted instanceof Problem ? [] : submitted) {
-    const row = { shape, name: inputName(name, [index]), stored, entity: stored ? instanceOf(stored) : (presets[index] ?? field.target.create()) };
+  for (const { index, data: rowData, stored, remove, problem } of submitted instanceof Problem
+    ? []
+    : submitted) {
+    const row = {
+      shape,
+      name: inputName(name, [index]),
+      stored,
+      entity: stored ? instanceOf(stored) : (presets[index] ?? field.target.create()),
+    };
     const refuse = (reason: Problem) => report(attempt, row.name, reason, field);
     if (problem) refuse(problem);
     else if (stored && remove && !options.allowRemove) refuse(new Problem('cannot_remove'));
     else if (stored) {
       if (remove) removed.push(emptyDraft(row));
       edited.set(stored, remove ? undefined : readDraft(attempt, row, rowData));
-    } else if (remove || (!presets[index] && isBlankRow(shape, rowData, row, attempt.fromBrowser, attempt.conventions))) continue;
+    } else if (
+      remove ||
+      (!presets[index] && isBlankRow(shape, rowData, row, attempt.fromBrowser, attempt.conventions))
+    )
+      continue;
     else if (options.allowAdd === false && !presets[index]) refuse(new Problem('cannot_add'));
     else added.push(readDraft(attempt, row, rowData));
   }
 
   // Leaving a row out of the body never removes it.
-  const untouched = (entity: Holder, stored?: StoredRow) => readDraft(attempt, { shape, name, entity, stored }, undefined);
-  const kept = childrenOf(parent.stored, field).flatMap((stored) => (edited.has(stored) ? (edited.get(stored) ?? []) : untouched(instanceOf(stored), stored)));
-  const rows = [...kept, ...added, ...(input === undefined ? presets.map((entity) => untouched(entity)) : [])];
+  const untouched = (entity: Holder, stored?: StoredRow) =>
+    readDraft(attempt, { shape, name, entity, stored }, undefined);
+  const kept = childrenOf(parent.stored, field).flatMap((stored) =>
+    edited.has(stored) ? (edited.get(stored) ?? []) : untouched(instanceOf(stored), stored),
+  );
+  const rows = [
+    ...kept,
+    ...added,
+    ...(input === undefined ? presets.map((entity) => untouched(entity)) : []),
+  ];
   const { min = 0, max = Infinity } = options;
-  if (data && rows.length < min && (!parent.stored || removed.length > 0)) report(attempt, name, new Problem('too_few_rows', { min }), field);
-  if (rows.length > max && added.length > 0) report(attempt, name, new Problem('too_many_rows', { max }), field);
+  if (data && rows.length < min && (!parent.stored || removed.length > 0))
+    report(attempt, name, new Problem('too_few_rows', { min }), field);
+  if (rows.length > max && added.length > 0)
+    report(attempt, name, new Problem('too_many_rows', { max }), field);
   return { rows, removed };
 }
 
 /** Prefers the instances that a bound entity already holds, which its owner may still use. */
-function instancesOf(parent: Draft, { relation, target }: NestedField): (stored: StoredRow) => Holder {
+function instancesOf(
+  parent: Draft,
+  { relation, target }: NestedField,
+): (stored: StoredRow) => Holder {
   if (parent.entity === parent.stored?.entity) return (stored) => stored.entity;
-  const held = new Map(relatedListOf(parent.entity, relation).map((entity) => [target.key.of(entity)?.text, entity]));
+  const held = new Map(
+    relatedListOf(parent.entity, relation).map((entity) => [target.key.of(entity)?.text, entity]),
+  );
   return (stored) => held.get(stored.key.text) ?? stored.entity;
 }

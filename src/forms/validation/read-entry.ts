@@ -1,7 +1,12 @@
 import { isBlank, WRONG_TYPE } from '../codecs/codec.js';
 import { emptyValue, readValue, sameValue } from '../codecs/read-value.js';
 import { isReadOnly, isRequired } from '../definition/field-rules.js';
-import { inputName, type ChoiceField, type InputField, type ValueField } from '../definition/shape.js';
+import {
+  inputName,
+  type ChoiceField,
+  type InputField,
+  type ValueField,
+} from '../definition/shape.js';
 import type { RowKey } from '../mapping/key.js';
 import { isInverse, mayBeEmpty } from '../mapping/metadata.js';
 import { relatedOf } from '../mapping/properties.js';
@@ -10,15 +15,29 @@ import type { Found } from '../storage/projection.js';
 import { inGroup, report, type Attempt } from './attempt.js';
 import { tooLarge, type Data } from './body.js';
 import type { ChoiceEntry, Draft, Entry, ValueEntry } from './draft.js';
-import { inputOf, isEchoOf, isUntouched, itemsOf, shownKeys, shownText, shownValue } from './inputs.js';
+import {
+  inputOf,
+  isEchoOf,
+  isUntouched,
+  itemsOf,
+  shownKeys,
+  shownText,
+  shownValue,
+} from './inputs.js';
 
 const REQUIRED = new Problem('required');
 const READ_ONLY = new Problem('read_only');
 
 /** Converts one field's input, without asking the database. */
-export function readEntry(attempt: Attempt, draft: Draft, field: InputField, data: Data | undefined): Entry {
+export function readEntry(
+  attempt: Attempt,
+  draft: Draft,
+  field: InputField,
+  data: Data | undefined,
+): Entry {
   const name = inputName(draft.name, field.path);
-  const entry = field.kind === 'value' ? currentValue(draft, field, name) : currentChoice(draft, field, name);
+  const entry =
+    field.kind === 'value' ? currentValue(draft, field, name) : currentChoice(draft, field, name);
   if (!data || !inGroup(attempt, field)) return entry;
 
   const isStored = draft.stored !== undefined;
@@ -26,7 +45,10 @@ export function readEntry(attempt: Attempt, draft: Draft, field: InputField, dat
   // Only an attempt to change a key is worth a message: whoever makes it believes another row is being edited.
   if (readOnly && !(isStored && isKey(field))) return entry;
   const input = inputOf(field, data, attempt.fromBrowser && !readOnly);
-  const read = (): Problem | undefined => ('kept' in entry ? readChoice(attempt, draft, entry, input) : readScalar(attempt, draft, entry, input));
+  const read = (): Problem | undefined =>
+    'kept' in entry
+      ? readChoice(attempt, draft, entry, input)
+      : readScalar(attempt, draft, entry, input);
 
   let problem = input instanceof Problem ? input : input === undefined ? undefined : read();
   if (readOnly) problem = problem || entry.changed ? READ_ONLY : undefined;
@@ -38,33 +60,58 @@ export function readEntry(attempt: Attempt, draft: Draft, field: InputField, dat
 }
 
 function isKey(field: InputField): boolean {
-  return field.kind === 'value' ? field.column?.metadata.isPrimary === true : field.relation.isWithJoinColumn && field.relation.joinColumns.every((column) => column.isPrimary);
+  return field.kind === 'value'
+    ? field.column?.metadata.isPrimary === true
+    : field.relation.isWithJoinColumn &&
+        field.relation.joinColumns.every((column) => column.isPrimary);
 }
 
 /** A stored row may already break the mapping's rule, and is not held up for that until the field is edited. */
 function isMissing(draft: Draft, entry: Entry): boolean {
   const { field, value, changed } = entry;
-  if (!isRequired(field, draft.stored !== undefined) || (draft.stored && !changed && field.options.required !== true)) return false;
-  if ('kept' in entry) return entry.kept.length + entry.wanted.length === 0 && (changed || shownKeys(entry.field, draft).length === 0);
-  return isBlank(value) || (Array.isArray(value) && value.length === 0 && entry.field.codec.kind !== 'json') || (entry.field.element === 'checkbox' && !value);
+  if (
+    !isRequired(field, draft.stored !== undefined) ||
+    (draft.stored && !changed && field.options.required !== true)
+  )
+    return false;
+  if ('kept' in entry)
+    return (
+      entry.kept.length + entry.wanted.length === 0 &&
+      (changed || shownKeys(entry.field, draft).length === 0)
+    );
+  return (
+    isBlank(value) ||
+    (Array.isArray(value) && value.length === 0 && entry.field.codec.kind !== 'json') ||
+    (entry.field.element === 'checkbox' && !value)
+  );
 }
 
 function currentValue(draft: Draft, field: ValueField, name: string): ValueEntry {
   return { field, name, submitted: false, changed: false, value: shownValue(field, draft) };
 }
 
-function readScalar({ conventions }: Attempt, draft: Draft, entry: ValueEntry, input: unknown): Problem | undefined {
+function readScalar(
+  { conventions }: Attempt,
+  draft: Draft,
+  entry: ValueEntry,
+  input: unknown,
+): Problem | undefined {
   const { field, value: current } = entry;
   const { stored } = draft;
   // Comparing the text first keeps whatever the row holds, also what could not be typed or would be cleaned up.
-  const isPreset = stored !== undefined || (!field.writeOnly && field.column?.get(draft.entity) !== undefined);
-  const isEcho = () => (field.codec.kind === 'set' ? input !== null && isUntouched(field, input, draft, conventions) : isEchoOf(input, shownText(field, draft, conventions)));
+  const isPreset =
+    stored !== undefined || (!field.writeOnly && field.column?.get(draft.entity) !== undefined);
+  const isEcho = () =>
+    field.codec.kind === 'set'
+      ? input !== null && isUntouched(field, input, draft, conventions)
+      : isEchoOf(input, shownText(field, draft, conventions));
   if (isPreset && field.column && isEcho()) return undefined;
 
   let value = readValue(field.codec, input, conventions, field.trim);
   if (value === null && stored && field.writeOnly && input !== null) return undefined;
   if (value === null && !field.nullable) {
-    const hasDefault = !stored && field.column?.metadata.default !== undefined && field.element !== 'checkbox';
+    const hasDefault =
+      !stored && field.column?.metadata.default !== undefined && field.element !== 'checkbox';
     value = hasDefault ? undefined : emptyValue(field.codec);
   }
   if (value instanceof Problem) return value;
@@ -83,7 +130,12 @@ export function choiceValue(field: ChoiceField, rows: readonly Found[]): unknown
   return field.many ? rows.map(({ entity }) => entity) : (rows[0]?.entity ?? null);
 }
 
-function readChoice({ limits }: Attempt, { stored }: Draft, entry: ChoiceEntry, input: unknown): Problem | undefined {
+function readChoice(
+  { limits }: Attempt,
+  { stored }: Draft,
+  entry: ChoiceEntry,
+  input: unknown,
+): Problem | undefined {
   const { field, kept: current } = entry;
   const { key: codec } = field.target;
   if (!field.many && Array.isArray(input) && codec.columns.length === 1) return WRONG_TYPE;
@@ -105,7 +157,8 @@ function readChoice({ limits }: Attempt, { stored }: Draft, entry: ChoiceEntry, 
   }
 
   const drops = staying.size < current.length;
-  if (drops && isInverse(field.relation) && !mayBeEmpty(field.relation.inverseRelation!)) return new Problem('cannot_remove');
+  if (drops && isInverse(field.relation) && !mayBeEmpty(field.relation.inverseRelation!))
+    return new Problem('cannot_remove');
   if (items.length === 0 && !mayBeEmpty(field.relation)) return drops ? REQUIRED : undefined;
   entry.kept = drops ? current.filter(({ key }) => staying.has(key.text)) : current;
   entry.wanted = [...wanted.values()];

@@ -19,10 +19,18 @@ export interface SubmittedRow {
 }
 
 /** Matches a collection's submitted rows with the parent's own, by key and never by position. */
-export function submittedRows(field: NestedField, input: unknown, parent: StoredRow | undefined): SubmittedRow[] | Problem {
+export function submittedRows(
+  field: NestedField,
+  input: unknown,
+  parent: StoredRow | undefined,
+): SubmittedRow[] | Problem {
   if (input instanceof Problem) return input;
   if (isBlank(input)) return [];
-  if (!Array.isArray(input) && !(isData(input) && Object.keys(input).every((name) => INDEX.test(name) && name.length < 10))) return WRONG_TYPE;
+  if (
+    !Array.isArray(input) &&
+    !(isData(input) && Object.keys(input).every((name) => INDEX.test(name) && name.length < 10))
+  )
+    return WRONG_TYPE;
 
   const owned = new Map(childrenOf(parent, field).map((row) => [row.key.text, row]));
   const seen = new Set<StoredRow>();
@@ -32,7 +40,8 @@ export function submittedRows(field: NestedField, input: unknown, parent: Stored
     const remove = booleanCodec.parse(itemsOf(own(data, ROW_REMOVE)).at(-1), NEUTRAL) === true;
     const { text, mustExist } = keyIn(field, data, parent);
     const stored = text === undefined ? undefined : owned.get(text);
-    if (!stored) return { index, data, remove, problem: mustExist ? new Problem('not_owned') : undefined };
+    if (!stored)
+      return { index, data, remove, problem: mustExist ? new Problem('not_owned') : undefined };
     if (seen.has(stored)) return { index, data, remove, problem: new Problem('duplicate_row') };
     seen.add(stored);
     return { index, data, stored, remove };
@@ -40,23 +49,52 @@ export function submittedRows(field: NestedField, input: unknown, parent: Stored
 }
 
 /** A JSON client may name the row by its key's properties. A natural key that matches no row belongs to a new one. */
-function keyIn({ target, shape, relation }: NestedField, data: Data, parent: StoredRow | undefined): { text?: string; mustExist: boolean } {
+function keyIn(
+  { target, shape, relation }: NestedField,
+  data: Data,
+  parent: StoredRow | undefined,
+): { text?: string; mustExist: boolean } {
   const given = own(data, ROW_KEY);
   if (!isBlank(given)) return { text: target.key.parse(given)?.text, mustExist: true };
   // A browser's rows say by an empty key that they are new.
   if (given !== undefined) return { mustExist: false };
-  const editable = shape.leaves.flatMap((leaf) => (leaf.kind === 'nested' || isReadOnly(leaf, false) ? [] : leaf.kind === 'value' ? [leaf.column?.metadata] : leaf.relation.joinColumns));
-  const mustExist = target.key.columns.some((column) => !editable.includes(column.metadata) && !column.metadata.relationMetadata && !isBlank(column.get(data)));
-  return { text: target.key.fromParts(target.key.partsWithin(data, relation, parent?.entity))?.text, mustExist };
+  const editable = shape.leaves.flatMap((leaf) =>
+    leaf.kind === 'nested' || isReadOnly(leaf, false)
+      ? []
+      : leaf.kind === 'value'
+        ? [leaf.column?.metadata]
+        : leaf.relation.joinColumns,
+  );
+  const mustExist = target.key.columns.some(
+    (column) =>
+      !editable.includes(column.metadata) &&
+      !column.metadata.relationMetadata &&
+      !isBlank(column.get(data)),
+  );
+  return {
+    text: target.key.fromParts(target.key.partsWithin(data, relation, parent?.entity))?.text,
+    mustExist,
+  };
 }
 
 /** Whether a row that does not exist yet was left empty or, by a browser, as it was rendered. */
-export function isBlankRow(shape: Shape, data: Data, blank: Shown, fromBrowser: boolean, conventions: Conventions): boolean {
+export function isBlankRow(
+  shape: Shape,
+  data: Data,
+  blank: Shown,
+  fromBrowser: boolean,
+  conventions: Conventions,
+): boolean {
   return shape.leaves.every((field) => {
     const input = inputOf(field, data, false);
     if (itemsOf(input).length === 0) return true;
-    if (field.kind !== 'nested') return fromBrowser && isUntouched(field, input, blank, conventions);
+    if (field.kind !== 'nested')
+      return fromBrowser && isUntouched(field, input, blank, conventions);
     const rows = field.many ? itemsOf(input) : [input];
-    return rows.every((row) => isData(row) && isBlankRow(field.shape, row, { entity: field.target.create() }, fromBrowser, conventions));
+    return rows.every(
+      (row) =>
+        isData(row) &&
+        isBlankRow(field.shape, row, { entity: field.target.create() }, fromBrowser, conventions),
+    );
   });
 }

@@ -5,75 +5,160 @@ import { inputName, type Field, type ValueField } from '../definition/shape.js';
 import type { Holder } from '../mapping/metadata.js';
 import { FORM_KEY, invalidChoice, Problem } from '../messages.js';
 import { inGroup, report, type Attempt } from './attempt.js';
-import { isChoice, isWithheld, valuesOf, type Draft, type Entry, type ValueEntry } from './draft.js';
+import {
+  isChoice,
+  isWithheld,
+  valuesOf,
+  type Draft,
+  type Entry,
+  type ValueEntry,
+} from './draft.js';
 import { shownValue } from './inputs.js';
 import type { Issue, ValidationContext, Validator, Verdict } from './validator.js';
 
 type Finding = Issue & { readonly path: readonly string[] };
 
 /** Runs the application's own rules: each field's, and then, if those hold, the ones about several fields. */
-export async function runValidators(attempt: Attempt, draft: Draft, offered = new Map<ValueField, Set<string>>()): Promise<void> {
+export async function runValidators(
+  attempt: Attempt,
+  draft: Draft,
+  offered = new Map<ValueField, Set<string>>(),
+): Promise<void> {
   if (!draft.submitted) return;
   const { shape, entity, stored } = draft;
   let values: Holder | undefined;
   const contextFor = (path: readonly string[]): ValidationContext => {
     const { em, context } = attempt;
-    return { em, context, entity, target: shape.table.metadata.target, isStored: stored !== undefined, field: path.join('.'), values: (values ??= valuesOf(draft)) };
+    return {
+      em,
+      context,
+      entity,
+      target: shape.table.metadata.target,
+      isStored: stored !== undefined,
+      field: path.join('.'),
+      values: (values ??= valuesOf(draft)),
+    };
   };
 
   for (const entry of draft.entries) {
-    if (!entry.submitted || entry.value === null || entry.value === undefined || isWithheld(draft, entry) || attempt.messages.has(entry.name)) continue;
-    if (!isChoice(entry) && entry.changed && entry.field.options.valueOptions) await checkOffered(attempt, draft, entry, offered);
-    if (entry.field.options.validators) await validateEntry(attempt, entry, contextFor(entry.field.path));
+    if (
+      !entry.submitted ||
+      entry.value === null ||
+      entry.value === undefined ||
+      isWithheld(draft, entry) ||
+      attempt.messages.has(entry.name)
+    )
+      continue;
+    if (!isChoice(entry) && entry.changed && entry.field.options.valueOptions)
+      await checkOffered(attempt, draft, entry, offered);
+    if (entry.field.options.validators)
+      await validateEntry(attempt, entry, contextFor(entry.field.path));
   }
-  for (const { rows } of draft.nested.values()) for (const row of rows) await runValidators(attempt, row, offered);
+  for (const { rows } of draft.nested.values())
+    for (const row of rows) await runValidators(attempt, row, offered);
 
-  const groups = [...shape.embeddeds.map((field) => ({ field, path: field.path, options: field.options })), { field: undefined, path: [], options: shape.options }];
+  const groups = [
+    ...shape.embeddeds.map((field) => ({ field, path: field.path, options: field.options })),
+    { field: undefined, path: [], options: shape.options },
+  ];
   for (const { field, path, options } of groups) {
     const name = inputName(draft.name, path);
-    if (!options.validators || (field && !inGroup(attempt, field)) || attempt.messages.hasWithin(name)) continue;
+    if (
+      !options.validators ||
+      (field && !inGroup(attempt, field)) ||
+      attempt.messages.hasWithin(name)
+    )
+      continue;
     values = undefined;
     const context = contextFor(path);
     const subject = path.reduce((outer, part) => (outer[part] ?? {}) as Holder, context.values);
     for (const validator of options.validators) {
-      for (const finding of (await run(validator as Validator, subject, context)).findings) reportFinding(attempt, draft, [...path, ...finding.path], finding);
+      for (const finding of (await run(validator as Validator, subject, context)).findings)
+        reportFinding(attempt, draft, [...path, ...finding.path], finding);
     }
   }
 }
 
-async function checkOffered(attempt: Attempt, draft: Draft, { field, name, value }: ValueEntry, offered: Map<ValueField, Set<string>>): Promise<void> {
-  if (!offered.has(field)) offered.set(field, new Set((await givenOptions(field, attempt, attempt.conventions))!.map((option) => option.value)));
-  const textsOf = (each: unknown) => (field.codec.kind === 'set' ? (each as unknown[]).map(String) : [field.codec.format(each, attempt.conventions)]);
+async function checkOffered(
+  attempt: Attempt,
+  draft: Draft,
+  { field, name, value }: ValueEntry,
+  offered: Map<ValueField, Set<string>>,
+): Promise<void> {
+  if (!offered.has(field))
+    offered.set(
+      field,
+      new Set(
+        (await givenOptions(field, attempt, attempt.conventions))!.map((option) => option.value),
+      ),
+    );
+  const textsOf = (each: unknown) =>
+    field.codec.kind === 'set'
+      ? (each as unknown[]).map(String)
+      : [field.codec.format(each, attempt.conventions)];
   const current = draft.stored && shownValue(field, draft);
-  const stranger = textsOf(value).find((text) => !offered.get(field)!.has(text) && !(current && textsOf(current).includes(text)));
+  const stranger = textsOf(value).find(
+    (text) => !offered.get(field)!.has(text) && !(current && textsOf(current).includes(text)),
+  );
   if (stranger !== undefined) report(attempt, name, invalidChoice(stranger), field);
 }
 
-async function validateEntry(attempt: Attempt, entry: Entry, context: ValidationContext): Promise<void> {
+async function validateEntry(
+  attempt: Attempt,
+  entry: Entry,
+  context: ValidationContext,
+): Promise<void> {
   for (const validator of entry.field.options.validators as readonly Validator[]) {
     if (attempt.messages.has(entry.name)) return;
     const { findings, output } = await run(validator, entry.value, context);
     for (const finding of findings) report(attempt, entry.name, problemOf(finding), entry.field);
-    if (output === undefined || output === null || isChoice(entry) || !entry.changed || sameValue(entry.field.codec, output, entry.value)) continue;
+    if (
+      output === undefined ||
+      output === null ||
+      isChoice(entry) ||
+      !entry.changed ||
+      sameValue(entry.field.codec, output, entry.value)
+    )
+      continue;
     // What a schema made of the value must still fit the column.
-    const value = entry.field.codec.parse(entry.field.codec.kind === 'json' ? JSON.stringify(output) : output, { timeZone: attempt.conventions.timeZone });
+    const value = entry.field.codec.parse(
+      entry.field.codec.kind === 'json' ? JSON.stringify(output) : output,
+      { timeZone: attempt.conventions.timeZone },
+    );
     if (value instanceof Problem) report(attempt, entry.name, value, entry.field);
     else entry.value = value;
   }
 }
 
-async function run(validator: Validator, value: unknown, context: ValidationContext): Promise<{ findings: Finding[]; output?: unknown }> {
+async function run(
+  validator: Validator,
+  value: unknown,
+  context: ValidationContext,
+): Promise<{ findings: Finding[]; output?: unknown }> {
   if (!('~standard' in validator)) return { findings: findingsOf(await validator(value, context)) };
   const result = await validator['~standard'].validate(value);
   if (!result.issues) return { findings: [], output: result.value };
-  const nameOf = (part: PropertyKey | StandardSchemaV1.PathSegment) => String(typeof part === 'object' ? part.key : part);
-  return { findings: result.issues.map(({ message, path = [] }) => ({ code: 'schema', message, path: path.map(nameOf) })) };
+  const nameOf = (part: PropertyKey | StandardSchemaV1.PathSegment) =>
+    String(typeof part === 'object' ? part.key : part);
+  return {
+    findings: result.issues.map(({ message, path = [] }) => ({
+      code: 'schema',
+      message,
+      path: path.map(nameOf),
+    })),
+  };
 }
 
 function findingsOf(verdict: Verdict): Finding[] {
   if (verdict === undefined || verdict === null || verdict === true) return [];
   if (verdict === false) return [{ code: 'invalid', path: [] }];
-  return [verdict].flat().map((issue) => (typeof issue === 'string' ? { message: issue, path: [] } : { ...issue, path: issue.field?.split('.') ?? [] }));
+  return [verdict]
+    .flat()
+    .map((issue) =>
+      typeof issue === 'string'
+        ? { message: issue, path: [] }
+        : { ...issue, path: issue.field?.split('.') ?? [] },
+    );
 }
 
 function problemOf({ code = 'custom', params, message }: Issue): Problem {
@@ -81,12 +166,26 @@ function problemOf({ code = 'custom', params, message }: Issue): Problem {
 }
 
 /** Follows the path as far as it names inputs, since a row's number in the values need not be the one it was submitted under. */
-function reportFinding(attempt: Attempt, draft: Draft, path: readonly string[], finding: Finding): void {
+function reportFinding(
+  attempt: Attempt,
+  draft: Draft,
+  path: readonly string[],
+  finding: Finding,
+): void {
   const leadsTo = (field: Field) => field.path.every((part, index) => part === path[index]);
   const field = draft.shape.leaves.find(leadsTo) ?? draft.shape.embeddeds.findLast(leadsTo);
   if (field && !inGroup(attempt, field)) return;
   const rest = path.slice(field?.path.length);
-  const row = field?.kind === 'nested' ? draft.nested.get(field)!.rows[field.many ? Number(rest.shift()) : 0] : undefined;
+  const row =
+    field?.kind === 'nested'
+      ? draft.nested.get(field)!.rows[field.many ? Number(rest.shift()) : 0]
+      : undefined;
   if (row?.submitted) reportFinding(attempt, row, rest, finding);
-  else report(attempt, inputName(draft.name, field?.path ?? []) || FORM_KEY, problemOf(finding), field);
+  else
+    report(
+      attempt,
+      inputName(draft.name, field?.path ?? []) || FORM_KEY,
+      problemOf(finding),
+      field,
+    );
 }

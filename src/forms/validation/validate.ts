@@ -9,14 +9,24 @@ import { readDraft } from './read-draft.js';
 import { runValidators } from './run-validators.js';
 
 /** Gives the draft if the data is valid, and otherwise leaves the reasons in the attempt's messages. Changes no entity. */
-export async function validate(attempt: Attempt, subject: Subject, data: Data | Problem, secret: string | undefined): Promise<Draft | undefined> {
+export async function validate(
+  attempt: Attempt,
+  subject: Subject,
+  data: Data | Problem,
+  secret: string | undefined,
+): Promise<Draft | undefined> {
   if (data instanceof Problem) return void report(attempt, FORM_KEY, data);
   const stored = await subject.stored();
   if (!stored && own(data, FORM_KEY) === tokenOf(undefined)) subject.treatAsNew();
   const isGone = !stored && !subject.isNew;
-  if (isGone || (attempt.fromBrowser && own(data, FORM_KEY) !== tokenOf(stored, secret))) return void report(attempt, FORM_KEY, new Problem('stale'));
+  if (isGone || (attempt.fromBrowser && own(data, FORM_KEY) !== tokenOf(stored, secret)))
+    return void report(attempt, FORM_KEY, new Problem('stale'));
 
-  const draft = readDraft(attempt, { shape: subject.shape, name: '', entity: subject.entity, stored, baseline: subject.baseline }, data);
+  const draft = readDraft(
+    attempt,
+    { shape: subject.shape, name: '', entity: subject.entity, stored, baseline: subject.baseline },
+    data,
+  );
   await checkDatabase(attempt, draft);
   await runValidators(attempt, draft);
   return attempt.messages.count === 0 ? draft : undefined;

@@ -10,7 +10,9 @@ import type { MessageParams } from '../messages.js';
 export interface FormContext {}
 
 // Declared as a method, so that a callback may narrow the context to its own type.
-export type FromContext<Result, More extends unknown[] = []> = { of(context: FormContext, ...more: More): Result }['of'];
+export type FromContext<Result, More extends unknown[] = []> = {
+  of(context: FormContext, ...more: More): Result;
+}['of'];
 
 export interface ValidationContext<Entity = Record<string, unknown>> {
   readonly em: EntityManager;
@@ -36,12 +38,20 @@ export interface Issue {
 }
 
 /** Nothing or `true` accepts the value. A string is the message. */
-export type Verdict = void | undefined | null | boolean | string | Issue | readonly (string | Issue)[];
+export type Verdict =
+  void | undefined | null | boolean | string | Issue | readonly (string | Issue)[];
 
-export type Validator<Value = unknown> = { check(value: Value, context: ValidationContext): Verdict | Promise<Verdict> }['check'] | StandardSchemaV1;
+export type Validator<Value = unknown> =
+  | { check(value: Value, context: ValidationContext): Verdict | Promise<Verdict> }['check']
+  | StandardSchemaV1;
 
 export type FormValidator<Entity> =
-  | { check(values: Entity & Record<string, unknown>, context: ValidationContext<Entity>): Verdict | Promise<Verdict> }['check']
+  | {
+      check(
+        values: Entity & Record<string, unknown>,
+        context: ValidationContext<Entity>,
+      ): Verdict | Promise<Verdict>;
+    }['check']
   | StandardSchemaV1;
 
 export function resolve<T>(value: T | FromContext<T>, context: FormContext): T {

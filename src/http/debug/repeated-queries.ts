@@ -19,10 +19,14 @@ export function repeatedQueries(queries: RecordedQuery[]): RepeatedQuery[] {
     const shape = withoutValues(sql);
     counts.set(shape, (counts.get(shape) ?? 0) + 1);
   }
-  return [...counts].filter(([, count]) => count >= WORTH_A_WARNING).map(([sql, count]) => ({ sql, count }));
+  return [...counts]
+    .filter(([, count]) => count >= WORTH_A_WARNING)
+    .map(([sql, count]) => ({ sql, count }));
 }
 
 /** TypeORM writes some values, such as numeric ids, into the SQL itself. */
 function withoutValues(sql: string): string {
-  return sql.replace(/'(?:[^']|'')*'|\$\d+|\b\d+(?:\.\d+)?\b/g, '?').replace(/\?(?:\s*,\s*\?)+/g, '?');
+  return sql
+    .replace(/'(?:[^']|'')*'|\$\d+|\b\d+(?:\.\d+)?\b/g, '?')
+    .replace(/\?(?:\s*,\s*\?)+/g, '?');
 }

@@ -43,8 +43,16 @@ export async function toolbarMarkup(profile: RequestProfile): Promise<string> {
 `;
 }
 
-function queryMarkup({ sql, parameters, milliseconds, error }: RecordedQuery): ReturnType<typeof html> {
-  const values = parameters === undefined ? '' : inspect(parameters, { maxArrayLength: 20, maxStringLength: 100 });
+function queryMarkup({
+  sql,
+  parameters,
+  milliseconds,
+  error,
+}: RecordedQuery): ReturnType<typeof html> {
+  const values =
+    parameters === undefined
+      ? ''
+      : inspect(parameters, { maxArrayLength: 20, maxStringLength: 100 });
   return html`<li><i>${duration(milliseconds)}</i> ${error ? html`<b>failed</b>` : ''} <code>${sql}</code> <i>${values}</i></li>`;
 }
 

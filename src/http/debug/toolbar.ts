@@ -12,7 +12,10 @@ export function toolbar(container: ServiceLocator): MiddlewareFunction {
     if (scopeOf(c).parent) return next();
     const managers = await managersOf(container);
     const queries: RecordedQuery[] = [];
-    const observed = managers.reduce((inner, em) => () => observeQueries(em, (query) => void queries.push(query), inner), next);
+    const observed = managers.reduce(
+      (inner, em) => () => observeQueries(em, (query) => void queries.push(query), inner),
+      next,
+    );
     const start = performance.now();
     await observed();
 
@@ -34,17 +37,29 @@ export function toolbar(container: ServiceLocator): MiddlewareFunction {
 /** One that cannot connect is left out: the page that needs it reports that. */
 async function managersOf(container: ServiceLocator): Promise<EntityManager[]> {
   const { doctrine } = (await container.get('config')) as { doctrine?: Record<string, object> };
-  const names = Object.keys({ ...doctrine?.connection, ...doctrine?.entity_manager }).map((key) => `doctrine.entity_manager.${key}`);
-  const results = await Promise.allSettled(names.filter((name) => container.has(name)).map((name) => container.get(name)));
-  return results.flatMap((result) => (result.status === 'fulfilled' ? [result.value as EntityManager] : []));
+  const names = Object.keys({ ...doctrine?.connection, ...doctrine?.entity_manager }).map(
+    (key) => `doctrine.entity_manager.${key}`,
+  );
+  const results = await Promise.allSettled(
+    names.filter((name) => container.has(name)).map((name) => container.get(name)),
+  );
+  return results.flatMap((result) =>
+    result.status === 'fulfilled' ? [result.value as EntityManager] : [],
+  );
 }
 
 async function addToPage(c: AppContext, profile: RequestProfile): Promise<void> {
   const { headers, status, body } = c.res;
-  if (!body || !/^text\/html\s*(;\s*charset=utf-8)?$/i.test(headers.get('Content-Type') ?? '') || headers.has('Content-Encoding')) return;
+  if (
+    !body ||
+    !/^text\/html\s*(;\s*charset=utf-8)?$/i.test(headers.get('Content-Type') ?? '') ||
+    headers.has('Content-Encoding')
+  )
+    return;
   const page = await c.res.text();
   const end = page.lastIndexOf('</body>');
-  const content = end < 0 ? page : page.slice(0, end) + (await toolbarMarkup(profile)) + page.slice(end);
+  const content =
+    end < 0 ? page : page.slice(0, end) + (await toolbarMarkup(profile)) + page.slice(end);
   const kept = [...headers].filter(([name]) => name !== 'content-length' && name !== 'etag');
   c.res = undefined;
   c.res = new Response(content, { status, headers: kept });

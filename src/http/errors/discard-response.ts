@@ -1,6 +1,7 @@
 import type { Context } from 'hono';
 
-const ABOUT_THE_BODY = /^(content-(?!security)|etag$|last-modified$|expires$|cache-control$|transfer-encoding$|location$)/;
+const ABOUT_THE_BODY =
+  /^(content-(?!security)|etag$|last-modified$|expires$|cache-control$|transfer-encoding$|location$)/;
 
 /**
  * Takes back the response so far, so that an error can answer instead. Hono copies old headers onto a new response:
@@ -8,7 +9,9 @@ const ABOUT_THE_BODY = /^(content-(?!security)|etag$|last-modified$|expires$|cac
  */
 export function discardResponse(c: Context): void {
   const { finalized } = c;
-  const kept = [...c.res.headers].filter(([name]) => !ABOUT_THE_BODY.test(name) && !(finalized && name === 'set-cookie'));
+  const kept = [...c.res.headers].filter(
+    ([name]) => !ABOUT_THE_BODY.test(name) && !(finalized && name === 'set-cookie'),
+  );
   c.res = undefined;
   c.res = new Response(null, { headers: kept });
   c.finalized = false;

@@ -12,7 +12,11 @@ export interface ErrorPageOptions {
 }
 
 /** The default error handler: answers `error` in the format that the client prefers. It never throws. */
-export async function errorResponse(c: AppContext, error: Error, options: ErrorPageOptions): Promise<Response> {
+export async function errorResponse(
+  c: AppContext,
+  error: Error,
+  options: ErrorPageOptions,
+): Promise<Response> {
   if (isHttpException(error) && error.res) {
     const own = error.getResponse();
     return c.newResponse(own.body, own);
@@ -23,8 +27,13 @@ export async function errorResponse(c: AppContext, error: Error, options: ErrorP
   if (status === 503) c.header('Retry-After', '1');
 
   const format = errorFormatOf(c);
-  if (format === 'json') return c.body(JSON.stringify(problem), status, { 'Content-Type': 'application/problem+json' });
-  if (format === 'text') return c.text([`${status} ${title}`, stack ?? detail, ''].filter((line) => line !== undefined).join('\n'), status);
+  if (format === 'json')
+    return c.body(JSON.stringify(problem), status, { 'Content-Type': 'application/problem+json' });
+  if (format === 'text')
+    return c.text(
+      [`${status} ${title}`, stack ?? detail, ''].filter((line) => line !== undefined).join('\n'),
+      status,
+    );
   try {
     const page = stack ? await debugPage(c, error, problem) : await templatedPage(c, problem);
     if (page) return page;
@@ -34,19 +43,32 @@ export async function errorResponse(c: AppContext, error: Error, options: ErrorP
   return c.html(plainPage(problem), status);
 }
 
-async function templatedPage(c: AppContext, { status, title, detail }: Problem): Promise<Response | undefined> {
+async function templatedPage(
+  c: AppContext,
+  { status, title, detail }: Problem,
+): Promise<Response | undefined> {
   const renderer = await scopeOf(c).renderer();
   const template = [`error::${status}`, 'error::error'].find((name) => renderer.has(name));
   return template ? c.get('render')(template, { status, title, detail }, status) : undefined;
 }
 
-async function debugPage(c: AppContext, error: Error, { status, title }: Problem): Promise<Response | undefined> {
+async function debugPage(
+  c: AppContext,
+  error: Error,
+  { status, title }: Problem,
+): Promise<Response | undefined> {
   const youch = await import('youch').catch((failure: unknown) => {
     // Without this optional package, the plain page shows the stack.
     if (causesOf(failure)[0]?.code !== 'ERR_MODULE_NOT_FOUND') throw failure;
   });
   if (!youch) return undefined;
-  return c.html(await new youch.Youch().toHTML(error, { title, request: { method: c.req.method, url: c.req.url } }), status);
+  return c.html(
+    await new youch.Youch().toHTML(error, {
+      title,
+      request: { method: c.req.method, url: c.req.url },
+    }),
+    status,
+  );
 }
 
 function plainPage({ status, title, detail, stack }: Problem): ReturnType<typeof html> {

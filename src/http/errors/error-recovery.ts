@@ -32,7 +32,10 @@ export class ErrorRecovery {
 
   async recover(c: AppContext, thrown: unknown): Promise<void> {
     const earlier = c.error;
-    const error = thrown instanceof Error ? thrown : new Error(`A value that is not an Error was thrown: ${typeof thrown}`, { cause: thrown });
+    const error =
+      thrown instanceof Error
+        ? thrown
+        : new Error(`A value that is not an Error was thrown: ${typeof thrown}`, { cause: thrown });
     c.error = error;
     discardResponse(c);
     if (this.#recovering.has(c)) {
@@ -47,7 +50,8 @@ export class ErrorRecovery {
       setScope(c, scope.parent);
       await scope.parent.recovery.recover(c, c.error ?? error).finally(() => setScope(c, scope));
     });
-    if (!handedOver && c.res.status >= 500 && !isHangUp(c, error)) logError(this.#options.logger, c, error);
+    if (!handedOver && c.res.status >= 500 && !isHangUp(c, error))
+      logError(this.#options.logger, c, error);
   }
 
   /** A missing page is no failure: error middleware does not see it, and `c.error` is set only for the handler. */

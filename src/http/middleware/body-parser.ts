@@ -12,7 +12,10 @@ export interface BodyParserOptions {
 /** Sets `c.var.body` from a JSON, URL-encoded or multipart body; a repeated field becomes a list. Other bodies give `{}`. */
 export function bodyParser({ limit = 1024 * 1024 }: BodyParserOptions = {}): MiddlewareHandler {
   if (typeof limit !== 'number' || !(limit >= 0)) {
-    throw new BundleError('CONFIG_INVALID', `bodyParser() takes its limit as a number of bytes, not ${JSON.stringify(limit)}.`);
+    throw new BundleError(
+      'CONFIG_INVALID',
+      `bodyParser() takes its limit as a number of bytes, not ${JSON.stringify(limit)}.`,
+    );
   }
   const refuse = (): never => {
     throw new HTTPException(413, { message: `The request body is larger than ${limit} bytes.` });
@@ -36,11 +39,15 @@ export function bodyParser({ limit = 1024 * 1024 }: BodyParserOptions = {}): Mid
 async function parse(c: Context): Promise<object> {
   const type = c.req.header('Content-Type')?.split(';')[0]!.trim().toLowerCase() ?? '';
   // Without maxKeys: 0, fields after the thousandth would be dropped silently.
-  if (type === 'application/x-www-form-urlencoded') return parseQueryString(await c.req.text(), '&', '=', { maxKeys: 0 });
+  if (type === 'application/x-www-form-urlencoded')
+    return parseQueryString(await c.req.text(), '&', '=', { maxKeys: 0 });
   if (/^application\/(.+\+)?json$/.test(type)) return parseJson(await c.req.text());
   if (type !== 'multipart/form-data') return {};
   return c.req.parseBody({ all: true }).catch((cause: unknown) => {
-    throw new HTTPException(400, { message: 'The request body is not valid multipart/form-data.', cause });
+    throw new HTTPException(400, {
+      message: 'The request body is not valid multipart/form-data.',
+      cause,
+    });
   });
 }
 

@@ -22,7 +22,11 @@ const SAFE_METHODS = new Set(['GET', 'HEAD', 'OPTIONS']);
  * Refuses, with 403, a changing request that comes from another site or lacks this browser's token.
  * Forms rendered inside it carry the token by themselves. It needs no session and no shared secret.
  */
-export function csrf({ field = '_csrf', trustedOrigins = [], container }: CsrfOptions = {}): MiddlewareHandler {
+export function csrf({
+  field = '_csrf',
+  trustedOrigins = [],
+  container,
+}: CsrfOptions = {}): MiddlewareHandler {
   const parseBody = bodyParser();
 
   async function submittedToken(c: Context): Promise<unknown> {
@@ -41,9 +45,12 @@ export function csrf({ field = '_csrf', trustedOrigins = [], container }: CsrfOp
     const known = parseSecret(getCookie(c, cookie));
 
     if (!SAFE_METHODS.has(c.req.method)) {
-      if (isFromElsewhere(c, publicUrl, trustedOrigins)) throw refusal('This request came from another site.');
+      if (isFromElsewhere(c, publicUrl, trustedOrigins))
+        throw refusal('This request came from another site.');
       if (!known || !isTokenFor(known, await submittedToken(c))) {
-        throw refusal('The security token is missing or out of date. Reload the page and try again.');
+        throw refusal(
+          'The security token is missing or out of date. Reload the page and try again.',
+        );
       }
     }
 
@@ -54,7 +61,13 @@ export function csrf({ field = '_csrf', trustedOrigins = [], container }: CsrfOp
     await (owner ? withRequestContext(owner, { csrf: { name: field, token } }, next) : next());
 
     if (!secret) return;
-    if (!known) setCookie(c, cookie, secret.toString('base64url'), { path: '/', httpOnly: true, sameSite: 'Lax', secure });
+    if (!known)
+      setCookie(c, cookie, secret.toString('base64url'), {
+        path: '/',
+        httpOnly: true,
+        sameSite: 'Lax',
+        secure,
+      });
     if (!c.res.headers.has('Cache-Control')) c.header('Cache-Control', 'private, no-cache');
   };
 }
@@ -67,7 +80,10 @@ function isFromElsewhere(c: Context, publicUrl: URL, trustedOrigins: readonly st
   // Under "Referrer-Policy: no-referrer" a page's own posts say "null"; the token alone decides then.
   if (!origin || origin === 'null') return false;
   // The scheme is left out because a proxy may have ended TLS.
-  return !URL.canParse(origin) || ![publicUrl.host, new URL(c.req.url).host].includes(new URL(origin).host);
+  return (
+    !URL.canParse(origin) ||
+    ![publicUrl.host, new URL(c.req.url).host].includes(new URL(origin).host)
+  );
 }
 
 function refusal(message: string): HTTPException {

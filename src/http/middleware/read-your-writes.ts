@@ -6,7 +6,10 @@ import { PrimaryCookie, type ReadYourWritesOptions } from '../../orm/requests/pr
  * After a write, the rest of the request reads from the primary, and so do this browser's requests of the next seconds:
  * the page behind a redirect shows what was saved. Without replicas it does nothing.
  */
-export function readYourWrites(em: EntityManager, options: ReadYourWritesOptions = {}): MiddlewareHandler {
+export function readYourWrites(
+  em: EntityManager,
+  options: ReadYourWritesOptions = {},
+): MiddlewareHandler {
   const cookie = new PrimaryCookie(em, options);
   if (!cookie.needed) return (_c, next) => next();
   return async (c, next) => {

@@ -1,14 +1,23 @@
 import type { Context, MiddlewareHandler } from 'hono';
 import { HTTPException } from 'hono/http-exception';
 import type { EntityManager } from 'typeorm';
-import { assertSetUp, runRequestTransaction, statusOfFailure, wantsTransaction, type RequestTransactionOptions } from '../../orm/requests/request-transaction.js';
+import {
+  assertSetUp,
+  runRequestTransaction,
+  statusOfFailure,
+  wantsTransaction,
+  type RequestTransactionOptions,
+} from '../../orm/requests/request-transaction.js';
 import { discardResponse } from '../errors/discard-response.js';
 
 /**
  * Runs the rest of the request in one transaction, in any Hono application. It commits before the response leaves,
  * if the status is below 400 and nothing was thrown; otherwise, or when the client hangs up, it rolls back.
  */
-export function transactionPerRequest(em: EntityManager, options: RequestTransactionOptions = {}): MiddlewareHandler {
+export function transactionPerRequest(
+  em: EntityManager,
+  options: RequestTransactionOptions = {},
+): MiddlewareHandler {
   assertSetUp(em, options);
   return async (c, next) => {
     if (!wantsTransaction(options, c.req.method)) return next();
@@ -24,7 +33,9 @@ export function transactionPerRequest(em: EntityManager, options: RequestTransac
     } catch (error) {
       if (c.finalized) discardResponse(c);
       // Plain Hono takes the status only from its own exception.
-      throw statusOfFailure(error) === 503 ? new HTTPException(503, { message: 'The database is unavailable.', cause: error }) : error;
+      throw statusOfFailure(error) === 503
+        ? new HTTPException(503, { message: 'The database is unavailable.', cause: error })
+        : error;
     }
     // Without `answering`, the client left while it waited for a connection, and nobody will read this.
     return answering ?? c.body(null, 408);

@@ -22,7 +22,11 @@ export function compose(steps: readonly Step[], recover: Recover): Chain {
     let inner: Promise<void> | undefined;
     try {
       const result = step.run(c, () => {
-        if (inner) throw new BundleError('MIDDLEWARE_NEXT_TWICE', `The middleware ${step.label} called next() twice.`);
+        if (inner)
+          throw new BundleError(
+            'MIDDLEWARE_NEXT_TWICE',
+            `The middleware ${step.label} called next() twice.`,
+          );
         return (inner = runFrom(index + 1, c, last));
       });
       // A step that only returns next() leaves nothing to check, and so costs no promise.
@@ -32,7 +36,12 @@ export function compose(steps: readonly Step[], recover: Recover): Chain {
     }
   }
 
-  async function finish(step: Step, c: AppContext, pending: MiddlewareResult, passedOn: () => boolean): Promise<void> {
+  async function finish(
+    step: Step,
+    c: AppContext,
+    pending: MiddlewareResult,
+    passedOn: () => boolean,
+  ): Promise<void> {
     try {
       const result = await pending;
       if (isResponse(result) && (!c.finalized || (passedOn() && result !== c.res))) c.res = result;

@@ -9,7 +9,13 @@ export interface Aspect<T> {
 }
 
 /** Runs `inner` with the aspect set to `value`. Middleware before and after it, and behind `next`, sees the outer value. */
-export async function enclose<T>(c: AppContext, aspect: Aspect<T>, value: T, inner: Chain, next: Next): Promise<void> {
+export async function enclose<T>(
+  c: AppContext,
+  aspect: Aspect<T>,
+  value: T,
+  inner: Chain,
+  next: Next,
+): Promise<void> {
   let outer = aspect.read(c);
   aspect.write(c, value);
   try {

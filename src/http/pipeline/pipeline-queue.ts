@@ -38,14 +38,25 @@ export class PipelineQueue {
   /** The steps of a request, with routing and dispatch supplied where the pipeline leaves them out. */
   requestSteps(): Step[] {
     const entries = this.#entries.filter((entry) => !entry.error);
-    const indexOf = (name: string): number => entries.findIndex((entry) => servicesIn(entry.middleware).includes(name));
+    const indexOf = (name: string): number =>
+      entries.findIndex((entry) => servicesIn(entry.middleware).includes(name));
 
     if (indexOf(DISPATCH_MIDDLEWARE) < 0) {
-      const priority = Math.min(DEFAULT_PRIORITY, entries[indexOf(ROUTING_MIDDLEWARE)]?.priority ?? DEFAULT_PRIORITY);
-      insert(entries, this.#queued({ middleware: DISPATCH_MIDDLEWARE, priority }, 'middleware_pipeline'));
+      const priority = Math.min(
+        DEFAULT_PRIORITY,
+        entries[indexOf(ROUTING_MIDDLEWARE)]?.priority ?? DEFAULT_PRIORITY,
+      );
+      insert(
+        entries,
+        this.#queued({ middleware: DISPATCH_MIDDLEWARE, priority }, 'middleware_pipeline'),
+      );
     }
     if (indexOf(ROUTING_MIDDLEWARE) < 0) {
-      entries.splice(indexOf(DISPATCH_MIDDLEWARE), 0, this.#queued({ middleware: ROUTING_MIDDLEWARE }, 'middleware_pipeline'));
+      entries.splice(
+        indexOf(DISPATCH_MIDDLEWARE),
+        0,
+        this.#queued({ middleware: ROUTING_MIDDLEWARE }, 'middleware_pipeline'),
+      );
     }
     const names = entries.flatMap((entry) => servicesIn(entry.middleware));
     if (names.indexOf(DISPATCH_MIDDLEWARE) < names.indexOf(ROUTING_MIDDLEWARE)) {
@@ -61,8 +72,14 @@ export class PipelineQueue {
     return this.#entries.filter((entry) => entry.error).flatMap((entry) => entry.steps);
   }
 
-  #queued({ middleware, path, priority = DEFAULT_PRIORITY, error = false }: PipelineEntry, where: string): Queued {
-    const steps = this.#compiler.steps(path === undefined ? middleware : { path, middleware }, where);
+  #queued(
+    { middleware, path, priority = DEFAULT_PRIORITY, error = false }: PipelineEntry,
+    where: string,
+  ): Queued {
+    const steps = this.#compiler.steps(
+      path === undefined ? middleware : { path, middleware },
+      where,
+    );
     return { middleware, priority, error, steps };
   }
 }

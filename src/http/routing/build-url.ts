@@ -24,10 +24,17 @@ function searchParamsOf(query: UrlQuery): URLSearchParams {
 }
 
 /** Always on this server: a `path` such as `//example.com` stays a path. */
-export function absoluteUrl(path: string | undefined, requestUrl: string, serverUrl: string | undefined): string {
+export function absoluteUrl(
+  path: string | undefined,
+  requestUrl: string,
+  serverUrl: string | undefined,
+): string {
   const current = new URL(requestUrl);
   const { origin } = serverUrl ? new URL(serverUrl) : current;
   if (!path) return origin + current.pathname + current.search;
   if (path.startsWith('/')) return new URL(origin + path).href;
-  return new URL(/^[?#]/.test(path) ? path : `./${path}`, origin + current.pathname + current.search).href;
+  return new URL(
+    /^[?#]/.test(path) ? path : `./${path}`,
+    origin + current.pathname + current.search,
+  ).href;
 }

@@ -26,10 +26,16 @@ export class PathPattern {
     if (!path.startsWith('/') && path !== '*') throw this.#invalid('must start with a slash.');
     this.#segments = splitRoutingPath(path).map((segment) => this.#parse(segment));
     this.#params = this.#segments.filter((segment) => typeof segment !== 'string');
-    this.#constraints = Object.entries(constraints).map(([name, pattern]) => [name, this.#anchored(pattern)]);
+    this.#constraints = Object.entries(constraints).map(([name, pattern]) => [
+      name,
+      this.#anchored(pattern),
+    ]);
     for (const [name, pattern] of this.#constraints) {
       const param = this.#params.find((candidate) => candidate.name === name);
-      if (!param) throw this.#invalid(`has no param "${name}" to constrain.${suggest(name, this.paramNames)}`);
+      if (!param)
+        throw this.#invalid(
+          `has no param "${name}" to constrain.${suggest(name, this.paramNames)}`,
+        );
       param.patterns.push(pattern);
     }
   }
@@ -40,12 +46,17 @@ export class PathPattern {
 
   /** Equal for paths that match the same requests, whatever their params are called. */
   get shape(): string {
-    const shapeOf = (param: Param): string => `:${param.patterns.join()}${param.optional ? '?' : ''}`;
-    return this.#segments.map((segment) => (typeof segment === 'string' ? segment : shapeOf(segment))).join('/');
+    const shapeOf = (param: Param): string =>
+      `:${param.patterns.join()}${param.optional ? '?' : ''}`;
+    return this.#segments
+      .map((segment) => (typeof segment === 'string' ? segment : shapeOf(segment)))
+      .join('/');
   }
 
   accepts(params: Record<string, string>): boolean {
-    return this.#constraints.every(([name, pattern]) => params[name] === undefined || pattern.test(params[name]));
+    return this.#constraints.every(
+      ([name, pattern]) => params[name] === undefined || pattern.test(params[name]),
+    );
   }
 
   /** The encoded path. `fail` is told why these values cannot make a path that leads back to this route. */
@@ -61,22 +72,31 @@ export class PathPattern {
       if (!value) throw fail(`needs the param "${segment.name}".`);
       const broken = segment.patterns.find((pattern) => !pattern.test(value));
       if (broken) throw fail(`needs the param "${segment.name}" to match ${broken}.`);
-      if (value === '.' || value === '..') throw fail(`cannot carry "${value}" in the param "${segment.name}": browsers resolve it.`);
+      if (value === '.' || value === '..')
+        throw fail(`cannot carry "${value}" in the param "${segment.name}": browsers resolve it.`);
       parts.push(encodeValue(value, segment));
     }
     return `/${parts.join('/')}`;
   }
 
   #parse(segment: string): string | Param {
-    if (/^\{.*\}$/.test(segment)) throw this.#invalid(`writes a param as ${segment}. Write :name or :name{pattern}.`);
+    if (/^\{.*\}$/.test(segment))
+      throw this.#invalid(`writes a param as ${segment}. Write :name or :name{pattern}.`);
     if (!segment.startsWith(':')) return segment;
     const [, name, pattern, optional] = PARAM.exec(segment) ?? [];
-    if (!name) throw this.#invalid(`has the malformed param ${segment}. Write :name or :name{pattern}.`);
-    return { name, optional: Boolean(optional), patterns: pattern ? [this.#anchored(pattern)] : [], inline: Boolean(pattern) };
+    if (!name)
+      throw this.#invalid(`has the malformed param ${segment}. Write :name or :name{pattern}.`);
+    return {
+      name,
+      optional: Boolean(optional),
+      patterns: pattern ? [this.#anchored(pattern)] : [],
+      inline: Boolean(pattern),
+    };
   }
 
   #anchored(pattern: string | RegExp): RegExp {
-    const { source, flags } = typeof pattern === 'string' ? { source: pattern, flags: '' } : pattern;
+    const { source, flags } =
+      typeof pattern === 'string' ? { source: pattern, flags: '' } : pattern;
     try {
       return new RegExp(`^(?:${source})$`, flags.replace(/[gmy]/g, ''));
     } catch (error) {

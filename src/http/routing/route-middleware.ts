@@ -15,7 +15,11 @@ export function routeRequest(c: AppContext, next: Next): Promise<void> {
 
 export function dispatchRoute(c: AppContext, next: Next): MiddlewareResult {
   const route = c.get('route');
-  if (!route) throw new BundleError('PIPELINE_ORDER', 'DISPATCH_MIDDLEWARE ran without ROUTING_MIDDLEWARE before it.');
+  if (!route)
+    throw new BundleError(
+      'PIPELINE_ORDER',
+      'DISPATCH_MIDDLEWARE ran without ROUTING_MIDDLEWARE before it.',
+    );
   if (route.name !== undefined) return scopeOf(c).routes.chainOf(route.name)(c, next);
   if (route.allowedMethods.length === 0) return next();
 

@@ -33,12 +33,24 @@ export class RouteTable {
   add(config: RouteConfig, chain: Chain): void {
     const { path, options = {} } = config;
     const methods = config.allowed_methods?.map((method) => method.toUpperCase()) ?? [ANY_METHOD];
-    const name = config.name ?? (methods.includes(ANY_METHOD) ? path : `${path}^${methods.join(':')}`);
-    const route = { name, pattern: new PathPattern(path, options.constraints), methods, options, chain };
+    const name =
+      config.name ?? (methods.includes(ANY_METHOD) ? path : `${path}^${methods.join(':')}`);
+    const route = {
+      name,
+      pattern: new PathPattern(path, options.constraints),
+      methods,
+      options,
+      chain,
+    };
 
     const sameShape = this.#byShape.get(route.pattern.shape) ?? [];
-    const rival = sameShape.find((other) => allows(other, ...methods) || allows(route, ...other.methods));
-    if (rival) throw duplicate(`The routes "${rival.name}" and "${name}" both answer ${methods.join(', ')} ${path}. Remove or change one.`);
+    const rival = sameShape.find(
+      (other) => allows(other, ...methods) || allows(route, ...other.methods),
+    );
+    if (rival)
+      throw duplicate(
+        `The routes "${rival.name}" and "${name}" both answer ${methods.join(', ')} ${path}. Remove or change one.`,
+      );
     if (this.#byName.has(name)) throw duplicate(`Two routes are named "${name}". Rename one.`);
 
     this.#router.add(ALL, path, route);
@@ -48,9 +60,13 @@ export class RouteTable {
 
   /** The first route that fits wins. A GET route answers HEAD, unless another route names HEAD. */
   match(method: string, path: string): RouteResult {
-    const candidates = candidatesOf(this.#router.match(ALL, path)).filter(({ route, params }) => route.pattern.accepts(params));
+    const candidates = candidatesOf(this.#router.match(ALL, path)).filter(({ route, params }) =>
+      route.pattern.accepts(params),
+    );
     const found =
-      (method === 'HEAD' ? candidates.find(({ route }) => route.methods.includes('HEAD')) : undefined) ??
+      (method === 'HEAD'
+        ? candidates.find(({ route }) => route.methods.includes('HEAD'))
+        : undefined) ??
       candidates.find(({ route }) => allows(route, method === 'HEAD' ? 'GET' : method));
     return {
       matched: found !== undefined,
@@ -67,9 +83,14 @@ export class RouteTable {
 
   pathOf(name: string | null | undefined, params: UrlParams = {}, current?: RouteResult): string {
     const wanted = name ?? current?.name;
-    if (wanted === undefined) throw new BundleError('ROUTE_UNKNOWN', 'url() needs a route name here, because no route has matched.');
+    if (wanted === undefined)
+      throw new BundleError(
+        'ROUTE_UNKNOWN',
+        'url() needs a route name here, because no route has matched.',
+      );
     const { pattern, options } = this.#named(wanted);
-    const fail = (problem: string): Error => new BundleError('ROUTE_PARAM_INVALID', `A URL for the route "${wanted}" ${problem}`);
+    const fail = (problem: string): Error =>
+      new BundleError('ROUTE_PARAM_INVALID', `A URL for the route "${wanted}" ${problem}`);
     const valueOf = (param: string): string | undefined => {
       const value = params[param] === undefined ? current?.params[param] : params[param];
       return value == null ? options.defaults?.[param] : String(value);
@@ -79,13 +100,19 @@ export class RouteTable {
 
   #named(name: string): Route {
     const route = this.#byName.get(name);
-    if (!route) throw new BundleError('ROUTE_UNKNOWN', `No route is named "${name}".${suggest(name, this.#byName.keys())}`);
+    if (!route)
+      throw new BundleError(
+        'ROUTE_UNKNOWN',
+        `No route is named "${name}".${suggest(name, this.#byName.keys())}`,
+      );
     return route;
   }
 }
 
 function allows(route: Route, ...methods: string[]): boolean {
-  return route.methods.includes(ANY_METHOD) || methods.some((method) => route.methods.includes(method));
+  return (
+    route.methods.includes(ANY_METHOD) || methods.some((method) => route.methods.includes(method))
+  );
 }
 
 function methodsOf(routes: Route[]): readonly string[] {
@@ -95,12 +122,16 @@ function methodsOf(routes: Route[]): readonly string[] {
 }
 
 /** Hono's routers give each param either as its value or as an index into a shared list. */
-function candidatesOf([matches, values]: Result<Route>): { route: Route; params: Record<string, string> }[] {
+function candidatesOf([matches, values]: Result<Route>): {
+  route: Route;
+  params: Record<string, string>;
+}[] {
   return matches.map(([route, found]) => {
     const params = { ...route.options.defaults };
     for (const name in found) {
       const value = values ? values[found[name] as number] : (found[name] as string | undefined);
-      if (value !== undefined) params[name] = value.includes('%') ? tryDecode(value, decodeURIComponent) : value;
+      if (value !== undefined)
+        params[name] = value.includes('%') ? tryDecode(value, decodeURIComponent) : value;
     }
     return { route, params };
   });

@@ -12,7 +12,10 @@ import type { TemplateRenderer } from './template-renderer.js';
 const TAKE_LAYOUT = '<% layout(options.layouts.pop()) %>';
 
 /** In debug, templates are read afresh for every render. Eta itself is loaded by the first one. */
-export function createEtaRenderer(config: TemplatesConfig, options: { root: string; debug: boolean }): TemplateRenderer {
+export function createEtaRenderer(
+  config: TemplatesConfig,
+  options: { root: string; debug: boolean },
+): TemplateRenderer {
   const locator = new TemplateLocator(config, options.root);
   let engine: Eta | undefined;
 

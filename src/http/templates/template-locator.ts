@@ -15,7 +15,12 @@ export class TemplateLocator {
     const absolute = (path: string): string => resolve(root, path.replaceAll('\\', '/'));
     const namespaces = typeof paths === 'string' || Array.isArray(paths) ? { '': paths } : paths;
     // Merging appends to lists, so the last folder is the application's own and overrides a module's.
-    this.#folders = new Map(Object.entries(namespaces).map(([name, folders]) => [name, [folders].flat().map(absolute).reverse()]));
+    this.#folders = new Map(
+      Object.entries(namespaces).map(([name, folders]) => [
+        name,
+        [folders].flat().map(absolute).reverse(),
+      ]),
+    );
     this.#map = new Map(Object.entries(map).map(([name, file]) => [name, absolute(file)]));
     this.#extension = `.${extension.replace(/^\./, '')}`;
   }
@@ -30,7 +35,9 @@ export class TemplateLocator {
     const candidates = this.#candidates(name);
     const [namespace] = splitName(name);
     const known = [...this.#folders.keys()].filter(Boolean);
-    const hint = this.#folders.has(namespace) ? '' : ` Add its folder to templates.paths.${suggest(namespace, known)}`;
+    const hint = this.#folders.has(namespace)
+      ? ''
+      : ` Add its folder to templates.paths.${suggest(namespace, known)}`;
     const tried = candidates.length > 0 ? ` Looked for ${candidates.join(', ')}.` : hint;
     throw new BundleError('TEMPLATE_NOT_FOUND', `There is no template "${name}".${tried}`);
   }
@@ -40,7 +47,9 @@ export class TemplateLocator {
     if (mapped) return [mapped];
     const [namespace, template] = splitName(name);
     const file = extname(template) === this.#extension ? template : template + this.#extension;
-    return (this.#folders.get(namespace) ?? []).filter((folder) => staysInside(folder, file)).map((folder) => resolve(folder, file));
+    return (this.#folders.get(namespace) ?? [])
+      .filter((folder) => staysInside(folder, file))
+      .map((folder) => resolve(folder, file));
   }
 }
 

@@ -14,16 +14,24 @@ export function digest(text: string): string {
 }
 
 function sourceOf({ file, instance }: Migration): string {
-  const source = file ? readText(file) : String(instance.constructor).replace(/^class\s*(?=\{|extends\b)/, 'class _ ');
+  const source = file
+    ? readText(file)
+    : String(instance.constructor).replace(/^class\s*(?=\{|extends\b)/, 'class _ ');
   return source.replace(/\r\n?/g, '\n');
 }
 
 export async function checksumsOf(migration: Migration): Promise<Checksums> {
   const source = sourceOf(migration);
   const { codeSignature } = await import('./code-signature.js');
-  return { text: digest(source), code: digest(codeSignature(source, migration.instance.constructor.name)) };
+  return {
+    text: digest(source),
+    code: digest(codeSignature(source, migration.instance.constructor.name)),
+  };
 }
 
 export async function isEdited(migration: Migration, recorded: Checksums): Promise<boolean> {
-  return digest(sourceOf(migration)) !== recorded.text && (await checksumsOf(migration)).code !== recorded.code;
+  return (
+    digest(sourceOf(migration)) !== recorded.text &&
+    (await checksumsOf(migration)).code !== recorded.code
+  );
 }

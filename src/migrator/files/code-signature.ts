@@ -2,7 +2,8 @@ import { parse } from '@babel/parser';
 import { isNode, tokensOf, type Imports, type SyntaxNode } from './code-tokens.js';
 
 /** What tsc, esbuild, swc and Babel name the helpers that they add to a file. */
-const COMPILER_HELPER = /^(__|_(define_?property|export|interop_?require|async_?to_?generator|to_?pr|getRequireWildcardCache)|asyncGeneratorStep)/i;
+const COMPILER_HELPER =
+  /^(__|_(define_?property|export|interop_?require|async_?to_?generator|to_?pr|getRequireWildcardCache)|asyncGeneratorStep)/i;
 const FIELD_HELPER = /^(__publicField|_?define_?property)$/i;
 
 /**
@@ -12,7 +13,11 @@ const FIELD_HELPER = /^(__publicField|_?define_?property)$/i;
 export function codeSignature(source: string, className: string): string {
   let statements: SyntaxNode[];
   try {
-    const { program } = parse(source, { sourceType: 'unambiguous', errorRecovery: true, plugins: ['typescript', 'decorators-legacy'] });
+    const { program } = parse(source, {
+      sourceType: 'unambiguous',
+      errorRecovery: true,
+      plugins: ['typescript', 'decorators-legacy'],
+    });
     statements = program.body as unknown as SyntaxNode[];
   } catch {
     // Node ran it, so this is syntax newer than the parser.
@@ -20,7 +25,8 @@ export function codeSignature(source: string, className: string): string {
   }
   const imports = importsOf(statements);
   const parts: string[] = [];
-  const add = (name: unknown, value: unknown): void => void parts.push(JSON.stringify(tokensOf([name, value], imports)));
+  const add = (name: unknown, value: unknown): void =>
+    void parts.push(JSON.stringify(tokensOf([name, value], imports)));
 
   function declare(name: SyntaxNode | undefined, value: SyntaxNode | undefined): void {
     if (!value || isRequire(value) || COMPILER_HELPER.test(name?.name ?? '')) return;
@@ -34,8 +40,10 @@ export function codeSignature(source: string, className: string): string {
     if (/\d{13}$/.test(name) && name.replace(/^_/, '') !== className) return;
     if (type.superClass) add(undefined, type.superClass);
     for (const member of (type.body as SyntaxNode).body as SyntaxNode[]) {
-      if (member.kind === 'constructor') ((member.body as SyntaxNode).body as SyntaxNode[]).forEach(initialise);
-      else if (member.type.endsWith('Method') && member.body) add(member.key, [member.params, member.body]);
+      if (member.kind === 'constructor')
+        ((member.body as SyntaxNode).body as SyntaxNode[]).forEach(initialise);
+      else if (member.type.endsWith('Method') && member.body)
+        add(member.key, [member.params, member.body]);
       else if (member.type.endsWith('Property') && member.value) add(member.key, member.value);
     }
   }
@@ -43,11 +51,16 @@ export function codeSignature(source: string, className: string): string {
   /** Compilers move fields into the constructor. */
   function initialise(statement: SyntaxNode): void {
     const { expression } = statement;
-    if (expression?.left?.object?.type === 'ThisExpression') return add(expression.left.property, expression.right);
+    if (expression?.left?.object?.type === 'ThisExpression')
+      return add(expression.left.property, expression.right);
     if (expression?.callee?.type === 'Super') return;
-    if (!FIELD_HELPER.test(expression?.callee?.name ?? expression?.callee?.property?.name ?? '')) return add(undefined, statement);
+    if (!FIELD_HELPER.test(expression?.callee?.name ?? expression?.callee?.property?.name ?? ''))
+      return add(undefined, statement);
     const [, name, given] = expression?.arguments ?? [];
-    const value = expression?.callee?.object?.name === 'Object' ? (given?.properties?.at(-1)?.value as SyntaxNode | undefined) : given;
+    const value =
+      expression?.callee?.object?.name === 'Object'
+        ? (given?.properties?.at(-1)?.value as SyntaxNode | undefined)
+        : given;
     if (value && value.operator !== 'void') add({ type: 'Identifier', name: name?.value }, value);
   }
 
@@ -56,7 +69,8 @@ export function codeSignature(source: string, className: string): string {
     const { left, right } = statement.expression ?? {};
     if (statement.type.startsWith('Class')) declareClass(statement);
     else if (statement.type === 'FunctionDeclaration') declare(statement.id, statement);
-    else if (statement.declarations) statement.declarations.forEach(({ id, init }) => declare(id, init ?? undefined));
+    else if (statement.declarations)
+      statement.declarations.forEach(({ id, init }) => declare(id, init ?? undefined));
     else if (left?.object?.name === 'module') exportedClasses(right).forEach(declareClass);
     else if (left?.type === 'MemberExpression') declare(left.property, right);
   }
@@ -78,8 +92,13 @@ function importsOf(statements: SyntaxNode[]): Imports {
   const imports: Imports = new Map([['exports', null]]);
   for (const statement of statements) {
     if (statement.type === 'TSImportEqualsDeclaration') imports.set(statement.id?.name, null);
-    for (const { type, local, imported } of statement.type === 'ImportDeclaration' ? (statement.specifiers ?? []) : []) {
-      imports.set(local?.name, type === 'ImportNamespaceSpecifier' ? null : (imported?.name ?? 'default'));
+    for (const { type, local, imported } of statement.type === 'ImportDeclaration'
+      ? (statement.specifiers ?? [])
+      : []) {
+      imports.set(
+        local?.name,
+        type === 'ImportNamespaceSpecifier' ? null : (imported?.name ?? 'default'),
+      );
     }
     for (const { id, init } of statement.declarations ?? []) {
       if (id?.type === 'Identifier' && isRequire(init)) imports.set(id.name, null);

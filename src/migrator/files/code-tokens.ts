@@ -1,6 +1,19 @@
-type Child = 'id' | 'key' | 'left' | 'right' | 'object' | 'property' | 'callee' | 'expression' | 'argument' | 'declaration'
-  | 'superClass' | 'local' | 'imported';
-type Children = 'arguments' | 'declarations' | 'specifiers' | 'properties' | 'params' | 'expressions' | 'quasis';
+type Child =
+  | 'id'
+  | 'key'
+  | 'left'
+  | 'right'
+  | 'object'
+  | 'property'
+  | 'callee'
+  | 'expression'
+  | 'argument'
+  | 'declaration'
+  | 'superClass'
+  | 'local'
+  | 'imported';
+type Children =
+  'arguments' | 'declarations' | 'specifiers' | 'properties' | 'params' | 'expressions' | 'quasis';
 
 /** The parts of Babel's nodes that are read by name. */
 export type SyntaxNode = {
@@ -19,12 +32,41 @@ export type Imports = Map<string | undefined, string | null>;
 
 /** Listed here, so that neither the parser's own order nor a property it adds later changes a checksum. */
 const CHILDREN = [
-  'label', 'id', 'key', 'params', 'param', 'init', 'test', 'update', 'left', 'right', 'discriminant', 'cases', 'callee', 'tag', 'quasi',
-  'arguments', 'object', 'property', 'argument', 'expression', 'expressions', 'elements', 'properties', 'value', 'declarations',
-  'consequent', 'alternate', 'block', 'handler', 'finalizer', 'body',
+  'label',
+  'id',
+  'key',
+  'params',
+  'param',
+  'init',
+  'test',
+  'update',
+  'left',
+  'right',
+  'discriminant',
+  'cases',
+  'callee',
+  'tag',
+  'quasi',
+  'arguments',
+  'object',
+  'property',
+  'argument',
+  'expression',
+  'expressions',
+  'elements',
+  'properties',
+  'value',
+  'declarations',
+  'consequent',
+  'alternate',
+  'block',
+  'handler',
+  'finalizer',
+  'body',
 ];
 
-const MEANINGFUL = /^(If|For|ForIn|ForOf|While|DoWhile|Switch|Return|Throw|Try|Break|Continue)Statement$|^(New|Conditional|This)Expression$|^NullLiteral$/;
+const MEANINGFUL =
+  /^(If|For|ForIn|ForOf|While|DoWhile|Switch|Return|Throw|Try|Break|Continue)Statement$|^(New|Conditional|This)Expression$|^NullLiteral$/;
 const TYPE_WRAPPER = /^TS(As|Satisfies|NonNull|Instantiation)Expression$|^TSTypeAssertion$/;
 
 export function isNode(value: unknown): value is SyntaxNode {
@@ -42,14 +84,18 @@ export function tokensOf(code: unknown, imports: Imports): string[] {
     if (type.startsWith('TS')) return TYPE_WRAPPER.test(type) ? visit(node.expression) : undefined;
     if (type === 'Identifier') return name(imports.get(node.name) ?? node.name);
     if (type === 'TemplateLiteral') return template(node);
-    if (type === 'RegExpLiteral') return void tokens.push(`/${String(Reflect.get(node, 'pattern'))}/${String(Reflect.get(node, 'flags'))}`);
+    if (type === 'RegExpLiteral')
+      return void tokens.push(
+        `/${String(Reflect.get(node, 'pattern'))}/${String(Reflect.get(node, 'flags'))}`,
+      );
     if (type === 'StringLiteral') return void tokens.push(`"${String(node.value)}`);
     if (/^(Numeric|Boolean|BigInt)Literal$/.test(type)) return name(String(node.value));
     if (node.operator === 'void' && node.argument?.value === 0) return name('undefined');
     if (type.endsWith('MemberExpression') && !node.computed) return member(node);
     if (type === 'ObjectProperty' && !node.computed) return property(node);
     // CommonJS output calls an imported function as (0, module.name)().
-    if (type === 'SequenceExpression' && node.expressions?.[0]?.value === 0) return visit(node.expressions.slice(1));
+    if (type === 'SequenceExpression' && node.expressions?.[0]?.value === 0)
+      return visit(node.expressions.slice(1));
     const asyncBody = downlevelledAsyncBody(node);
     if (asyncBody) return visit(asyncBody);
 

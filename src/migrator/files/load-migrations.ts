@@ -31,13 +31,22 @@ const ENDS_IN_TIMESTAMP = /\d{13}$/;
 export async function loadMigrations(settings: MigratorSettings): Promise<Migration[]> {
   const { root } = settings;
   const files = [...new Set(settings.paths.flatMap((path) => findSourceFiles(path, root)))];
-  const exported = await Promise.all(files.map(async (file) => ({ file, classes: classesIn(await importModule(file, root)) })));
+  const exported = await Promise.all(
+    files.map(async (file) => ({ file, classes: classesIn(await importModule(file, root)) })),
+  );
 
-  const fileOf = new Map<MigrationClass, string | undefined>(settings.classes.map((type) => [type, undefined]));
+  const fileOf = new Map<MigrationClass, string | undefined>(
+    settings.classes.map((type) => [type, undefined]),
+  );
   // Files named like a migration go last, so that they win over an index file that exports the same class.
-  for (const { file, classes } of exported.sort((a, b) => Number(isNamedLikeMigration(a.file)) - Number(isNamedLikeMigration(b.file)))) {
+  for (const { file, classes } of exported.sort(
+    (a, b) => Number(isNamedLikeMigration(a.file)) - Number(isNamedLikeMigration(b.file)),
+  )) {
     if (classes.length === 0 && isNamedLikeMigration(file)) {
-      throw invalid(relative(root, file), 'exports no migration. Export a class with up() and down().');
+      throw invalid(
+        relative(root, file),
+        'exports no migration. Export a class with up() and down().',
+      );
     }
     for (const type of classes) fileOf.set(type, file);
   }
@@ -45,7 +54,9 @@ export async function loadMigrations(settings: MigratorSettings): Promise<Migrat
   const bases = new Set([...fileOf.keys()].map((type): unknown => Object.getPrototypeOf(type)));
   const migrations = [...fileOf]
     .filter(([type]) => !bases.has(type) || ENDS_IN_TIMESTAMP.test(type.name))
-    .map(([type, file]) => instantiate(type, file, file ? relative(root, file) : `${settings.section}.migrations`));
+    .map(([type, file]) =>
+      instantiate(type, file, file ? relative(root, file) : `${settings.section}.migrations`),
+    );
   refuseDuplicates(migrations, root);
   return migrations.sort((a, b) => a.timestamp - b.timestamp);
 }
@@ -57,7 +68,9 @@ function isNamedLikeMigration(file: string): boolean {
 function classesIn(value: unknown, depth = 0): MigrationClass[] {
   if (typeof value === 'function') {
     const prototype = value.prototype as Partial<MigrationInterface> | undefined;
-    return prototype && (prototype.up || ENDS_IN_TIMESTAMP.test(value.name)) ? [value as MigrationClass] : [];
+    return prototype && (prototype.up || ENDS_IN_TIMESTAMP.test(value.name))
+      ? [value as MigrationClass]
+      : [];
   }
   // A namespace, the `module.exports` in it, and a list in that.
   if (typeof value !== 'object' || value === null || depth === 3) return [];
@@ -68,10 +81,17 @@ function instantiate(type: MigrationClass, file: string | undefined, origin: str
   const instance = new type() as MigrationInterface & { generated?: Partial<GeneratedMark> };
   const name = instance.name ?? type.name;
   if (!ENDS_IN_TIMESTAMP.test(name)) {
-    throw invalid(origin, `has the migration "${name}", whose name must end in a 13-digit timestamp, as in ${name}${Date.now()}.`);
+    throw invalid(
+      origin,
+      `has the migration "${name}", whose name must end in a 13-digit timestamp, as in ${name}${Date.now()}.`,
+    );
   }
-  if (typeof instance.up !== 'function') throw invalid(origin, `has the migration ${name}, which needs an up() method.`);
-  const generated = typeof instance.generated?.format === 'number' ? (instance.generated as GeneratedMark) : undefined;
+  if (typeof instance.up !== 'function')
+    throw invalid(origin, `has the migration ${name}, which needs an up() method.`);
+  const generated =
+    typeof instance.generated?.format === 'number'
+      ? (instance.generated as GeneratedMark)
+      : undefined;
   return { name, timestamp: Number(name.slice(-13)), file, instance, generated };
 }
 
@@ -80,9 +100,14 @@ function refuseDuplicates(migrations: Migration[], root: string): void {
   for (const migration of migrations) {
     const first = seen.get(migration.name);
     if (first) {
-      const places = [first, migration].map(({ file }) => (file ? relative(root, file) : 'the config')).join(' and ');
+      const places = [first, migration]
+        .map(({ file }) => (file ? relative(root, file) : 'the config'))
+        .join(' and ');
       const remedy = 'Rename one, or narrow the paths if one is compiled from the other.';
-      throw new BundleError('MIGRATION_DUPLICATE', `The migration ${migration.name} is in both ${places}. ${remedy}`);
+      throw new BundleError(
+        'MIGRATION_DUPLICATE',
+        `The migration ${migration.name} is in both ${places}. ${remedy}`,
+      );
     }
     seen.set(migration.name, migration);
   }

@@ -3,7 +3,10 @@ import type { GenerateOptions, WrittenMigration } from '../types.js';
 import { comment, method, migrationSource } from './source-text.js';
 import { writeMigration } from './write-file.js';
 
-export function writeBlank(settings: MigratorSettings, options: GenerateOptions): Promise<WrittenMigration> {
+export function writeBlank(
+  settings: MigratorSettings,
+  options: GenerateOptions,
+): Promise<WrittenMigration> {
   return writeMigration(settings, options, (name, language) =>
     migrationSource(name, language, [
       '',

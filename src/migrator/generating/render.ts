@@ -21,7 +21,12 @@ export interface GeneratedMigration extends Pick<DumpOptions, 'lineLength' | 'ch
   down: FileStep[];
 }
 
-const DRIVER_TYPES = { mysql: ['mysql', 'mariadb'], mariadb: ['mysql', 'mariadb'], postgres: ['postgres'], sqlite: ['better-sqlite3'] };
+const DRIVER_TYPES = {
+  mysql: ['mysql', 'mariadb'],
+  mariadb: ['mysql', 'mariadb'],
+  postgres: ['postgres'],
+  sqlite: ['better-sqlite3'],
+};
 
 /** TypeORM's CLI reverts inside a transaction, where its own attempt to turn foreign keys off has no effect. */
 const SQLITE_DOWN = [
@@ -35,7 +40,11 @@ const SQLITE_DOWN = [
 ];
 
 /** The file imports nothing but TypeORM's types, so it runs without this package too. */
-export function renderGenerated(name: string, language: Language, migration: GeneratedMigration): string {
+export function renderGenerated(
+  name: string,
+  language: Language,
+  migration: GeneratedMigration,
+): string {
   const { platform, up, down, checkPlatform = true } = migration;
   const guard = checkPlatform ? ['this.requirePlatform(queryRunner);', ''] : [];
   const members = [
@@ -43,9 +52,15 @@ export function renderGenerated(name: string, language: Language, migration: Gen
     '',
     ...method(language, 'up', [...guard, ...renderSteps(up, migration)]),
     '',
-    ...method(language, 'down', [...guard, ...(platform === 'sqlite' ? SQLITE_DOWN : []), ...renderSteps(down, migration)]),
+    ...method(language, 'down', [
+      ...guard,
+      ...(platform === 'sqlite' ? SQLITE_DOWN : []),
+      ...renderSteps(down, migration),
+    ]),
     ...(checkPlatform ? ['', ...platformMethod(language, platform)] : []),
-    ...([...up, ...down].some(({ checks }) => checks.length > 0) ? ['', ...checkMethod(language)] : []),
+    ...([...up, ...down].some(({ checks }) => checks.length > 0)
+      ? ['', ...checkMethod(language)]
+      : []),
   ];
   return migrationSource(name, language, members, migration.notes);
 }
@@ -58,9 +73,19 @@ function renderSteps(steps: FileStep[], migration: GeneratedMigration): string[]
   });
   const blocks = steps
     .filter(({ sql }) => sql.length > 0)
-    .map(({ summary, sql }) => [comment(summary), ...sql.flatMap((text) => renderStatement(layOut(text, migration.platform, migration.lineLength)))]);
+    .map(({ summary, sql }) => [
+      comment(summary),
+      ...sql.flatMap((text) =>
+        renderStatement(layOut(text, migration.platform, migration.lineLength)),
+      ),
+    ]);
   if (checks.length > 0) {
-    blocks.unshift([comment('Nothing changes if one of these finds a row.'), 'await this.check(queryRunner, [', ...indent(checks), ']);']);
+    blocks.unshift([
+      comment('Nothing changes if one of these finds a row.'),
+      'await this.check(queryRunner, [',
+      ...indent(checks),
+      ']);',
+    ]);
   }
   return blocks.flatMap((block, index) => (index === 0 ? block : ['', ...block]));
 }
@@ -68,7 +93,11 @@ function renderSteps(steps: FileStep[], migration: GeneratedMigration): string[]
 /** A literal for each line, since a template literal would need MySQL's backticks escaped. */
 function renderStatement(sql: string): string[] {
   if (!sql.includes('\n')) return [`await queryRunner.query(${quote(sql)});`];
-  return ['await queryRunner.query([', ...indent(sql.split('\n').map((line) => `${quote(line)},`)), "].join('\\n'));"];
+  return [
+    'await queryRunner.query([',
+    ...indent(sql.split('\n').map((line) => `${quote(line)},`)),
+    "].join('\\n'));",
+  ];
 }
 
 function renderCheck({ table, problem, risk, sql, repair }: DataCheck, protects: number): string[] {
@@ -82,9 +111,13 @@ function renderCheck({ table, problem, risk, sql, repair }: DataCheck, protects:
 }
 
 function platformMethod(language: Language, platform: Platform): string[] {
-  const family = isMysqlFamily(platform) ? 'MySQL or MariaDB' : { postgres: 'PostgreSQL', sqlite: 'SQLite' }[platform];
+  const family = isMysqlFamily(platform)
+    ? 'MySQL or MariaDB'
+    : { postgres: 'PostgreSQL', sqlite: 'SQLite' }[platform];
   return [
-    language === 'typescript' ? 'private requirePlatform(queryRunner: QueryRunner): void {' : 'requirePlatform(queryRunner) {',
+    language === 'typescript'
+      ? 'private requirePlatform(queryRunner: QueryRunner): void {'
+      : 'requirePlatform(queryRunner) {',
     `  if (![${DRIVER_TYPES[platform].map(quote).join(', ')}].includes(queryRunner.dataSource.options.type)) {`,
     `    throw new Error(\`\${this.name} was generated for ${family}.\`);`,
     '  }',
@@ -94,7 +127,9 @@ function platformMethod(language: Language, platform: Platform): string[] {
 
 function checkMethod(language: Language): string[] {
   return [
-    comment("For TypeORM's CLI. typeorm-bundle puts its own in place of this, which also names the rows."),
+    comment(
+      "For TypeORM's CLI. typeorm-bundle puts its own in place of this, which also names the rows.",
+    ),
     language === 'typescript'
       ? 'private async check(queryRunner: QueryRunner, checks: Record<string, string | number>[]): Promise<void> {'
       : 'async check(queryRunner, checks) {',

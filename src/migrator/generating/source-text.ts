@@ -8,7 +8,10 @@ export function quote(text: string): string {
     .replaceAll('\\', '\\\\')
     .replaceAll(mark, `\\${mark}`)
     .replaceAll('\n', '\\n')
-    .replace(/[\p{Cc}\p{Cf}\p{Cs}\p{Zl}\p{Zp}]/gu, (character) => `\\u{${character.codePointAt(0)!.toString(16)}}`);
+    .replace(
+      /[\p{Cc}\p{Cf}\p{Cs}\p{Zl}\p{Zp}]/gu,
+      (character) => `\\u{${character.codePointAt(0)!.toString(16)}}`,
+    );
   return mark + (mark === '`' ? escaped.replaceAll('${', () => '\\${') : escaped) + mark;
 }
 
@@ -21,18 +24,26 @@ export function indent(lines: string[]): string[] {
 }
 
 export function method(language: Language, name: 'up' | 'down', body: string[]): string[] {
-  const signature = language === 'typescript' ? '(queryRunner: QueryRunner): Promise<void>' : '(queryRunner)';
+  const signature =
+    language === 'typescript' ? '(queryRunner: QueryRunner): Promise<void>' : '(queryRunner)';
   return [`async ${name}${signature} {`, ...indent(body), '}'];
 }
 
-export function migrationSource(name: string, language: Language, members: string[], notes: string[] = []): string {
+export function migrationSource(
+  name: string,
+  language: Language,
+  members: string[],
+  notes: string[] = [],
+): string {
   const opening = {
     typescript: `export class ${name} implements MigrationInterface {`,
     module: `export class ${name} {`,
     commonjs: `module.exports = class ${name} {`,
   };
   return [
-    ...(language === 'typescript' ? ["import type { MigrationInterface, QueryRunner } from 'typeorm';", ''] : []),
+    ...(language === 'typescript'
+      ? ["import type { MigrationInterface, QueryRunner } from 'typeorm';", '']
+      : []),
     ...notes.map(comment),
     opening[language],
     ...indent([`name = '${name}';`, ...members]),

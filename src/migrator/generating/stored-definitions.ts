@@ -30,26 +30,38 @@ export async function mysqlDefinitions(runner: QueryRunner): Promise<Definition[
   const { driver } = runner.dataSource;
   const definitions: Definition[] = [];
   for (const list of MYSQL_OBJECTS) {
-    for (const { type, name, owner } of (await runner.query(list)) as { type: string; name: string; owner: string }[]) {
+    for (const { type, name, owner } of (await runner.query(list)) as {
+      type: string;
+      name: string;
+      owner: string;
+    }[]) {
       const [row]: [Row] = await runner.query(`SHOW CREATE ${type} ${driver.escape(name)}`);
-      const text = Object.entries(row).find(([column]) => /^(Create |SQL Original)/.test(column))?.[1];
+      const text = Object.entries(row).find(([column]) =>
+        /^(Create |SQL Original)/.test(column),
+      )?.[1];
       const sql = String(text)
         .replace(/^(CREATE (?:ALGORITHM=\S+ )?)DEFINER=`[^`]*`(?:@`[^`]*`)? /, '$1')
         .replace(/^(\) ENGINE=\S+) AUTO_INCREMENT=\d+/m, '$1')
-        .replaceAll(`${driver.escape(driver.database ?? '')}.`, (prefix) => (type === 'TABLE' ? prefix : ''));
+        .replaceAll(`${driver.escape(driver.database ?? '')}.`, (prefix) =>
+          type === 'TABLE' ? prefix : '',
+        );
       definitions.push({ type, name, table: owner, sql });
     }
   }
   return viewsAfterTheirSources(definitions, (name) => driver.escape(name));
 }
 
-function viewsAfterTheirSources(definitions: Definition[], quote: (name: string) => string): Definition[] {
+function viewsAfterTheirSources(
+  definitions: Definition[],
+  quote: (name: string) => string,
+): Definition[] {
   const views = definitions.filter(({ type }) => type === 'VIEW');
   const [seen, ordered] = [new Set<Definition>(), [] as Definition[]];
   function add(definition: Definition): void {
     if (seen.has(definition)) return;
     seen.add(definition);
-    const reads = ({ name }: Definition): boolean => ['from ', 'join ', '('].some((lead) => definition.sql.includes(lead + quote(name)));
+    const reads = ({ name }: Definition): boolean =>
+      ['from ', 'join ', '('].some((lead) => definition.sql.includes(lead + quote(name)));
     if (definition.type === 'VIEW') views.filter(reads).forEach(add);
     ordered.push(definition);
   }

@@ -23,7 +23,10 @@ export async function writeMigration(
   const timestamp = Math.max(Date.now(), (newest?.timestamp ?? 0) + 1);
   const folder = resolve(settings.root, options.folder ?? settings.createIn ?? folderOf(settings));
   const inUse = newest?.file?.startsWith(folder) ? extname(newest.file) : undefined;
-  const extension = inUse ?? /\*(\.[cm]?[jt]s)$/.exec(settings.createIn ? '' : (settings.paths[0] ?? ''))?.[1] ?? defaultExtension(settings.root);
+  const extension =
+    inUse ??
+    /\*(\.[cm]?[jt]s)$/.exec(settings.createIn ? '' : (settings.paths[0] ?? ''))?.[1] ??
+    defaultExtension(settings.root);
 
   const name = `${title}${timestamp}`;
   const file = join(folder, `${timestamp}-${title}${extension}`);
@@ -32,19 +35,34 @@ export async function writeMigration(
     await mkdir(folder, { recursive: true });
     await writeFile(file, source, { flag: 'wx' });
   } catch (cause) {
-    throw new BundleError('MIGRATION_NOT_WRITTEN', `Cannot write ${file}: ${messageOf(cause)}`, { cause });
+    throw new BundleError('MIGRATION_NOT_WRITTEN', `Cannot write ${file}: ${messageOf(cause)}`, {
+      cause,
+    });
   }
   // With create_in, the paths name the compiled files.
-  const isFound = settings.createIn !== undefined || settings.paths.some((path) => findSourceFiles(path, settings.root).includes(file));
-  return { name, file, warnings: isFound ? [] : [`${settings.section}.paths does not include the new file, so "migrate" will not run it.`] };
+  const isFound =
+    settings.createIn !== undefined ||
+    settings.paths.some((path) => findSourceFiles(path, settings.root).includes(file));
+  return {
+    name,
+    file,
+    warnings: isFound
+      ? []
+      : [`${settings.section}.paths does not include the new file, so "migrate" will not run it.`],
+  };
 }
 
 /** "add user-email" → "AddUserEmail" */
 function titleOf(name: string): string {
   const words = name.normalize('NFC').match(/(?:(?!_)\p{ID_Continue})+/gu) ?? [];
-  const title = words.map((word) => word.replace(/^./u, (initial) => initial.toUpperCase())).join('');
+  const title = words
+    .map((word) => word.replace(/^./u, (initial) => initial.toUpperCase()))
+    .join('');
   if (title === '' || title.length > LONGEST_NAME) {
-    throw new BundleError('ARGUMENT_INVALID', `"${name}" cannot name a migration. Use 1 to ${LONGEST_NAME} letters and digits, such as AddUserEmail.`);
+    throw new BundleError(
+      'ARGUMENT_INVALID',
+      `"${name}" cannot name a migration. Use 1 to ${LONGEST_NAME} letters and digits, such as AddUserEmail.`,
+    );
   }
   return /^\p{ID_Start}/u.test(title) ? title : `Migration${title}`;
 }
@@ -64,7 +82,10 @@ async function languageOf(file: string): Promise<Language> {
   if (!file.endsWith('.js')) return file.endsWith('.mjs') ? 'module' : 'commonjs';
   for (let folder = dirname(file); folder !== dirname(folder); folder = dirname(folder)) {
     const manifest = await readFile(join(folder, 'package.json'), 'utf8').catch(() => undefined);
-    if (manifest !== undefined) return (JSON.parse(manifest.trim()) as { type?: string }).type === 'module' ? 'module' : 'commonjs';
+    if (manifest !== undefined)
+      return (JSON.parse(manifest.trim()) as { type?: string }).type === 'module'
+        ? 'module'
+        : 'commonjs';
   }
   return 'commonjs';
 }

@@ -27,16 +27,25 @@ export function markPending(selection: VersionSelection): HistoryEdit<string[]> 
   };
 }
 
-export function resolveInterruption(version: string | undefined, resolution: Resolution): HistoryEdit<string> {
+export function resolveInterruption(
+  version: string | undefined,
+  resolution: Resolution,
+): HistoryEdit<string> {
   return async (store, state) => {
     const stopped = interruptionOf(state)?.name;
     const name = version === undefined ? stopped : findVersion(state, version).name;
     if (name === undefined || name !== stopped) {
-      const remedy = stopped ? `${stopped} is.` : 'To change the history alone, use migrations:version.';
-      throw new BundleError('MIGRATION_NOT_INTERRUPTED', `${name ? `${name} is not` : 'No migration is'} interrupted. ${remedy}`);
+      const remedy = stopped
+        ? `${stopped} is.`
+        : 'To change the history alone, use migrations:version.';
+      throw new BundleError(
+        'MIGRATION_NOT_INTERRUPTED',
+        `${name ? `${name} is not` : 'No migration is'} interrupted. ${remedy}`,
+      );
     }
     const entries = state.history.filter((entry) => entry.name === name);
-    if (resolution === 'rolled-back') for (const entry of entries) await removeFromHistory(store, entry);
+    if (resolution === 'rolled-back')
+      for (const entry of entries) await removeFromHistory(store, entry);
     else if (entries.length === 0) await addToHistory(store, fileOf(state, name));
     await clearProgress(store);
     return name;
@@ -47,7 +56,11 @@ export function acceptEdit(version: string): HistoryEdit<string> {
   return async (store, state) => {
     const { name } = findVersion(state, version);
     const entries = state.history.filter((entry) => entry.name === name);
-    if (entries.length === 0) throw new BundleError('MIGRATION_NOT_APPLIED', `${name} is not applied, so it may be edited freely.`);
+    if (entries.length === 0)
+      throw new BundleError(
+        'MIGRATION_NOT_APPLIED',
+        `${name} is not applied, so it may be edited freely.`,
+      );
     for (const entry of entries) await recordChecksums(store, entry, fileOf(state, name));
     return name;
   };
@@ -58,7 +71,10 @@ export const rollUp: HistoryEdit<string> = async (store, state) => {
   const [only, ...others] = state.migrations;
   if (!only || others.length > 0) {
     const problem = `A rollup needs exactly one migration, and there are ${state.migrations.length}.`;
-    throw new BundleError('MIGRATION_ROLLUP_REFUSED', `${problem} Delete the old files, then run migrations:dump-schema.`);
+    throw new BundleError(
+      'MIGRATION_ROLLUP_REFUSED',
+      `${problem} Delete the old files, then run migrations:dump-schema.`,
+    );
   }
   for (const entry of state.history) await removeFromHistory(store, entry);
   await addToHistory(store, only);
@@ -74,16 +90,27 @@ function refuseInterrupted(state: State): void {
   if (interruption) throw interrupted(interruption);
 }
 
-function select<T extends { name: string; timestamp: number }>(state: State, selection: VersionSelection, eligible: T[], otherwise: string): T[] {
+function select<T extends { name: string; timestamp: number }>(
+  state: State,
+  selection: VersionSelection,
+  eligible: T[],
+  otherwise: string,
+): T[] {
   refuseInterrupted(state);
   if (typeof selection === 'string') {
     const { name } = findVersion(state, selection);
     const chosen = eligible.filter((candidate) => candidate.name === name);
-    if (chosen.length === 0) throw new BundleError('MIGRATION_ALREADY_MARKED', `${name} ${otherwise}.`);
+    if (chosen.length === 0)
+      throw new BundleError('MIGRATION_ALREADY_MARKED', `${name} ${otherwise}.`);
     return chosen;
   }
-  const from = selection.from === undefined ? -Infinity : findVersion(state, selection.from).timestamp;
+  const from =
+    selection.from === undefined ? -Infinity : findVersion(state, selection.from).timestamp;
   const to = selection.to === undefined ? Infinity : findVersion(state, selection.to).timestamp;
-  if (from > to) throw new BundleError('ARGUMENT_INVALID', `The range is empty: ${selection.from} comes after ${selection.to}.`);
+  if (from > to)
+    throw new BundleError(
+      'ARGUMENT_INVALID',
+      `The range is empty: ${selection.from} comes after ${selection.to}.`,
+    );
   return eligible.filter(({ timestamp }) => timestamp >= from && timestamp <= to);
 }

@@ -17,13 +17,18 @@ export interface HistoryEntry {
 /** TypeORM's own table, in the order of application, with what the bundle knows besides. */
 export async function readHistory(store: Store, hasBookkeeping: boolean): Promise<HistoryEntry[]> {
   if (!(await store.has())) return [];
-  const rows = await store.query(`SELECT id, ${store.quote('timestamp')}, name FROM ${store.table()} ORDER BY id`).catch((cause) => {
-    const remedy = 'If it belongs to another tool, set table_name in doctrine.migrations to a free name.';
-    const problem = `Cannot read "${store.historyName}" as TypeORM's history table: ${messageOf(cause)}.`;
-    throw new BundleError('MIGRATION_HISTORY_UNREADABLE', `${problem} ${remedy}`, { cause });
-  });
+  const rows = await store
+    .query(`SELECT id, ${store.quote('timestamp')}, name FROM ${store.table()} ORDER BY id`)
+    .catch((cause) => {
+      const remedy =
+        'If it belongs to another tool, set table_name in doctrine.migrations to a free name.';
+      const problem = `Cannot read "${store.historyName}" as TypeORM's history table: ${messageOf(cause)}.`;
+      throw new BundleError('MIGRATION_HISTORY_UNREADABLE', `${problem} ${remedy}`, { cause });
+    });
   // Matched by id as well, since TypeORM's CLI may have reverted a migration and applied another version of it.
-  const details = hasBookkeeping ? await store.query(`SELECT * FROM ${store.table('applied')}`) : [];
+  const details = hasBookkeeping
+    ? await store.query(`SELECT * FROM ${store.table('applied')}`)
+    : [];
   const detailsOf = new Map(details.map((row) => [`${row.history_id} ${row.name}`, row]));
   return rows.map(({ id, name, timestamp }) => ({
     id: Number(id),
@@ -45,7 +50,13 @@ export async function createHistoryTable(runner: QueryRunner, name: string): Pro
   const { driver } = runner.dataSource;
   const { migrationId, migrationTimestamp, migrationName } = driver.mappedDataTypes;
   const columns = [
-    { name: 'id', type: driver.normalizeType({ type: migrationId }), isPrimary: true, isGenerated: true, generationStrategy: 'increment' as const },
+    {
+      name: 'id',
+      type: driver.normalizeType({ type: migrationId }),
+      isPrimary: true,
+      isGenerated: true,
+      generationStrategy: 'increment' as const,
+    },
     { name: 'timestamp', type: driver.normalizeType({ type: migrationTimestamp }) },
     { name: 'name', type: driver.normalizeType({ type: migrationName }) },
   ];
@@ -53,12 +64,20 @@ export async function createHistoryTable(runner: QueryRunner, name: string): Pro
 }
 
 /** Adds a migration to the history. Without `milliseconds` it is marked as applied without having run. */
-export async function addToHistory(store: Store, migration: Migration, milliseconds?: number): Promise<void> {
+export async function addToHistory(
+  store: Store,
+  migration: Migration,
+  milliseconds?: number,
+): Promise<void> {
   const { name, timestamp } = migration;
   await store.insert(undefined, [{ timestamp, name }]);
   const [last] = await store.query(`SELECT MAX(id) AS id FROM ${store.table()}`);
   const executedAt = milliseconds === undefined ? undefined : new Date().toISOString();
-  await recordChecksums(store, { id: Number(last?.id), name, timestamp, executedAt, milliseconds }, migration);
+  await recordChecksums(
+    store,
+    { id: Number(last?.id), name, timestamp, executedAt, milliseconds },
+    migration,
+  );
 }
 
 export async function removeFromHistory(store: Store, entry: HistoryEntry): Promise<void> {
@@ -67,7 +86,11 @@ export async function removeFromHistory(store: Store, entry: HistoryEntry): Prom
 }
 
 /** Takes the migration's code as it is now for the code that was applied. */
-export async function recordChecksums(store: Store, entry: HistoryEntry, migration: Migration): Promise<void> {
+export async function recordChecksums(
+  store: Store,
+  entry: HistoryEntry,
+  migration: Migration,
+): Promise<void> {
   const { text, code } = await checksumsOf(migration);
   await store.query(`DELETE FROM ${store.table('applied')} WHERE history_id = ?`, [entry.id]);
   await store.insert('applied', [

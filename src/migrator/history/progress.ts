@@ -26,16 +26,23 @@ export async function readProgress(store: Store): Promise<ProgressEntry[]> {
     outcome: row.outcome as ProgressEntry['outcome'],
     sql: String(row.excerpt),
     checksum: String(row.checksum),
-    target: row.target === null ? undefined : { table: String(row.target), before: String(row.target_before) },
+    target:
+      row.target === null
+        ? undefined
+        : { table: String(row.target), before: String(row.target_before) },
   }));
 }
 
 /** Tells from the schema whether the statement during which a run died took effect, and leaves it out if not. */
-export async function settleProgress(store: Store, entries: ProgressEntry[]): Promise<ProgressEntry[]> {
+export async function settleProgress(
+  store: Store,
+  entries: ProgressEntry[],
+): Promise<ProgressEntry[]> {
   const settled: ProgressEntry[] = [];
   for (const entry of entries) {
     if (entry.outcome === 'done' || !entry.target) settled.push(entry);
-    else if ((await definitionHash(store, entry.target.table)) !== entry.target.before) settled.push({ ...entry, outcome: 'done' });
+    else if ((await definitionHash(store, entry.target.table)) !== entry.target.before)
+      settled.push({ ...entry, outcome: 'done' });
   }
   return settled;
 }
@@ -55,7 +62,9 @@ export function addProgress(store: Store, entries: ProgressEntry[]): Promise<voi
 }
 
 export async function markDone(store: Store, entry: ProgressEntry): Promise<void> {
-  await store.query(`UPDATE ${store.table('progress')} SET outcome = 'done' WHERE ordinal = ?`, [entry.ordinal]);
+  await store.query(`UPDATE ${store.table('progress')} SET outcome = 'done' WHERE ordinal = ?`, [
+    entry.ordinal,
+  ]);
 }
 
 export async function forgetEntry(store: Store, entry: ProgressEntry): Promise<void> {
@@ -67,8 +76,15 @@ export async function clearProgress(store: Store): Promise<void> {
 }
 
 /** Stores what `settleProgress` found, before anything else can change the table in question. */
-export async function saveSettled(store: Store, stored: ProgressEntry[], settled: ProgressEntry[]): Promise<void> {
+export async function saveSettled(
+  store: Store,
+  stored: ProgressEntry[],
+  settled: ProgressEntry[],
+): Promise<void> {
   for (const entry of stored.filter(({ outcome, target }) => outcome === 'unknown' && target)) {
-    await (settled.some(({ ordinal }) => ordinal === entry.ordinal) ? markDone : forgetEntry)(store, entry);
+    await (settled.some(({ ordinal }) => ordinal === entry.ordinal) ? markDone : forgetEntry)(
+      store,
+      entry,
+    );
   }
 }

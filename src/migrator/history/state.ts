@@ -18,7 +18,11 @@ export interface State {
 }
 
 /** With `prepare`, which needs the lock, it also creates the tables and adopts what TypeORM applied. */
-export async function readState(store: Store, migrations: Migration[], options: { prepare: boolean }): Promise<State> {
+export async function readState(
+  store: Store,
+  migrations: Migration[],
+  options: { prepare: boolean },
+): Promise<State> {
   const byName = new Map(migrations.map((migration) => [migration.name, migration]));
   const bookkeeping = await hasBookkeeping(store);
   const history = await readHistory(store, bookkeeping);
@@ -42,19 +46,37 @@ export function pendingOf({ migrations, history }: State): Migration[] {
   return migrations.filter(({ name }) => !applied.has(name));
 }
 
-export function interruptionOf({ progress, byName }: Pick<State, 'progress' | 'byName'>): Interruption | null {
+export function interruptionOf({
+  progress,
+  byName,
+}: Pick<State, 'progress' | 'byName'>): Interruption | null {
   const [first] = progress;
   if (!first) return null;
-  const resumable = byName.get(first.name)?.generated !== undefined && progress.every(({ outcome }) => outcome === 'done');
-  return { name: first.name, direction: first.direction, statements: progress.map(({ sql, outcome }) => ({ sql, outcome })), resumable };
+  const resumable =
+    byName.get(first.name)?.generated !== undefined &&
+    progress.every(({ outcome }) => outcome === 'done');
+  return {
+    name: first.name,
+    direction: first.direction,
+    statements: progress.map(({ sql, outcome }) => ({ sql, outcome })),
+    resumable,
+  };
 }
 
 /** `running` says that the unfinished migration's process is still at work. */
-export async function statusOf(state: State, root: string, running = false): Promise<MigrationStatus> {
+export async function statusOf(
+  state: State,
+  root: string,
+  running = false,
+): Promise<MigrationStatus> {
   const interruption = interruptionOf(state);
   const entries = new Map(state.history.map((entry) => [entry.name, entry]));
   const newest = state.history.reduce((most, { timestamp }) => Math.max(most, timestamp), 0);
-  const names = new Set([...state.byName.keys(), ...entries.keys(), ...(interruption ? [interruption.name] : [])]);
+  const names = new Set([
+    ...state.byName.keys(),
+    ...entries.keys(),
+    ...(interruption ? [interruption.name] : []),
+  ]);
 
   const migrations: MigrationInfo[] = [];
   for (const name of names) {
@@ -74,7 +96,8 @@ export async function statusOf(state: State, root: string, running = false): Pro
   }
   migrations.sort((a, b) => a.timestamp - b.timestamp);
 
-  const namesWhere = (test: (info: MigrationInfo) => boolean): string[] => migrations.filter(test).map(({ name }) => name);
+  const namesWhere = (test: (info: MigrationInfo) => boolean): string[] =>
+    migrations.filter(test).map(({ name }) => name);
   const applied = namesWhere(({ name }) => entries.has(name));
   const pending = namesWhere(({ name }) => !entries.has(name));
   return {

@@ -19,7 +19,12 @@ export class Store {
 
   static open(runner: QueryRunner, historyName: string): Store {
     const { driver } = runner.dataSource;
-    const qualifier = { sqlite: undefined, postgres: driver.schema, mysql: driver.database, mariadb: driver.database };
+    const qualifier = {
+      sqlite: undefined,
+      postgres: driver.schema,
+      mysql: driver.database,
+      mariadb: driver.database,
+    };
     return new Store(runner, historyName, qualifier[platformOf(runner.dataSource)]);
   }
 
@@ -43,14 +48,21 @@ export class Store {
   }
 
   async create(part: string, columns: string): Promise<void> {
-    const options = isMysqlFamily(platformOf(this.runner.dataSource)) ? ' ENGINE=InnoDB DEFAULT CHARSET=utf8mb4' : '';
-    await this.runner.query(`CREATE TABLE IF NOT EXISTS ${this.table(part)} (${columns})${options}`);
+    const options = isMysqlFamily(platformOf(this.runner.dataSource))
+      ? ' ENGINE=InnoDB DEFAULT CHARSET=utf8mb4'
+      : '';
+    await this.runner.query(
+      `CREATE TABLE IF NOT EXISTS ${this.table(part)} (${columns})${options}`,
+    );
   }
 
   /** `sql` marks its parameters with `?` on every platform. */
   query<Result = Row[]>(sql: string, parameters: unknown[] = []): Promise<Result> {
     let index = 0;
-    return this.runner.query(sql.replaceAll('?', () => this.runner.dataSource.driver.createParameter('', index++)), parameters);
+    return this.runner.query(
+      sql.replaceAll('?', () => this.runner.dataSource.driver.createParameter('', index++)),
+      parameters,
+    );
   }
 
   async insert(part: string | undefined, rows: Row[]): Promise<void> {
@@ -59,7 +71,10 @@ export class Store {
       const columns = Object.keys(batch[0] ?? {});
       const values = batch.map(() => `(${columns.map(() => '?').join(', ')})`).join(', ');
       const names = columns.map((column) => this.quote(column)).join(', ');
-      await this.query(`INSERT INTO ${this.table(part)} (${names}) VALUES ${values}`, batch.flatMap(Object.values));
+      await this.query(
+        `INSERT INTO ${this.table(part)} (${names}) VALUES ${values}`,
+        batch.flatMap(Object.values),
+      );
     }
   }
 

@@ -5,7 +5,10 @@ import type { Store } from '../history/store.js';
 import type { MigrationLock } from './lock.js';
 
 /** `connect` opens another connection to the same database. */
-export async function createLock(store: Store, connect: () => Promise<DataSource>): Promise<MigrationLock> {
+export async function createLock(
+  store: Store,
+  connect: () => Promise<DataSource>,
+): Promise<MigrationLock> {
   const platform = platformOf(store.runner.dataSource);
   if (platform === 'postgres') return advisoryLock(store);
   if (platform === 'sqlite') return (await import('./sqlite-lock.js')).sqliteLock(store.runner);
@@ -21,7 +24,8 @@ export async function createLock(store: Store, connect: () => Promise<DataSource
 function namedLock(store: Store): MigrationLock {
   // Names are server-wide and at most 64 characters long.
   const name = `typeorm-bundle:${digest(store.table().toLowerCase()).slice(0, 40)}`;
-  const ask = async (call: string): Promise<boolean> => Number((await store.query(`SELECT ${call} AS answer`, [name]))[0]?.answer) === 1;
+  const ask = async (call: string): Promise<boolean> =>
+    Number((await store.query(`SELECT ${call} AS answer`, [name]))[0]?.answer) === 1;
   return {
     tryAcquire: () => ask('GET_LOCK(?, 0)'),
     isHeld: async () => !(await ask('IS_FREE_LOCK(?)')),
@@ -32,11 +36,15 @@ function namedLock(store: Store): MigrationLock {
 /** Polled, since a session that waits for it inside a statement would deadlock with CREATE INDEX CONCURRENTLY. */
 function advisoryLock(store: Store): MigrationLock {
   const key = Number.parseInt(digest(store.table()).slice(0, 7), 16);
-  const ask = async (call: string): Promise<boolean> => Boolean((await store.query(`SELECT ${call} AS answer`, [key]))[0]?.answer);
+  const ask = async (call: string): Promise<boolean> =>
+    Boolean((await store.query(`SELECT ${call} AS answer`, [key]))[0]?.answer);
   const thisDatabase = 'SELECT oid FROM pg_database WHERE datname = current_database()';
   return {
     tryAcquire: () => ask('pg_try_advisory_lock(?)'),
-    isHeld: () => ask(`EXISTS (SELECT FROM pg_locks WHERE locktype = 'advisory' AND objid = ? AND database = (${thisDatabase}))`),
+    isHeld: () =>
+      ask(
+        `EXISTS (SELECT FROM pg_locks WHERE locktype = 'advisory' AND objid = ? AND database = (${thisDatabase}))`,
+      ),
     release: async () => void (await ask('pg_advisory_unlock(?)')),
   };
 }

@@ -60,9 +60,14 @@ export class GaleraLease implements MigrationLock {
   }
 
   async confirm(runner: QueryRunner): Promise<void> {
-    const { affectedRows } = (await runner.query(this.#touch(FENCE), [this.#holder])) as { affectedRows: number };
+    const { affectedRows } = (await runner.query(this.#touch(FENCE), [this.#holder])) as {
+      affectedRows: number;
+    };
     if (affectedRows === 0) {
-      throw new BundleError('MIGRATION_LOCK_LOST', 'This run stalled for so long that another took over the migration lock.');
+      throw new BundleError(
+        'MIGRATION_LOCK_LOST',
+        'This run stalled for so long that another took over the migration lock.',
+      );
     }
   }
 
@@ -78,13 +83,20 @@ export class GaleraLease implements MigrationLock {
 
   async #read(): Promise<{ holder: string; beat: unknown } | undefined> {
     if (!this.#lastSeen && !(await this.#store.has('lock'))) return undefined;
-    const [row] = await this.#store.query(`SELECT holder, beat FROM ${this.#table} WHERE id = ${HEARTBEAT}`);
+    const [row] = await this.#store.query(
+      `SELECT holder, beat FROM ${this.#table} WHERE id = ${HEARTBEAT}`,
+    );
     return row && { holder: String(row.holder), beat: row.beat };
   }
 
   async #createRows(): Promise<{ holder: string; beat: unknown }> {
-    await this.#store.create('lock', 'id INTEGER NOT NULL PRIMARY KEY, holder VARCHAR(36) NOT NULL, beat BIGINT NOT NULL');
-    await this.#store.query(`INSERT IGNORE INTO ${this.#table} VALUES (${FENCE}, '', 0), (${HEARTBEAT}, '', 0)`);
+    await this.#store.create(
+      'lock',
+      'id INTEGER NOT NULL PRIMARY KEY, holder VARCHAR(36) NOT NULL, beat BIGINT NOT NULL',
+    );
+    await this.#store.query(
+      `INSERT IGNORE INTO ${this.#table} VALUES (${FENCE}, '', 0), (${HEARTBEAT}, '', 0)`,
+    );
     return { holder: '', beat: 0 };
   }
 

@@ -15,12 +15,19 @@ export interface MigrationLock {
 
 const POLL_MILLISECONDS = 100;
 
-export async function acquire(lock: MigrationLock, seconds: number, onWait: () => void): Promise<void> {
+export async function acquire(
+  lock: MigrationLock,
+  seconds: number,
+  onWait: () => void,
+): Promise<void> {
   const deadline = performance.now() + seconds * 1000;
   for (let attempt = 0; !(await lock.tryAcquire()); attempt++) {
     if (performance.now() >= deadline) {
       const remedy = 'Try again when it has ended, or raise lock_timeout in doctrine.migrations.';
-      throw new BundleError('MIGRATION_LOCK_TIMEOUT', `Another run still holds the migration lock after ${seconds} s. ${remedy}`);
+      throw new BundleError(
+        'MIGRATION_LOCK_TIMEOUT',
+        `Another run still holds the migration lock after ${seconds} s. ${remedy}`,
+      );
     }
     if (attempt === 0) onWait();
     await sleep(POLL_MILLISECONDS);

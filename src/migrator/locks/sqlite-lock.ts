@@ -14,7 +14,9 @@ interface Database {
 export async function sqliteLock(runner: QueryRunner): Promise<MigrationLock> {
   const [main] = (await runner.query('PRAGMA database_list')) as { file: string }[];
   const path = main?.file ? `${main.file}-migrate.lock` : ':memory:';
-  const { sqlite } = runner.dataSource.driver as unknown as { sqlite: new (path: string, options: object) => Database };
+  const { sqlite } = runner.dataSource.driver as unknown as {
+    sqlite: new (path: string, options: object) => Database;
+  };
   let held: Database | undefined;
 
   function take(): Database | undefined {

@@ -43,7 +43,10 @@ export async function applyActions(run: Run, actions: Action[]): Promise<Migrati
     options.onEvent?.({ type: 'started', ...planned });
     try {
       await enterMode(session, migration, actions[index - 1]?.migration);
-      if (!runner.isTransactionActive && (shared || (migration.instance.transaction ?? settings.transactional))) {
+      if (
+        !runner.isTransactionActive &&
+        (shared || (migration.instance.transaction ?? settings.transactional))
+      ) {
         // SQLite's foreign keys go off here, and only outside a transaction.
         await runner.beforeMigration();
         await runner.startTransaction();
@@ -58,7 +61,8 @@ export async function applyActions(run: Run, actions: Action[]): Promise<Migrati
       throw failed(planned, error, await rollBack(run).catch(() => undefined));
     }
     if (runner.isTransactionActive) continue;
-    for (const outcome of outcomes.slice(committed)) options.onEvent?.({ type: 'finished', ...outcome });
+    for (const outcome of outcomes.slice(committed))
+      options.onEvent?.({ type: 'finished', ...outcome });
     committed = outcomes.length;
   }
   return outcomes;
@@ -70,16 +74,23 @@ function checkSharedTransaction({ session, warn }: Run, actions: Action[]): void
     const problem = `${exception.migration.name} sets transaction = false, so the run cannot be all or nothing.`;
     throw new BundleError('MIGRATION_INVALID', `${problem} Run it with --no-all-or-nothing.`);
   }
-  if (isMysqlFamily(session.platform)) warn('MySQL commits at every schema change, so only row changes are all or nothing.');
+  if (isMysqlFamily(session.platform))
+    warn('MySQL commits at every schema change, so only row changes are all or nothing.');
 }
 
 /** TypeORM's own generated migrations write to this table, and count on the runner to have created it. */
 async function createMetadataTable(runner: QueryRunner): Promise<void> {
   const builder = runner.dataSource.driver.createSchemaBuilder();
-  await (builder as unknown as { createMetadataTableIfNecessary(runner: QueryRunner): Promise<void> }).createMetadataTableIfNecessary(runner);
+  await (
+    builder as unknown as { createMetadataTableIfNecessary(runner: QueryRunner): Promise<void> }
+  ).createMetadataTableIfNecessary(runner);
 }
 
-async function runJournalled(run: Run, { migration, direction }: Action, done: ProgressEntry[]): Promise<void> {
+async function runJournalled(
+  run: Run,
+  { migration, direction }: Action,
+  done: ProgressEntry[],
+): Promise<void> {
   const { session, options, warn } = run;
   const replay = new Replay(done);
   let ordinal = done.at(-1)?.ordinal ?? 0;
@@ -104,7 +115,11 @@ async function runJournalled(run: Run, { migration, direction }: Action, done: P
       if (replay.skips(statement)) return undefined;
       const start = performance.now();
       const result = await journal.send(statement, kind);
-      options.onEvent?.({ type: 'statement', sql: excerptOf(statement.sql), milliseconds: Math.round(performance.now() - start) });
+      options.onEvent?.({
+        type: 'statement',
+        sql: excerptOf(statement.sql),
+        milliseconds: Math.round(performance.now() - start),
+      });
       return result;
     };
   }
@@ -112,18 +127,30 @@ async function runJournalled(run: Run, { migration, direction }: Action, done: P
   const instance = withChecks(migration, async (checks) => {
     const { runner } = session.store;
     // The locks last until the commit, so no row can arrive between a check and its statement.
-    if (session.platform === 'postgres' && runner.isTransactionActive) await lockTables(runner, checks);
-    await enforceFileChecks(runner, checks, { done: done.length, allowDataLoss: options.allowDataLoss, warn });
+    if (session.platform === 'postgres' && runner.isTransactionActive)
+      await lockTables(runner, checks);
+    await enforceFileChecks(runner, checks, {
+      done: done.length,
+      allowDataLoss: options.allowDataLoss,
+      warn,
+    });
   });
-  await intercepting(session.runner, interceptorFor, () => guardingColumns(run, async () => instance[direction](session.runner)));
+  await intercepting(session.runner, interceptorFor, () =>
+    guardingColumns(run, async () => instance[direction](session.runner)),
+  );
   replay.finish();
 }
 
 /** The history entry and the end of the progress record commit together. */
-async function record({ session, state }: Run, { migration, direction }: Action, milliseconds: number): Promise<void> {
+async function record(
+  { session, state }: Run,
+  { migration, direction }: Action,
+  milliseconds: number,
+): Promise<void> {
   const { runner, store } = session;
   if (!runner.isTransactionActive) await runner.startTransaction();
-  for (const entry of state.history.filter(({ name }) => name === migration.name)) await removeFromHistory(store, entry);
+  for (const entry of state.history.filter(({ name }) => name === migration.name))
+    await removeFromHistory(store, entry);
   if (direction === 'up') await addToHistory(store, migration, milliseconds);
   await clearProgress(store);
 }

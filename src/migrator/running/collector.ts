@@ -7,8 +7,10 @@ import { intercepting, type Statement } from './intercept.js';
 import { Replay } from './replay.js';
 import { isChange, kindOf, targetOf } from './statements.js';
 
-const CATALOG = /\b(information_schema|pg_catalog|pg_[a-z]+|sqlite_master|sqlite_schema|typeorm_metadata)\b|^\s*(pragma|show)\b/i;
-const ABOUT_THE_SESSION = /^\s*select\s+(\*\s+from\s+)?(database|schema|version|current_schema|current_database)\(\)(\s+as\s+\S+)?\s*$/i;
+const CATALOG =
+  /\b(information_schema|pg_catalog|pg_[a-z]+|sqlite_master|sqlite_schema|typeorm_metadata)\b|^\s*(pragma|show)\b/i;
+const ABOUT_THE_SESSION =
+  /^\s*select\s+(\*\s+from\s+)?(database|schema|version|current_schema|current_database)\(\)(\s+as\s+\S+)?\s*$/i;
 
 /** Collects statements instead of sending them, and stops where the code needs an answer that only a real run has. */
 export class Collector {
@@ -29,7 +31,10 @@ export class Collector {
     return this.#sql.length > 0;
   }
 
-  async collect(work: () => Promise<unknown>, replay = new Replay([])): Promise<{ sql: string[]; stop?: string }> {
+  async collect(
+    work: () => Promise<unknown>,
+    replay = new Replay([]),
+  ): Promise<{ sql: string[]; stop?: string }> {
     [this.#sql, this.#stop] = [[], undefined];
     try {
       await intercepting(this.#runner, () => (statement) => this.#receive(statement, replay), work);
@@ -53,14 +58,22 @@ export class Collector {
     if (table !== undefined && !/\brename\b/i.test(sql)) this.#changed.add(table.toLowerCase());
     else if (kind === 'schema' || kind === 'other') this.#changedUnknown = true;
     // `await` looks for `then`. Any other use of the result would be a guess.
-    return new Proxy({}, { get: (_target, key) => (key === 'then' ? undefined : this.#halt(`it uses the result of "${excerptOf(sql)}"`)) });
+    return new Proxy(
+      {},
+      {
+        get: (_target, key) =>
+          key === 'then' ? undefined : this.#halt(`it uses the result of "${excerptOf(sql)}"`),
+      },
+    );
   }
 
   #read({ sql, parameters, send }: Statement): Promise<unknown> {
     if (ABOUT_THE_SESSION.test(sql)) return send();
-    if (!CATALOG.test(sql)) this.#halt(`what it does depends on the rows it reads with "${excerptOf(sql)}"`);
+    if (!CATALOG.test(sql))
+      this.#halt(`what it does depends on the rows it reads with "${excerptOf(sql)}"`);
     const words = `${sql} ${String(parameters ?? '')}`.toLowerCase().split(/[^\p{L}\d_$-]+/u);
-    if (this.#changedUnknown || words.some((word) => this.#changed.has(word))) this.#halt('it inspects a schema that earlier statements change');
+    if (this.#changedUnknown || words.some((word) => this.#changed.has(word)))
+      this.#halt('it inspects a schema that earlier statements change');
     return send();
   }
 

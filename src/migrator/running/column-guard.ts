@@ -20,22 +20,36 @@ export async function guardingColumns<T>(run: Run, work: () => Promise<T>): Prom
       return change(table, from, to).finally(() => changing.delete(name));
     }),
     override(runner, 'dropColumn', async (table, column, ...rest) => {
-      if (typeof table !== 'string' && typeof column !== 'string' && changing.has(column.name)) await requireConsent(run, table, column);
+      if (typeof table !== 'string' && typeof column !== 'string' && changing.has(column.name))
+        await requireConsent(run, table, column);
       return drop(table, column, ...rest);
     }),
   ];
   return work().finally(() => undo.forEach((restore) => restore()));
 }
 
-async function requireConsent({ session: { store }, options, warn }: Run, table: Table, column: TableColumn): Promise<void> {
+async function requireConsent(
+  { session: { store }, options, warn }: Run,
+  table: Table,
+  column: TableColumn,
+): Promise<void> {
   if (column.asExpression) return;
-  const keys = table.primaryColumns.map(({ name }) => store.quote(name)).join(', ') || '1 AS no_key';
-  const path = table.name.split('.').map((part) => store.quote(part)).join('.');
+  const keys =
+    table.primaryColumns.map(({ name }) => store.quote(name)).join(', ') || '1 AS no_key';
+  const path = table.name
+    .split('.')
+    .map((part) => store.quote(part))
+    .join('.');
   const sql = `SELECT ${keys} FROM ${path} WHERE ${store.quote(column.name)} IS NOT NULL`;
   const problem = `changeColumn() drops ${table.name}.${column.name} and adds it again, without its values`;
-  const [finding] = await runChecks(store.runner, [{ table: table.name, problem, risk: 'destructive', sql }]);
+  const [finding] = await runChecks(store.runner, [
+    { table: table.name, problem, risk: 'destructive', sql },
+  ]);
   if (!finding) return;
   if (options.allowDataLoss) return warn(`Data loss was allowed: ${describeFinding(finding)}`);
-  const remedy = 'Change the column with migrations:diff or an ALTER TABLE of your own, or pass --allow-data-loss.';
-  throw new BundleError('DATA_LOSS_REFUSED', `${describeFinding(finding)}. ${remedy}`, { exitCode: REFUSED_EXIT_CODE });
+  const remedy =
+    'Change the column with migrations:diff or an ALTER TABLE of your own, or pass --allow-data-loss.';
+  throw new BundleError('DATA_LOSS_REFUSED', `${describeFinding(finding)}. ${remedy}`, {
+    exitCode: REFUSED_EXIT_CODE,
+  });
 }

@@ -1,12 +1,15 @@
 /** Statements on accounts, and on links to other servers. */
-const MAY_HOLD_PASSWORD = /\bidentified\s+(by|with|via)\b|^\s*set\s+password\b|\bpassword\s*(\(\s*)?e?['$]|(master|source)_password\s*=|\bconnection\s*=?\s*'/i;
+const MAY_HOLD_PASSWORD =
+  /\bidentified\s+(by|with|via)\b|^\s*set\s+password\b|\bpassword\s*(\(\s*)?e?['$]|(master|source)_password\s*=|\bconnection\s*=?\s*'/i;
 const LITERAL = /'(?:[^'\\]|\\[^]|'')*'|"(?:[^"\\]|\\[^]|"")*"|(\$\w*\$)[^]*?\1|['"][^]*/g;
 
 /** One line that identifies a statement to a person. */
 export function excerptOf(sql: string): string {
   const start = sql.slice(0, 2000);
   // There are too many syntaxes to pick out the one literal that is the password.
-  const line = (MAY_HOLD_PASSWORD.test(start) ? start.replace(LITERAL, "'***'") : start).replace(/[\s\0]+/g, ' ').trim();
+  const line = (MAY_HOLD_PASSWORD.test(start) ? start.replace(LITERAL, "'***'") : start)
+    .replace(/[\s\0]+/g, ' ')
+    .trim();
   return line.length > 300 ? `${[...line].slice(0, 299).join('')}…` : line;
 }
 

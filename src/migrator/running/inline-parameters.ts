@@ -3,18 +3,25 @@ import { isMysqlFamily, platformOf, type Platform } from '../../orm/platform.js'
 import { maskQuoted } from './statements.js';
 
 interface MysqlDriver {
-  mysql: { format(sql: string, values: unknown, stringifyObjects: boolean, timeZone: string): string };
+  mysql: {
+    format(sql: string, values: unknown, stringifyObjects: boolean, timeZone: string): string;
+  };
 }
 
 /** The statement with its parameters written as literals, for a script. */
 export function inlineParameters(dataSource: DataSource, sql: string, parameters: unknown): string {
   const platform = platformOf(dataSource);
   if (!Array.isArray(parameters) || parameters.length === 0) return sql;
-  if (isMysqlFamily(platform)) return (dataSource.driver as unknown as MysqlDriver).mysql.format(sql, parameters, false, 'Z');
+  if (isMysqlFamily(platform))
+    return (dataSource.driver as unknown as MysqlDriver).mysql.format(sql, parameters, false, 'Z');
 
   let [result, end, next] = ['', 0, 0];
-  for (const match of maskQuoted(sql, platform).matchAll(platform === 'postgres' ? /\$(\d+)/g : /\?/g)) {
-    result += sql.slice(end, match.index) + literal(parameters[match[1] ? Number(match[1]) - 1 : next++], platform);
+  for (const match of maskQuoted(sql, platform).matchAll(
+    platform === 'postgres' ? /\$(\d+)/g : /\?/g,
+  )) {
+    result +=
+      sql.slice(end, match.index) +
+      literal(parameters[match[1] ? Number(match[1]) - 1 : next++], platform);
     end = match.index + match[0].length;
   }
   return result + sql.slice(end);
@@ -25,7 +32,8 @@ function literal(value: unknown, platform: Platform): string {
   if (platform === 'sqlite') {
     if (value instanceof Uint8Array) return `X'${Buffer.from(value).toString('hex')}'`;
     // In parentheses, since "a -?" with a negative number would start a comment.
-    if (['number', 'bigint', 'boolean'].includes(typeof value)) return Number(value) < 0 ? `(${String(value)})` : String(value);
+    if (['number', 'bigint', 'boolean'].includes(typeof value))
+      return Number(value) < 0 ? `(${String(value)})` : String(value);
   }
   // PostgreSQL's driver sends every parameter as text of no declared type, which is what a quoted literal is.
   return `'${textOf(value).replaceAll("'", "''")}'`;

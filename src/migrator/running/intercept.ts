@@ -13,14 +13,20 @@ export type Interceptor = (statement: Statement) => Promise<unknown>;
 
 /** A view of the runner whose statements go straight to the connection. It cannot start or end TypeORM's transactions. */
 export function bypass(runner: QueryRunner): QueryRunner {
-  return Object.create(runner, { query: { value: (runner as GuardedRunner).unguardedQuery.bind(runner) } }) as QueryRunner;
+  return Object.create(runner, {
+    query: { value: (runner as GuardedRunner).unguardedQuery.bind(runner) },
+  }) as QueryRunner;
 }
 
 /**
  * While `work` runs, passes every statement of `main`, and of any runner that its data source hands out, through an
  * interceptor. `interceptorFor` gets each runner before it is wrapped. Only these instances change, and only for that time.
  */
-export async function intercepting<T>(main: QueryRunner, interceptorFor: (runner: QueryRunner) => Interceptor, work: () => Promise<T>): Promise<T> {
+export async function intercepting<T>(
+  main: QueryRunner,
+  interceptorFor: (runner: QueryRunner) => Interceptor,
+  work: () => Promise<T>,
+): Promise<T> {
   const { dataSource } = main;
   const unfinished = new Set<Promise<unknown>>();
 
@@ -31,8 +37,12 @@ export async function intercepting<T>(main: QueryRunner, interceptorFor: (runner
     let last = Promise.resolve<unknown>(undefined);
     return override(runner, 'unguardedQuery', (sql, parameters, structured) => {
       // One at a time, as the connection would take them anyway, so that records and statements stay in step.
-      const result = last.then(() => interceptor({ sql, parameters, send: () => query(sql, parameters, structured) }));
-      const settled: Promise<unknown> = (last = result.catch(() => undefined).then(() => unfinished.delete(settled)));
+      const result = last.then(() =>
+        interceptor({ sql, parameters, send: () => query(sql, parameters, structured) }),
+      );
+      const settled: Promise<unknown> = (last = result
+        .catch(() => undefined)
+        .then(() => unfinished.delete(settled)));
       unfinished.add(settled);
       return result;
     });
@@ -51,7 +61,9 @@ export async function intercepting<T>(main: QueryRunner, interceptorFor: (runner
     }),
   ];
   try {
-    return await (alone ? inNewScope(main.manager, 'operation', (scope) => scope.enter(work)) : work());
+    return await (alone
+      ? inNewScope(main.manager, 'operation', (scope) => scope.enter(work))
+      : work());
   } finally {
     // Statements that the migration did not await, or that Promise.all left behind when one failed.
     while (unfinished.size > 0) await Promise.all(unfinished);
@@ -60,8 +72,13 @@ export async function intercepting<T>(main: QueryRunner, interceptorFor: (runner
 }
 
 /** Replaces a method of one object, and gives the function that puts it back. */
-export function override<Target extends object, Key extends keyof Target>(target: Target, key: Key, value: Target[Key]): () => void {
+export function override<Target extends object, Key extends keyof Target>(
+  target: Target,
+  key: Key,
+  value: Target[Key],
+): () => void {
   const own = Object.getOwnPropertyDescriptor(target, key);
   Object.defineProperty(target, key, { value, configurable: true, writable: true });
-  return () => void (own ? Object.defineProperty(target, key, own) : Reflect.deleteProperty(target, key));
+  return () =>
+    void (own ? Object.defineProperty(target, key, own) : Reflect.deleteProperty(target, key));
 }

@@ -1,7 +1,13 @@
 import type { QueryRunner } from 'typeorm';
 import { isDeadlock } from '../../orm/database-errors.js';
 import { isMysqlFamily } from '../../orm/platform.js';
-import { addProgress, definitionHash, forgetEntry, markDone, type ProgressEntry } from '../history/progress.js';
+import {
+  addProgress,
+  definitionHash,
+  forgetEntry,
+  markDone,
+  type ProgressEntry,
+} from '../history/progress.js';
 import type { Store } from '../history/store.js';
 import type { Session } from '../session.js';
 import { bypass, type Statement } from './intercept.js';
@@ -23,7 +29,11 @@ export class Journal {
   /** LOCK TABLES shuts the journal out, so everything up to UNLOCK TABLES counts as this one statement. */
   #lock: ProgressEntry | undefined;
 
-  constructor(session: Session, runner: QueryRunner, newEntry: (statement: Statement) => ProgressEntry) {
+  constructor(
+    session: Session,
+    runner: QueryRunner,
+    newEntry: (statement: Statement) => ProgressEntry,
+  ) {
     this.#session = session;
     this.#store = session.store.on(bypass(runner));
     this.#newEntry = newEntry;
@@ -35,10 +45,15 @@ export class Journal {
     try {
       if (kind === 'read') return await statement.send();
       if (this.#lock) return await this.#whileLocked(statement, kind, this.#lock);
-      if (kind === 'session' || kind === 'begin' || kind === 'end' || kind === 'unlock') return await this.#control(statement, kind);
-      const irreversible = this.#mysql && kind === 'rows' && (await this.#session.engines.mayTouchNonTransactional(statement.sql));
+      if (kind === 'session' || kind === 'begin' || kind === 'end' || kind === 'unlock')
+        return await this.#control(statement, kind);
+      const irreversible =
+        this.#mysql &&
+        kind === 'rows' &&
+        (await this.#session.engines.mayTouchNonTransactional(statement.sql));
       const staysInTransaction = !this.#mysql || (kind === 'rows' && !irreversible);
-      if (this.#transaction !== 'open' || !staysInTransaction) return await this.#bracket(statement, kind, irreversible);
+      if (this.#transaction !== 'open' || !staysInTransaction)
+        return await this.#bracket(statement, kind, irreversible);
       const result = await statement.send();
       this.#unwritten.push(this.#newEntry(statement));
       return result;
@@ -60,11 +75,19 @@ export class Journal {
     return result;
   }
 
-  async #bracket(statement: Statement, kind: StatementKind, irreversible: boolean): Promise<unknown> {
+  async #bracket(
+    statement: Statement,
+    kind: StatementKind,
+    irreversible: boolean,
+  ): Promise<unknown> {
     const store = this.#store;
     const before = this.#transaction;
-    const table = this.#mysql && kind === 'schema' ? targetOf(statement.sql, this.#session.platform) : undefined;
-    const target = table === undefined ? undefined : { table, before: await definitionHash(store, table) };
+    const table =
+      this.#mysql && kind === 'schema'
+        ? targetOf(statement.sql, this.#session.platform)
+        : undefined;
+    const target =
+      table === undefined ? undefined : { table, before: await definitionHash(store, table) };
     const entry: ProgressEntry = { ...this.#newEntry(statement), outcome: 'unknown', target };
     await this.#write(entry);
     if (irreversible) await store.query('COMMIT');
@@ -86,7 +109,11 @@ export class Journal {
     return result;
   }
 
-  async #whileLocked(statement: Statement, kind: StatementKind, lock: ProgressEntry): Promise<unknown> {
+  async #whileLocked(
+    statement: Statement,
+    kind: StatementKind,
+    lock: ProgressEntry,
+  ): Promise<unknown> {
     const result = await statement.send();
     if (kind === 'unlock' || kind === 'begin') {
       this.#lock = undefined;

@@ -5,7 +5,11 @@ import { excerptOf } from './excerpt.js';
 import type { Statement } from './intercept.js';
 
 export function checksumOf({ sql, parameters }: Statement): string {
-  return digest(JSON.stringify([sql, parameters ?? []], (_key, value: unknown) => (typeof value === 'bigint' ? String(value) : value)));
+  return digest(
+    JSON.stringify([sql, parameters ?? []], (_key, value: unknown) =>
+      typeof value === 'bigint' ? String(value) : value,
+    ),
+  );
 }
 
 /** Lets a resumed migration start from the top, and picks out the statements that already took effect. */
@@ -20,7 +24,8 @@ export class Replay {
   skips(statement: Statement): boolean {
     const expected = this.#done[this.#next];
     if (!expected) return false;
-    if (expected.checksum !== checksumOf(statement)) throw diverged(expected, `now sends\n  ${excerptOf(statement.sql)}`);
+    if (expected.checksum !== checksumOf(statement))
+      throw diverged(expected, `now sends\n  ${excerptOf(statement.sql)}`);
     this.#next++;
     return true;
   }
@@ -33,5 +38,8 @@ export class Replay {
 
 function diverged({ name, sql }: ProgressEntry, difference: string): BundleError {
   const remedy = `Restore that part of the file, or put the database right by hand and run: migrations:resolve ${name}`;
-  return new BundleError('MIGRATION_DIVERGED', `${name} cannot resume. The interrupted run applied\n  ${sql}\nbut the file ${difference}\n${remedy}`);
+  return new BundleError(
+    'MIGRATION_DIVERGED',
+    `${name} cannot resume. The interrupted run applied\n  ${sql}\nbut the file ${difference}\n${remedy}`,
+  );
 }

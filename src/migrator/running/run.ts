@@ -13,7 +13,12 @@ export type Planner = (state: State, warn: Warn) => Action[];
  * Plans under the lock without the entities, since most runs find nothing to do. Otherwise it asks for consent,
  * connects with the entities and plans again, because another run may have come in between.
  */
-export async function runMigrations(project: Project, migrations: Migration[], planner: Planner, options: RunOptions): Promise<MigrationRun> {
+export async function runMigrations(
+  project: Project,
+  migrations: Migration[],
+  planner: Planner,
+  options: RunOptions,
+): Promise<MigrationRun> {
   const dryRun = options.dryRun ?? false;
   const warnings = new Set<string>();
   const warn: Warn = (message) => {
@@ -31,7 +36,8 @@ export async function runMigrations(project: Project, migrations: Migration[], p
   }
 
   const intended = describe((await withSession(project, locking, plan)).actions);
-  if (intended.length === 0) return { dryRun, migrations: [], warnings: [...warnings], script: dryRun ? '' : undefined };
+  if (intended.length === 0)
+    return { dryRun, migrations: [], warnings: [...warnings], script: dryRun ? '' : undefined };
   if (!dryRun && options.confirm && !(await options.confirm(intended))) throw declined();
 
   return withSession(project, { ...locking, entities: true }, async (session) => {
@@ -52,11 +58,19 @@ function describe(actions: Action[]): PlannedMigration[] {
 function refuseUnconfirmed(planned: PlannedMigration[], confirmed: PlannedMigration[]): void {
   const directions = new Map(confirmed.map(({ name, direction }) => [name, direction]));
   if (planned.some(({ name, direction }) => directions.get(name) !== direction)) {
-    throw new BundleError('MIGRATION_PLAN_CHANGED', 'Another run has changed the history since you were asked. Nothing was changed; try again.');
+    throw new BundleError(
+      'MIGRATION_PLAN_CHANGED',
+      'Another run has changed the history since you were asked. Nothing was changed; try again.',
+    );
   }
 }
 
-async function reportIrregularities({ settings, platform }: Session, state: State, actions: Action[], warn: Warn): Promise<void> {
+async function reportIrregularities(
+  { settings, platform }: Session,
+  state: State,
+  actions: Action[],
+  warn: Warn,
+): Promise<void> {
   const { edited, missing, late } = await statusOf(state, settings.root);
   for (const name of edited) {
     const message = `${name} was edited after it was applied. Restore it, or accept the change with: migrations:resolve ${name} --accept-edit`;
@@ -68,7 +82,9 @@ async function reportIrregularities({ settings, platform }: Session, state: Stat
   for (const { migration, direction } of actions) {
     refuseUnsuitable(migration, platform, warn);
     if (direction === 'up' && arrivedLate.has(migration.name)) {
-      warn(`${migration.name} arrived late: it is older than a migration already applied, and runs out of order.`);
+      warn(
+        `${migration.name} arrived late: it is older than a migration already applied, and runs out of order.`,
+      );
     }
   }
 }

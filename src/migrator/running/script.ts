@@ -20,21 +20,35 @@ export interface Preview {
 /** A script for the database's own client. From the first migration that cannot be previewed, it is only comments. */
 export function renderScript(session: Session, setup: string[], previews: Preview[]): string {
   const { platform, modes } = session;
-  const start = { sqlite: ['PRAGMA foreign_keys = OFF'], postgres: ["SET TIME ZONE 'UTC'"] }[platform as string] ?? [
-    'SET NAMES utf8mb4',
-    "SET SESSION time_zone = '+00:00'",
-  ];
+  const start = { sqlite: ['PRAGMA foreign_keys = OFF'], postgres: ["SET TIME ZONE 'UTC'"] }[
+    platform as string
+  ] ?? ['SET NAMES utf8mb4', "SET SESSION time_zone = '+00:00'"];
   const blocks = [[...start, ...setup].map((sql) => terminate(sql, platform)).join('\n')];
   let stopped = false;
   for (const preview of previews) {
     const { name, direction, notPreviewable, checks } = preview;
     const mode = modes ? [preview.generated ? modes.generated : modes.handWritten] : [];
     const body = [...preview.sql, ...(notPreviewable ? [] : historyStatements(session, preview))];
-    const statements = [...mode, ...(preview.transactional && !notPreviewable ? ['BEGIN', ...body, 'COMMIT'] : body)];
+    const statements = [
+      ...mode,
+      ...(preview.transactional && !notPreviewable ? ['BEGIN', ...body, 'COMMIT'] : body),
+    ];
     const notes = [`${name} (${direction})`];
-    if (notPreviewable) notes.push(`This migration cannot be previewed: ${notPreviewable}.`, 'Run "migrate" for it and those after it.');
-    if (checks.length > 0) notes.push('A script cannot stop itself. Run these first, and go on only if none finds a row:');
-    notes.push(...checks.map(({ problem, sql, repair }) => `${problem}\n  ${sql};${repair ? `\n  To accept the loss instead: ${repair};` : ''}`));
+    if (notPreviewable)
+      notes.push(
+        `This migration cannot be previewed: ${notPreviewable}.`,
+        'Run "migrate" for it and those after it.',
+      );
+    if (checks.length > 0)
+      notes.push(
+        'A script cannot stop itself. Run these first, and go on only if none finds a row:',
+      );
+    notes.push(
+      ...checks.map(
+        ({ problem, sql, repair }) =>
+          `${problem}\n  ${sql};${repair ? `\n  To accept the loss instead: ${repair};` : ''}`,
+      ),
+    );
     stopped ||= notPreviewable !== undefined;
     const text = statements.map((sql) => terminate(sql, platform)).join('\n');
     blocks.push(`${comment(notes.join('\n'))}\n${stopped ? comment(text) : text}`);
@@ -42,7 +56,10 @@ export function renderScript(session: Session, setup: string[], previews: Previe
   return `${blocks.join('\n\n')}\n`;
 }
 
-function historyStatements({ store, runner }: Session, { name, timestamp, direction, resumed }: Preview): string[] {
+function historyStatements(
+  { store, runner }: Session,
+  { name, timestamp, direction, resumed }: Preview,
+): string[] {
   const { dataSource } = runner;
   const table = store.quote(store.historyName);
   const quotedName = inlineParameters(dataSource, dataSource.driver.createParameter('', 0), [name]);
@@ -57,7 +74,8 @@ function historyStatements({ store, runner }: Session, { name, timestamp, direct
 function terminate(sql: string, platform: Platform): string {
   const masked = maskQuoted(sql, platform);
   // The mysql client would end a trigger's body at its first semicolon.
-  if (isMysqlFamily(platform) && /;\s*\S/.test(masked)) return `DELIMITER ;;;\n${sql.trim()}\n;;;\nDELIMITER ;`;
+  if (isMysqlFamily(platform) && /;\s*\S/.test(masked))
+    return `DELIMITER ;;;\n${sql.trim()}\n;;;\nDELIMITER ;`;
   if (/;\s*$/.test(masked)) return sql.trim();
   const endsInComment = masked.trimEnd().length < sql.trimEnd().length;
   return `${sql.trim()}${endsInComment ? '\n' : ''};`;

@@ -4,7 +4,11 @@ import type { Migration } from '../files/load-migrations.js';
 import { commit, type Session } from '../session.js';
 
 /** Sets MySQL's mode for `migration`. `previous` ran just before it, perhaps in a transaction that is still open. */
-export async function enterMode(session: Session, migration: Migration, previous: Migration | undefined): Promise<void> {
+export async function enterMode(
+  session: Session,
+  migration: Migration,
+  previous: Migration | undefined,
+): Promise<void> {
   const { runner, modes } = session;
   if (!modes) return;
   if (runner.isTransactionActive && modes.needNoTransaction) {
@@ -16,8 +20,14 @@ export async function enterMode(session: Session, migration: Migration, previous
 }
 
 /** Bounds the waits for tables and rows. A second connection of a migration may be waiting for its first, which would never end. */
-export async function limitLockWaits({ platform, settings }: Session, runner: QueryRunner): Promise<void> {
+export async function limitLockWaits(
+  { platform, settings }: Session,
+  runner: QueryRunner,
+): Promise<void> {
   const seconds = settings.metadataLockTimeout;
   if (platform === 'postgres') await runner.query(`SET lock_timeout = '${seconds}s'`);
-  if (isMysqlFamily(platform)) await runner.query(`SET SESSION lock_wait_timeout = ${seconds}, innodb_lock_wait_timeout = ${seconds}`);
+  if (isMysqlFamily(platform))
+    await runner.query(
+      `SET SESSION lock_wait_timeout = ${seconds}, innodb_lock_wait_timeout = ${seconds}`,
+    );
 }

@@ -4,10 +4,13 @@ import { isMysqlFamily, type Platform } from '../../orm/platform.js';
  * `session` lasts only as long as the connection. `rows` and `schema` succeed or fail as a whole.
  * `other` may do anything, and may stop halfway.
  */
-export type StatementKind = 'read' | 'session' | 'begin' | 'end' | 'lock' | 'unlock' | 'rows' | 'schema' | 'other';
+export type StatementKind =
+  'read' | 'session' | 'begin' | 'end' | 'lock' | 'unlock' | 'rows' | 'schema' | 'other';
 
-const MYSQL_QUOTED = /'(?:[^'\\]|\\[^])*'|"(?:[^"\\]|\\[^])*"|`[^`]*`|--\s.*|#.*|\/\*M?!\d*|\*\/|\/\*[^]*?\*\//g;
-const STANDARD_QUOTED = /\bE'(?:[^'\\]|\\[^])*'|'[^']*'|"[^"]*"|`[^`]*`|(\$(?:[a-z_]\w*)?\$)[^]*?\1|--.*|\/\*[^]*?\*\//gi;
+const MYSQL_QUOTED =
+  /'(?:[^'\\]|\\[^])*'|"(?:[^"\\]|\\[^])*"|`[^`]*`|--\s.*|#.*|\/\*M?!\d*|\*\/|\/\*[^]*?\*\//g;
+const STANDARD_QUOTED =
+  /\bE'(?:[^'\\]|\\[^])*'|'[^']*'|"[^"]*"|`[^`]*`|(\$(?:[a-z_]\w*)?\$)[^]*?\1|--.*|\/\*[^]*?\*\//gi;
 
 /** The statement at the same length, with comments blanked and whatever is quoted replaced by underscores. */
 export function maskQuoted(sql: string, platform: Platform): string {
@@ -20,12 +23,24 @@ const STORED_PROGRAM = /^create\b[^(]*\b(trigger|procedure|function|event)\b/i;
 /** The first match decides. */
 const KINDS: [RegExp, StatementKind][] = [
   [STORED_PROGRAM, 'schema'],
-  [/;\s*\S|^begin\s+not\b|^set\s+(statement|global|persist|password)\b|^select\b[^]*\binto\s+[^@\s]|^drop\s+(table|view)\b[^]*,/i, 'other'],
-  [/^(insert|update|delete|replace|merge)\b|^with\b[^]*\b(insert\s+into|(?<!for\s+)update|delete\s+from)\b/i, 'rows'],
-  [/^(select|with|values|table|show|describe|desc|explain(?!\s+analyze))\b|^pragma\b[^=]*$/i, 'read'],
+  [
+    /;\s*\S|^begin\s+not\b|^set\s+(statement|global|persist|password)\b|^select\b[^]*\binto\s+[^@\s]|^drop\s+(table|view)\b[^]*,/i,
+    'other',
+  ],
+  [
+    /^(insert|update|delete|replace|merge)\b|^with\b[^]*\b(insert\s+into|(?<!for\s+)update|delete\s+from)\b/i,
+    'rows',
+  ],
+  [
+    /^(select|with|values|table|show|describe|desc|explain(?!\s+analyze))\b|^pragma\b[^=]*$/i,
+    'read',
+  ],
   [/^(start\s+transaction|begin)\b/i, 'begin'],
   [/^(commit|end|rollback(?![^]*\bto\b))\b/i, 'end'],
-  [/^(set|use|pragma|savepoint|release|rollback|prepare|deallocate|(create|drop)\s+temp(orary)?)\b/i, 'session'],
+  [
+    /^(set|use|pragma|savepoint|release|rollback|prepare|deallocate|(create|drop)\s+temp(orary)?)\b/i,
+    'session',
+  ],
   [/^lock\s+tables?\b/i, 'lock'],
   [/^unlock\s+tables?\b/i, 'unlock'],
   [/^(create|alter|drop|rename|truncate|comment)\b/i, 'schema'],
@@ -49,5 +64,9 @@ export function targetOf(sql: string, platform: Platform): string | undefined {
   const masked = maskQuoted(sql, platform);
   const span = CHANGES_ONE_TABLE.exec(masked)?.indices?.[1];
   if (!span || LEAVES_NO_TRACE.test(masked)) return undefined;
-  return sql.slice(...span).replace(/^([`"])([^]*)\1$/, (_all, quote: string, name: string) => name.replaceAll(quote + quote, quote));
+  return sql
+    .slice(...span)
+    .replace(/^([`"])([^]*)\1$/, (_all, quote: string, name: string) =>
+      name.replaceAll(quote + quote, quote),
+    );
 }

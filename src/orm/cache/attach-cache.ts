@@ -10,9 +10,15 @@ import { TolerantStore } from './tolerant-store.js';
 import { WrittenTables } from './written-tables.js';
 
 /** Gives the data source the cache that its configuration names, by default the one with the same key. */
-export async function attachCache(dataSource: ManagedDataSource, container: ServiceLocator, settings: Settings, target: Target): Promise<void> {
+export async function attachCache(
+  dataSource: ManagedDataSource,
+  container: ServiceLocator,
+  settings: Settings,
+  target: Target,
+): Promise<void> {
   const { runtime } = dataSource;
-  const { result_cache: key = sectionKeysOf(settings, runtime.context.key).configuration } = runtime.context.configuration;
+  const { result_cache: key = sectionKeysOf(settings, runtime.context.key).configuration } =
+    runtime.context.configuration;
   const found = key === null ? undefined : await cacheStoreFor(container, settings, key);
   if (!found) return;
 
@@ -20,8 +26,14 @@ export async function attachCache(dataSource: ManagedDataSource, container: Serv
   const database = String(dataSource.options.database);
   const store = new TolerantStore(found.store, runtime.warn);
   // Results are kept apart by server and user. Tokens are not: processes may reach one database by different addresses.
-  const source = digest(JSON.stringify([database, target.primaries.map(({ label, user }) => [label, user]).sort()]));
-  const tableCache = new TableCache(store, `${namespace}:tables:${database}:`, new WrittenTables(dataSource.entityMetadatas));
+  const source = digest(
+    JSON.stringify([database, target.primaries.map(({ label, user }) => [label, user]).sort()]),
+  );
+  const tableCache = new TableCache(
+    store,
+    `${namespace}:tables:${database}:`,
+    new WrittenTables(dataSource.entityMetadatas),
+  );
   dataSource.queryResultCache = new ResultCache(store, `${namespace}:results:${source}:`, runtime);
   runtime.tableCache = tableCache;
   dataSource.onDestroy(async () => {

@@ -8,7 +8,9 @@ const DEFAULT_BYTES = 32 * 1024 * 1024;
 const ENTRY_BYTES = 128;
 
 /** Loaded on first use: most processes never cache. */
-export function createLru<Value extends NonNullable<unknown>>(options: LRUCache.Options<string, Value, unknown>): LRUCache<string, Value> {
+export function createLru<Value extends NonNullable<unknown>>(
+  options: LRUCache.Options<string, Value, unknown>,
+): LRUCache<string, Value> {
   const library = createRequire(import.meta.url)('lru-cache') as { LRUCache: typeof LRUCache };
   return new library.LRUCache(options);
 }
@@ -20,7 +22,8 @@ export class MemoryCache implements CacheStore {
   readonly #entries: LRUCache<string, string>;
 
   constructor(options: { max_bytes?: number } = {}) {
-    const sizeCalculation = (value: string, key: string): number => 2 * (key.length + value.length) + ENTRY_BYTES;
+    const sizeCalculation = (value: string, key: string): number =>
+      2 * (key.length + value.length) + ENTRY_BYTES;
     this.#entries = createLru({ maxSize: options.max_bytes ?? DEFAULT_BYTES, sizeCalculation });
   }
 

@@ -18,7 +18,10 @@ export class RedisCache implements CacheStore {
   constructor(options: { url?: string; timeout_ms?: number; section?: string }) {
     const { url = '', timeout_ms = 250, section = 'RedisCache' } = options;
     if (!/^rediss?:\/\//.test(url) || !URL.canParse(url)) {
-      throw new BundleError('CONFIG_INVALID', `${section}.url must be a URL such as redis://:password@host:6379/0, with the password percent-encoded.`);
+      throw new BundleError(
+        'CONFIG_INVALID',
+        `${section}.url must be a URL such as redis://:password@host:6379/0, with the password percent-encoded.`,
+      );
     }
     this.#url = url;
     this.#timeout = timeout_ms;
@@ -43,7 +46,8 @@ export class RedisCache implements CacheStore {
 
   async clear(prefix: string): Promise<void> {
     const match = `${prefix.replace(/[\\*?[\]]/g, '\\$&')}*`;
-    for await (const keys of (await this.#connected()).scanStream({ match, count: 1000 })) await this.delete(keys as string[]);
+    for await (const keys of (await this.#connected()).scanStream({ match, count: 1000 }))
+      await this.delete(keys as string[]);
   }
 
   async dispose(): Promise<void> {
@@ -64,7 +68,9 @@ export class RedisCache implements CacheStore {
       retryStrategy: (attempt) => Math.min(attempt * 100, LONGEST_RECONNECT_PAUSE),
     });
     client.on('error', () => undefined);
-    await once(client, 'ready', { signal: AbortSignal.timeout(LONGEST_RECONNECT_PAUSE) }).catch(() => undefined);
+    await once(client, 'ready', { signal: AbortSignal.timeout(LONGEST_RECONNECT_PAUSE) }).catch(
+      () => undefined,
+    );
     return client;
   }
 }

@@ -40,8 +40,14 @@ export class ResultCache implements QueryResultCache {
 
   async storeInCache(entry: Entry, _saved: Entry | undefined, runner?: QueryRunner): Promise<void> {
     // What a transaction reads may yet be rolled back. Binary values do not survive TypeORM's trip through JSON.
-    if (runner?.isTransactionActive || (entry.result as string).includes('{"type":"Buffer","data":[')) return;
-    await this.#store.attempt((store) => store.set(this.#keyOf(entry), digest(entry.query ?? '') + entry.result, entry.duration));
+    if (
+      runner?.isTransactionActive ||
+      (entry.result as string).includes('{"type":"Buffer","data":[')
+    )
+      return;
+    await this.#store.attempt((store) =>
+      store.set(this.#keyOf(entry), digest(entry.query ?? '') + entry.result, entry.duration),
+    );
   }
 
   /** The store drops what has expired. */
@@ -52,12 +58,18 @@ export class ResultCache implements QueryResultCache {
   /** Unlike a read, this must not fail silently. */
   async clear(): Promise<void> {
     await this.#store.store.clear(this.#prefix).catch((cause: unknown) => {
-      throw new BundleError('CACHE_UNAVAILABLE', `The cache was not cleared: ${messageOf(cause)}. Check that it is running.`, { cause });
+      throw new BundleError(
+        'CACHE_UNAVAILABLE',
+        `The cache was not cleared: ${messageOf(cause)}. Check that it is running.`,
+        { cause },
+      );
     });
   }
 
   async remove(identifiers: string[]): Promise<void> {
-    await this.#store.attempt((store) => store.delete(identifiers.map((identifier) => this.#keyOf({ identifier }))));
+    await this.#store.attempt((store) =>
+      store.delete(identifiers.map((identifier) => this.#keyOf({ identifier }))),
+    );
   }
 
   #keyOf({ identifier, query = '' }: Pick<Entry, 'identifier' | 'query'>): string {

@@ -35,7 +35,9 @@ export class TableCache {
   readonly #store: TolerantStore;
   readonly #prefix: string;
   readonly #tables: WrittenTables;
-  readonly #entries: LRUCache<string, { tokens: string; value: unknown }> = createLru({ max: MOST_ENTRIES });
+  readonly #entries: LRUCache<string, { tokens: string; value: unknown }> = createLru({
+    max: MOST_ENTRIES,
+  });
   /** How many times the store has failed since all tokens were last dropped. */
   #doubts = 0;
   #repair?: NodeJS.Timeout;
@@ -48,7 +50,9 @@ export class TableCache {
   }
 
   async get<T>({ key, tables, ttl }: TableCacheEntry, load: () => Promise<T>): Promise<T> {
-    const names = new Set(tables.map(tableKey).map((table) => (this.#tables.isMappedTable(table) ? table : ANY_WRITE)));
+    const names = new Set(
+      tables.map(tableKey).map((table) => (this.#tables.isMappedTable(table) ? table : ANY_WRITE)),
+    );
     const tokens = await this.#use((store) => this.#tokensOf(store, [EVERYTHING, ...names]));
     if (tokens === undefined) return load();
     const entry = this.#entries.get(key);
@@ -61,8 +65,11 @@ export class TableCache {
   /** Drops what the committed `statements` may have changed. Never throws. */
   async invalidate(statements: string[]): Promise<void> {
     const names = new Set([ANY_WRITE]);
-    for (const statement of new Set(statements)) for (const table of this.#tables.of(statement) ?? [EVERYTHING]) names.add(table);
-    const deleted = await this.#use((store) => store.delete([...names].map((name) => this.#prefix + name)).then(() => true));
+    for (const statement of new Set(statements))
+      for (const table of this.#tables.of(statement) ?? [EVERYTHING]) names.add(table);
+    const deleted = await this.#use((store) =>
+      store.delete([...names].map((name) => this.#prefix + name)).then(() => true),
+    );
     if (!deleted) this.#doubt();
   }
 
@@ -78,7 +85,8 @@ export class TableCache {
     const keys = names.map((name) => this.#prefix + name);
     const tokens = await store.get(keys);
     for (const [index, key] of keys.entries()) {
-      if (tokens[index] === undefined) await store.set(key, (tokens[index] = randomUUID()), TOKEN_LIFETIME);
+      if (tokens[index] === undefined)
+        await store.set(key, (tokens[index] = randomUUID()), TOKEN_LIFETIME);
     }
     return tokens.join();
   }
@@ -98,16 +106,27 @@ export class TableCache {
 
   #doubt(): void {
     // Other processes must learn of a lost deletion even if this one goes quiet.
-    if (this.#doubts++ === 0) this.#repair = setInterval(() => void this.#use(async () => undefined), REPAIR_INTERVAL).unref();
+    if (this.#doubts++ === 0)
+      this.#repair = setInterval(
+        () => void this.#use(async () => undefined),
+        REPAIR_INTERVAL,
+      ).unref();
   }
 }
 
 /** What `load` gives, kept until a write through any manager of this database commits to one of `tables`. A hit is the same object. */
-export async function cachedByTables<T>(em: EntityManager, entry: TableCacheEntry, load: () => Promise<T>): Promise<T> {
+export async function cachedByTables<T>(
+  em: EntityManager,
+  entry: TableCacheEntry,
+  load: () => Promise<T>,
+): Promise<T> {
   const runtime = runtimeOf(em);
   if (!runtime?.tableCache) {
     const key = runtime?.context.key ?? 'orm_default';
-    throw new BundleError('CACHE_NOT_CONFIGURED', `Caching needs doctrine.cache.${key}. Set it to { class: MemoryCache } or { class: RedisCache, url }.`);
+    throw new BundleError(
+      'CACHE_NOT_CONFIGURED',
+      `Caching needs doctrine.cache.${key}. Set it to { class: MemoryCache } or { class: RedisCache, url }.`,
+    );
   }
   // A transaction sees its own uncommitted rows, and a replica may not have the write that emptied the cache.
   return inTransaction(em) ? load() : runtime.tableCache.get(entry, () => onPrimary(em, load));

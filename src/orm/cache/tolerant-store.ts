@@ -26,7 +26,8 @@ export class TolerantStore {
       this.#failedAt = undefined;
       return result;
     } catch (error) {
-      if (this.#failedAt === undefined) this.#warn('The cache is down, so reads go to the database', error);
+      if (this.#failedAt === undefined)
+        this.#warn('The cache is down, so reads go to the database', error);
       this.#failedAt = performance.now();
       this.onFailure?.();
       return undefined;

@@ -5,9 +5,15 @@ const NAME = '(?:`(?:[^`]|``)+`|"(?:[^"]|"")+"|\\w+)';
 const TABLE = `(?:${NAME}\\.)?(${NAME})`;
 
 /** Statements that write exactly one table. */
-const INSERT = new RegExp(`^(?:INSERT|REPLACE)\\s+(?:IGNORE\\s+|OR\\s+\\w+\\s+)?INTO\\s+${TABLE}[\\s(]`, 'i');
+const INSERT = new RegExp(
+  `^(?:INSERT|REPLACE)\\s+(?:IGNORE\\s+|OR\\s+\\w+\\s+)?INTO\\s+${TABLE}[\\s(]`,
+  'i',
+);
 const UPDATE = new RegExp(`^UPDATE\\s+${TABLE}\\s+SET\\s`, 'i');
-const DELETE = new RegExp(`^DELETE\\s+FROM\\s+${TABLE}\\s*(?:$|(?:WHERE|ORDER|LIMIT|RETURNING)\\b)`, 'i');
+const DELETE = new RegExp(
+  `^DELETE\\s+FROM\\s+${TABLE}\\s*(?:$|(?:WHERE|ORDER|LIMIT|RETURNING)\\b)`,
+  'i',
+);
 
 /** A table's name as the cache knows it: without database, schema or case. */
 export function tableKey(path: string): string {
@@ -20,7 +26,11 @@ export class WrittenTables {
   readonly #foreignKeys: EntityMetadata['foreignKeys'];
 
   constructor(metadatas: EntityMetadata[]) {
-    this.#mapped = new Set(metadatas.filter(({ tableType }) => tableType !== 'view').map(({ tableName }) => tableKey(tableName)));
+    this.#mapped = new Set(
+      metadatas
+        .filter(({ tableType }) => tableType !== 'view')
+        .map(({ tableName }) => tableKey(tableName)),
+    );
     this.#foreignKeys = metadatas.flatMap(({ foreignKeys }) => foreignKeys);
   }
 
@@ -38,9 +48,11 @@ export class WrittenTables {
     const deletes = /^(?:DELETE|REPLACE|INSERT\s+OR\s+REPLACE)/i.test(sql);
     const tables = new Set([table]);
     for (const changed of tables) {
-      for (const { entityMetadata, referencedEntityMetadata, onDelete, onUpdate } of this.#foreignKeys) {
+      for (const { entityMetadata, referencedEntityMetadata, onDelete, onUpdate } of this
+        .#foreignKeys) {
         const follows = passesOn(onUpdate) || (deletes && passesOn(onDelete));
-        if (follows && tableKey(referencedEntityMetadata.tableName) === changed) tables.add(tableKey(entityMetadata.tableName));
+        if (follows && tableKey(referencedEntityMetadata.tableName) === changed)
+          tables.add(tableKey(entityMetadata.tableName));
       }
     }
     return tables;

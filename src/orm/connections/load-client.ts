@@ -3,7 +3,11 @@ import { missingPeer } from '../../support/optional-peer.js';
 import type { Family, Target } from './target.js';
 
 const require = createRequire(import.meta.url);
-const CLIENTS: Record<Family, string> = { mysql: 'mysql2', postgres: 'pg', sqlite: 'better-sqlite3' };
+const CLIENTS: Record<Family, string> = {
+  mysql: 'mysql2',
+  postgres: 'pg',
+  sqlite: 'better-sqlite3',
+};
 
 /** The database client, an optional peer. */
 export function loadClient(target: Target): unknown {

@@ -3,7 +3,18 @@ import { configError } from '../settings/config-error.js';
 import type { ConnectionParams, TlsSettings } from '../settings/sections.js';
 
 /** What a URL says, in the words of the config. */
-export interface UrlParts extends Pick<ConnectionParams, 'driver' | 'path' | 'user' | 'password' | 'dbname' | 'unix_socket' | 'charset' | 'timezone' | 'ssl'> {
+export interface UrlParts extends Pick<
+  ConnectionParams,
+  | 'driver'
+  | 'path'
+  | 'user'
+  | 'password'
+  | 'dbname'
+  | 'unix_socket'
+  | 'charset'
+  | 'timezone'
+  | 'ssl'
+> {
   addresses?: Address[];
   pool_size?: number;
   connect_timeout_ms?: number;
@@ -20,8 +31,10 @@ const ENCODE = 'Percent-encode the user name and password: / is %2F, ? is %3F, #
 const SERVER_URL = /^([a-z][\w+]*):\/\/(?:([^/?#]*)@)?([^/?#@]*)(?:\/([^?#@]*))?(?:\?([^#]*))?$/i;
 const ADDRESS = /^(?:\[([\da-f:.]+(?:%[\w.-]+)?)\]|([^\s:[\]]*))(?::(\d{1,5}))?$/i;
 
-const withTls = (parts: UrlParts, more: TlsSettings): void => void (parts.ssl = { ...(typeof parts.ssl === 'object' ? parts.ssl : {}), ...more });
-const count = (value: string, refuse: (expected: string) => never): number => (/^[1-9]\d*$/.test(value) ? Number(value) : refuse('a whole number from 1'));
+const withTls = (parts: UrlParts, more: TlsSettings): void =>
+  void (parts.ssl = { ...(typeof parts.ssl === 'object' ? parts.ssl : {}), ...more });
+const count = (value: string, refuse: (expected: string) => never): number =>
+  /^[1-9]\d*$/.test(value) ? Number(value) : refuse('a whole number from 1');
 
 const SSL_MODES: Record<string, TlsSettings['verify'] | false> = {
   disable: false,
@@ -42,7 +55,9 @@ const OPTIONS: Record<string, Option> = {
     else refuse('true or false');
   },
   sslmode: (parts, value, refuse) => {
-    const verify = SSL_MODES[value.toLowerCase().replace('_', '-')] ?? refuse('disable, require, verify-ca, verify-full or no-verify');
+    const verify =
+      SSL_MODES[value.toLowerCase().replace('_', '-')] ??
+      refuse('disable, require, verify-ca, verify-full or no-verify');
     if (verify) withTls(parts, { verify });
     else parts.ssl ??= false;
   },
@@ -65,7 +80,10 @@ export function parseUrl(given: string, path: string): UrlParts {
   if (/^sqlite3?:/i.test(url)) return parseSqlite(url, path);
   const match = SERVER_URL.exec(url);
   if (!match) {
-    throw configError(path, `${url ? 'is not a database URL' : 'is empty'}. Write mysql://user:password@host:3306/database or sqlite:path. ${ENCODE}`);
+    throw configError(
+      path,
+      `${url ? 'is not a database URL' : 'is empty'}. Write mysql://user:password@host:3306/database or sqlite:path. ${ENCODE}`,
+    );
   }
   const [, scheme = '', credentials, hosts = '', database, query = ''] = match;
   const [user, ...password] = credentials?.split(':') ?? [];
@@ -77,7 +95,8 @@ export function parseUrl(given: string, path: string): UrlParts {
     addresses: hosts ? hosts.split(',').map((address) => parseAddress(address, path)) : undefined,
   };
   // Without this, a password cut at "/" or "?" would be reported as a host or an option.
-  if (credentials === undefined && query.includes('@')) throw configError(path, `has "@" after its "?". ${ENCODE}`);
+  if (credentials === undefined && query.includes('@'))
+    throw configError(path, `has "@" after its "?". ${ENCODE}`);
   for (const pair of query.split('&').filter(Boolean)) applyOption(parts, pair, path);
   return parts;
 }
@@ -85,14 +104,21 @@ export function parseUrl(given: string, path: string): UrlParts {
 export function parseAddress(address: string, path: string): Address {
   const [matched, ipv6, host, port] = ADDRESS.exec(address.trim()) ?? [];
   if (matched === undefined || Number(port) > 65_535) {
-    throw configError(path, `has no valid host and port. An IPv6 address goes in brackets: [::1]:3306. ${ENCODE}`);
+    throw configError(
+      path,
+      `has no valid host and port. An IPv6 address goes in brackets: [::1]:3306. ${ENCODE}`,
+    );
   }
   return { host: ipv6 ?? (host || undefined), port: port ? Number(port) : undefined };
 }
 
 function parseSqlite(url: string, path: string): UrlParts {
   const [file = '', query] = url.replace(/^sqlite3?:(\/\/)?/i, '').split('?');
-  if (query) throw configError(path, `has the option "${query.split(/[=&]/)[0]}", but SQLite URLs take none. Put TypeORM's options under "options".`);
+  if (query)
+    throw configError(
+      path,
+      `has the option "${query.split(/[=&]/)[0]}", but SQLite URLs take none. Put TypeORM's options under "options".`,
+    );
   return { driver: 'sqlite', path: file.replace(/^\/(?=:memory:$|[a-z]:[/\\])/i, '') };
 }
 
@@ -100,10 +126,19 @@ function applyOption(parts: UrlParts, pair: string, path: string): void {
   const [name = '', ...value] = pair.split('=');
   const normalised = name.toLowerCase().replace(/[-_]/g, '');
   // Some tools count connect_timeout in seconds; mysql2's connectTimeout is in milliseconds.
-  const apply = Object.hasOwn(OPTIONS, normalised) && name !== 'connect_timeout' ? OPTIONS[normalised] : undefined;
+  const apply =
+    Object.hasOwn(OPTIONS, normalised) && name !== 'connect_timeout'
+      ? OPTIONS[normalised]
+      : undefined;
   if (!apply) {
-    const hint = name === 'connect_timeout' ? ' Use connectTimeout, in milliseconds.' : suggest(normalised, Object.keys(OPTIONS));
-    throw configError(path, `has the option "${name}", which is not supported. Remove it, or set it under "options".${hint}`);
+    const hint =
+      name === 'connect_timeout'
+        ? ' Use connectTimeout, in milliseconds.'
+        : suggest(normalised, Object.keys(OPTIONS));
+    throw configError(
+      path,
+      `has the option "${name}", which is not supported. Remove it, or set it under "options".${hint}`,
+    );
   }
   apply(parts, decode(value.join('='), path), (expected) => {
     throw configError(path, `has the option "${name}", which must be ${expected}.`);

@@ -21,14 +21,21 @@ const CANCELLED = '57014';
 export function postgresOptions(target: Target, client: unknown, extra: object = {}): object {
   const server = target.primaries[0] as Server;
   const { types } = client as PostgresClient;
-  const settings = { TimeZone: 'UTC', ...(target.statementTimeout ? { statement_timeout: target.statementTimeout } : {}), ...target.session };
-  const options = Object.entries(settings).map(([name, value]) => `-c ${name}=${String(value).replace(/[\\ ]/g, '\\$&')}`);
+  const settings = {
+    TimeZone: 'UTC',
+    ...(target.statementTimeout ? { statement_timeout: target.statementTimeout } : {}),
+    ...target.session,
+  };
+  const options = Object.entries(settings).map(
+    ([name, value]) => `-c ${name}=${String(value).replace(/[\\ ]/g, '\\$&')}`,
+  );
 
   // pg reads both in the process's time zone.
   const getTypeParser = (oid: number, format?: string): unknown => {
     if (oid === DATE) return (text: string) => text;
     if (oid !== TIMESTAMP) return types.getTypeParser(oid, format);
-    return (text: string) => types.getTypeParser(TIMESTAMP_WITH_ZONE)(text.replace(/^[\d-]+ [\d:.]+/, '$&+00'));
+    return (text: string) =>
+      types.getTypeParser(TIMESTAMP_WITH_ZONE)(text.replace(/^[\d-]+ [\d:.]+/, '$&+00'));
   };
   return {
     host: server.socket ?? server.host,
@@ -46,7 +53,8 @@ export function postgresOptions(target: Target, client: unknown, extra: object =
 function tlsOptions({ tls, host }: Server): object | false {
   if (!tls) return false;
   const { verify, ...certificates } = tls;
-  const checkName = (_name: string, certificate: PeerCertificate): Error | undefined => (verify === 'identity' ? checkServerIdentity(host, certificate) : undefined);
+  const checkName = (_name: string, certificate: PeerCertificate): Error | undefined =>
+    verify === 'identity' ? checkServerIdentity(host, certificate) : undefined;
   return { ...certificates, rejectUnauthorized: verify !== 'none', checkServerIdentity: checkName };
 }
 
@@ -59,11 +67,22 @@ class PostgresRunner extends PostgresQueryRunner implements PlatformRunner {
   override async query(sql: string, parameters?: unknown[], structured = false): Promise<never> {
     const { target } = this.driver;
     // TypeORM releases a runner whose connection breaks, and would report that instead of the cause.
-    if (this.isReleased && !this.#releasedByOwner) throw connectFailure(new Error('the connection was lost'), target, target.primaries[0] as Server);
+    if (this.isReleased && !this.#releasedByOwner)
+      throw connectFailure(
+        new Error('the connection was lost'),
+        target,
+        target.primaries[0] as Server,
+      );
     try {
-      return (await super.query(sql, Array.isArray(parameters) ? parameters.map(inUtc) : parameters, structured)) as never;
+      return (await super.query(
+        sql,
+        Array.isArray(parameters) ? parameters.map(inUtc) : parameters,
+        structured,
+      )) as never;
     } catch (error) {
-      throw target.statementTimeout && (error as { code?: string }).code === CANCELLED ? statementTimedOut(target, error) : error;
+      throw target.statementTimeout && (error as { code?: string }).code === CANCELLED
+        ? statementTimedOut(target, error)
+        : error;
     }
   }
 
@@ -115,7 +134,8 @@ export class ManagedPostgresDriver extends PostgresDriver {
     const { target } = this;
     return withConnectRetries(target.connectRetries, () =>
       connect().catch((error: unknown) => {
-        if (messageOf(error) === 'timeout exceeded when trying to connect') throw poolExhausted(target);
+        if (messageOf(error) === 'timeout exceeded when trying to connect')
+          throw poolExhausted(target);
         throw connectFailure(error, target, target.primaries[0] as Server);
       }),
     );

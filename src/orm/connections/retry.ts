@@ -5,7 +5,10 @@ const FIRST_PAUSE = 100;
 const LONGEST_PAUSE = 2000;
 
 /** Tries again, with growing pauses, while the server cannot be reached. A refused login fails at once. */
-export async function withConnectRetries<T>(retries: number, connect: () => Promise<T>): Promise<T> {
+export async function withConnectRetries<T>(
+  retries: number,
+  connect: () => Promise<T>,
+): Promise<T> {
   for (let attempt = 0; ; attempt++) {
     try {
       return await connect();

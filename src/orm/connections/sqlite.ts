@@ -82,7 +82,11 @@ export class ManagedSqliteDriver extends BetterSqlite3Driver {
     const { section, file } = this.target;
     this.statements.clear();
     await super.connect().catch((cause: unknown) => {
-      throw new BundleError('DATABASE_UNAVAILABLE', `${section}: cannot open ${file} (${messageOf(cause)}). Check the path and its permissions.`, { cause });
+      throw new BundleError(
+        'DATABASE_UNAVAILABLE',
+        `${section}: cannot open ${file} (${messageOf(cause)}). Check the path and its permissions.`,
+        { cause },
+      );
     });
   }
 

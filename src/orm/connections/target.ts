@@ -59,15 +59,22 @@ export function resolveTarget(key: string, settings: ConnectionSettings, root: s
   const section = `doctrine.connection.${key}`;
   const path = `${section}.params`;
   const { primary, hosts, replica = [], ...own } = settings.params;
-  if (primary && hosts) throw configError(path, 'has both primary and hosts. Use hosts for servers that all take writes, as in Galera.');
+  if (primary && hosts)
+    throw configError(
+      path,
+      'has both primary and hosts. Use hosts for servers that all take writes, as in Galera.',
+    );
 
   const shared = overlay({}, own, path);
-  const writers = hosts?.map((entry, index) => overlay(shared, entry, `${path}.hosts.${index}`)) ?? [overlay(shared, primary ?? {}, `${path}.primary`)];
+  const writers = hosts?.map((entry, index) =>
+    overlay(shared, entry, `${path}.hosts.${index}`),
+  ) ?? [overlay(shared, primary ?? {}, `${path}.primary`)];
   const main = writers[0] as Parts;
   // A replica has the primary's credentials unless it says otherwise.
   const readers = replica.map((entry, index) => overlay(main, entry, `${path}.replica.${index}`));
   const family = familyOf(main, path);
-  const servers = (list: Parts[]): Server[] => (family === 'sqlite' ? [] : list.flatMap((parts) => serversOf(parts, family, root, path)));
+  const servers = (list: Parts[]): Server[] =>
+    family === 'sqlite' ? [] : list.flatMap((parts) => serversOf(parts, family, root, path));
 
   const target: Target = {
     section,
@@ -85,26 +92,47 @@ export function resolveTarget(key: string, settings: ConnectionSettings, root: s
     session: settings.session ?? {},
     nativeUuid: settings.native_uuid,
   };
-  if (!/^\w+$/.test(target.charset)) throw configError(`${path}.charset`, 'must be the name of a character set or collation, such as utf8mb4.');
-  refuseUnsupported(target, { several: readers.length > 0 || target.primaries.length > 1, ssl: Boolean(main.ssl) });
+  if (!/^\w+$/.test(target.charset))
+    throw configError(
+      `${path}.charset`,
+      'must be the name of a character set or collation, such as utf8mb4.',
+    );
+  refuseUnsupported(target, {
+    several: readers.length > 0 || target.primaries.length > 1,
+    ssl: Boolean(main.ssl),
+  });
   return target;
 }
 
 /** `entry` over `base`. As in Doctrine, what a URL says wins over the keys beside it. */
 function overlay(base: Parts, entry: Entry | ConnectionParams, path: string): Parts {
   const isAddress = typeof entry === 'string' && !/^[\w+]+:\/|@/.test(entry);
-  const { url, ...keys } = typeof entry !== 'string' ? entry : isAddress ? { ...parseAddress(entry, path), url: undefined } : { url: entry };
-  const fromUrl = url === undefined ? {} : parseUrl(url, typeof entry === 'string' ? path : `${path}.url`);
+  const { url, ...keys } =
+    typeof entry !== 'string'
+      ? entry
+      : isAddress
+        ? { ...parseAddress(entry, path), url: undefined }
+        : { url: entry };
+  const fromUrl =
+    url === undefined ? {} : parseUrl(url, typeof entry === 'string' ? path : `${path}.url`);
   const own: Parts = { ...defined(keys), ...defined(fromUrl) };
   const isElsewhere = (own.host ?? own.port ?? own.addresses) !== undefined;
-  const inherited = isElsewhere ? { ...base, ...defined(base.addresses?.[0] ?? {}), addresses: undefined, unix_socket: undefined } : base;
+  const inherited = isElsewhere
+    ? {
+        ...base,
+        ...defined(base.addresses?.[0] ?? {}),
+        addresses: undefined,
+        unix_socket: undefined,
+      }
+    : base;
   const ssl = [base.ssl, (keys as Parts).ssl, fromUrl.ssl].reduce(mergeTls);
   return { ...inherited, ...own, ssl };
 }
 
 /** `?ssl=true` beside `ssl: { ca }` keeps the CA. */
 function mergeTls(earlier: Parts['ssl'], later: Parts['ssl']): Parts['ssl'] {
-  if (typeof earlier === 'object' && later) return later === true ? earlier : { ...earlier, ...later };
+  if (typeof earlier === 'object' && later)
+    return later === true ? earlier : { ...earlier, ...later };
   return later ?? earlier;
 }
 
@@ -115,14 +143,24 @@ function defined<T extends object>(values: T): T {
 function familyOf(parts: Parts, path: string): Family {
   const { driver = parts.path ? 'sqlite' : 'mysql' } = parts;
   if (!parts.driver && !parts.path && !parts.host && !parts.unix_socket && !parts.dbname) {
-    throw configError(path, 'names no database. Give a url, or host, user, password and dbname. If the URL comes from the environment, set that variable.');
+    throw configError(
+      path,
+      'names no database. Give a url, or host, user, password and dbname. If the URL comes from the environment, set that variable.',
+    );
   }
   if (Object.hasOwn(FAMILIES, driver)) return FAMILIES[driver] as Family;
-  throw configError(path, `asks for "${driver}", which is not supported.${suggest(driver, ['mysql', 'mariadb', 'postgres', 'sqlite'])}`);
+  throw configError(
+    path,
+    `asks for "${driver}", which is not supported.${suggest(driver, ['mysql', 'mariadb', 'postgres', 'sqlite'])}`,
+  );
 }
 
 function fileOf(parts: Parts, root: string, path: string): string {
-  if (!parts.path) throw configError(path, 'names no SQLite file. Write sqlite:data/app.sqlite or sqlite::memory:.');
+  if (!parts.path)
+    throw configError(
+      path,
+      'names no SQLite file. Write sqlite:data/app.sqlite or sqlite::memory:.',
+    );
   return parts.path === ':memory:' ? parts.path : resolvePath(parts.path, root);
 }
 
@@ -133,7 +171,16 @@ function serversOf(parts: Parts, family: Family, root: string, path: string): Se
     const host = (address.host ?? parts.host ?? 'localhost').replace(/^\[(.*)\]$/, '$1');
     const port = address.port ?? parts.port ?? (family === 'mysql' ? 3306 : 5432);
     const label = socket ?? `${host.includes(':') ? `[${host}]` : host}:${port}`;
-    return { host, port, socket, user: parts.user, password: parts.password, database: parts.dbname, tls, label };
+    return {
+      host,
+      port,
+      socket,
+      user: parts.user,
+      password: parts.password,
+      database: parts.dbname,
+      tls,
+      label,
+    };
   });
 }
 
@@ -144,7 +191,10 @@ function timezoneOf(given: string | undefined, path: string): string {
 }
 
 function poolSizeAmong(options: object = {}): number | undefined {
-  const { poolSize, extra } = options as { poolSize?: number; extra?: { connectionLimit?: number; max?: number } };
+  const { poolSize, extra } = options as {
+    poolSize?: number;
+    extra?: { connectionLimit?: number; max?: number };
+  };
   return extra?.connectionLimit ?? extra?.max ?? poolSize;
 }
 
@@ -160,5 +210,9 @@ function refuseUnsupported(target: Target, uses: { several: boolean; ssl: boolea
     session: sqlite && Object.keys(target.session).length > 0,
     statement_timeout_ms: sqlite && target.statementTimeout !== undefined,
   }).find(([, used]) => used);
-  if (unsupported) throw configError(target.section, `sets ${unsupported[0]}, which the bundle does not support on ${sqlite ? 'SQLite' : 'PostgreSQL'}.`);
+  if (unsupported)
+    throw configError(
+      target.section,
+      `sets ${unsupported[0]}, which the bundle does not support on ${sqlite ? 'SQLite' : 'PostgreSQL'}.`,
+    );
 }

@@ -9,7 +9,11 @@ export interface Tls extends TlsSettings {
 }
 
 /** TLS always checks the server's certificate and name, unless `verify` says otherwise. */
-export function readTls(settings: boolean | TlsSettings | undefined, root: string, path: string): Tls | undefined {
+export function readTls(
+  settings: boolean | TlsSettings | undefined,
+  root: string,
+  path: string,
+): Tls | undefined {
   if (!settings) return undefined;
   const given = settings === true ? {} : settings;
   const pem = (name: 'ca' | 'cert' | 'key'): string | undefined => {
@@ -19,8 +23,17 @@ export function readTls(settings: boolean | TlsSettings | undefined, root: strin
       return readFileSync(resolvePath(value, root), 'utf8');
     } catch (error) {
       // Not the value or the cause: a key that lost its header would be printed.
-      throw configError(`${path}.${name}`, `is neither PEM text nor a file that can be read (${(error as NodeJS.ErrnoException).code}).`);
+      throw configError(
+        `${path}.${name}`,
+        `is neither PEM text nor a file that can be read (${(error as NodeJS.ErrnoException).code}).`,
+      );
     }
   };
-  return { ca: pem('ca'), cert: pem('cert'), key: pem('key'), passphrase: given.passphrase, verify: given.verify ?? 'identity' };
+  return {
+    ca: pem('ca'),
+    cert: pem('cert'),
+    key: pem('key'),
+    passphrase: given.passphrase,
+    verify: given.verify ?? 'identity',
+  };
 }

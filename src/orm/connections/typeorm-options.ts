@@ -9,14 +9,30 @@ import type { Target } from './target.js';
 
 type Options = Record<string, unknown>;
 
-const IN_PARAMS = ['type', 'url', 'uri', 'host', 'port', 'user', 'username', 'password', 'database', 'socketPath', 'ssl', 'charset', 'timezone'];
+const IN_PARAMS = [
+  'type',
+  'url',
+  'uri',
+  'host',
+  'port',
+  'user',
+  'username',
+  'password',
+  'database',
+  'socketPath',
+  'ssl',
+  'charset',
+  'timezone',
+];
 
 /** Options that would bypass the bundle, or that it would silently override. */
 const REFUSED: Record<string, string> = {
   ...Object.fromEntries(IN_PARAMS.map((name) => [name, 'belongs under params.'])),
   synchronize: NO_SYNCHRONIZE,
-  dropSchema: 'is refused: it would drop every table on each start. Run "typeorm-bundle schema:drop".',
-  migrationsRun: 'is refused: TypeORM takes no lock, so two servers would apply a migration twice. Run "typeorm-bundle migrate".',
+  dropSchema:
+    'is refused: it would drop every table on each start. Run "typeorm-bundle schema:drop".',
+  migrationsRun:
+    'is refused: TypeORM takes no lock, so two servers would apply a migration twice. Run "typeorm-bundle migrate".',
   migrations: 'belongs under doctrine.migrations.',
   migrationsTableName: 'is table_name under doctrine.migrations.',
   entities: 'belongs under doctrine.driver.',
@@ -33,18 +49,36 @@ export function typeormOptions(target: Target, given: object = {}): Options {
   const driver = own.driver ?? loadClient(target);
   const database = target.file ?? target.primaries[0]?.database;
   if (target.family === 'sqlite') return { ...own, type: 'better-sqlite3', driver, database };
-  if (target.family === 'postgres') return { ...own, ...postgresOptions(target, driver, own.extra as object), type: 'postgres', driver, database };
+  if (target.family === 'postgres')
+    return {
+      ...own,
+      ...postgresOptions(target, driver, own.extra as object),
+      type: 'postgres',
+      driver,
+      database,
+    };
   // As a Date, a DATE would be another day in some time zones. `trace` captures a stack for every statement.
-  return { dateStrings: ['DATE'], trace: false, ...own, type: 'mysql', driver, database, poolSize: target.poolSize };
+  return {
+    dateStrings: ['DATE'],
+    trace: false,
+    ...own,
+    type: 'mysql',
+    driver,
+    database,
+    poolSize: target.poolSize,
+  };
 }
 
 function refuseOwned(options: Options, path: string): void {
   for (const [name, value] of Object.entries(options)) {
-    if (Object.hasOwn(REFUSED, name) && value !== undefined && value !== false) throw configError(`${path}.${name}`, REFUSED[name] as string);
+    if (Object.hasOwn(REFUSED, name) && value !== undefined && value !== false)
+      throw configError(`${path}.${name}`, REFUSED[name] as string);
   }
 }
 
 export function createDatabaseDriver(dataSource: DataSource, target: Target, warn: Warn): Driver {
   if (target.family === 'mysql') return new ManagedMysqlDriver(dataSource, target, warn);
-  return target.family === 'postgres' ? new ManagedPostgresDriver(dataSource, target) : new ManagedSqliteDriver(dataSource, target);
+  return target.family === 'postgres'
+    ? new ManagedPostgresDriver(dataSource, target)
+    : new ManagedSqliteDriver(dataSource, target);
 }

@@ -9,28 +9,66 @@ import type { DriverOptions, MappingDriver } from './mapping-driver.js';
 const BUILT_IN = { DecoratorDriver, EntitySchemaDriver, MappingDriverChain };
 
 /** The service `doctrine.driver.<key>` if there is one, else a driver made from that section. */
-export async function driverFor(container: ServiceLocator, settings: Settings, key: string, neededBy: string[]): Promise<MappingDriver> {
+export async function driverFor(
+  container: ServiceLocator,
+  settings: Settings,
+  key: string,
+  neededBy: string[],
+): Promise<MappingDriver> {
   const section = `doctrine.driver.${key}`;
-  if (neededBy.includes(section)) throw configError(section, `includes itself: ${[...neededBy, section].join(' -> ')}.`);
+  if (neededBy.includes(section))
+    throw configError(section, `includes itself: ${[...neededBy, section].join(' -> ')}.`);
   if (!container.has(section)) return createDriver(container, settings, key, neededBy);
-  return (await resolvePart<MappingDriver>(container, section, section, { methods: ['loadEntities'] })).part;
+  return (
+    await resolvePart<MappingDriver>(container, section, section, { methods: ['loadEntities'] })
+  ).part;
 }
 
-export async function createDriver(container: ServiceLocator, settings: Settings, key: string, neededBy: string[] = []): Promise<MappingDriver> {
+export async function createDriver(
+  container: ServiceLocator,
+  settings: Settings,
+  key: string,
+  neededBy: string[] = [],
+): Promise<MappingDriver> {
   const section = `doctrine.driver.${key}`;
   const config = settings.driver?.[key];
-  if (!config) throw invalidConfig([missingReference(settings, neededBy.at(-1) ?? 'The container', 'driver', key)]);
+  if (!config)
+    throw invalidConfig([
+      missingReference(settings, neededBy.at(-1) ?? 'The container', 'driver', key),
+    ]);
 
   const drivers: MappingDriver[] = [];
   for (const inner of [...Object.values(config.drivers ?? {}), config.default_driver]) {
-    if (inner != null) drivers.push(await driverFor(container, settings, inner, [...neededBy, section]));
+    if (inner != null)
+      drivers.push(await driverFor(container, settings, inner, [...neededBy, section]));
   }
-  const options: DriverOptions = { paths: config.paths, entities: config.entities, options: config.options, drivers, root: container.root, section };
-  const { part } = await resolvePart<MappingDriver>(container, `${section}.class`, config.class, { builtIn: BUILT_IN, args: [options], methods: ['loadEntities'] });
+  const options: DriverOptions = {
+    paths: config.paths,
+    entities: config.entities,
+    options: config.options,
+    drivers,
+    root: container.root,
+    section,
+  };
+  const { part } = await resolvePart<MappingDriver>(container, `${section}.class`, config.class, {
+    builtIn: BUILT_IN,
+    args: [options],
+    methods: ['loadEntities'],
+  });
 
   const isChain = part.constructor === MappingDriverChain;
   const isFinder = part.constructor === DecoratorDriver || part.constructor === EntitySchemaDriver;
-  const ignored = (isChain ? (['paths', 'entities'] as const) : isFinder ? (['drivers', 'default_driver'] as const) : []).find((name) => config[name]);
-  if (ignored) throw configError(`${section}.${ignored}`, `has no effect on a ${part.constructor.name}. Give it a driver section of its own.`);
+  const ignored = (
+    isChain
+      ? (['paths', 'entities'] as const)
+      : isFinder
+        ? (['drivers', 'default_driver'] as const)
+        : []
+  ).find((name) => config[name]);
+  if (ignored)
+    throw configError(
+      `${section}.${ignored}`,
+      `has no effect on a ${part.constructor.name}. Give it a driver section of its own.`,
+    );
   return part;
 }

@@ -14,7 +14,11 @@ export class DecoratorDriver implements MappingDriver {
   }
 
   loadEntities(): Promise<MappedEntity[]> {
-    return findEntities(this.#options, { noun: 'class decorated with @Entity()', matches: isDecoratedEntity, matchesListed: isEntity });
+    return findEntities(this.#options, {
+      noun: 'class decorated with @Entity()',
+      matches: isDecoratedEntity,
+      matchesListed: isEntity,
+    });
   }
 }
 
@@ -29,7 +33,11 @@ export class EntitySchemaDriver implements MappingDriver {
   }
 
   loadEntities(): Promise<MappedEntity[]> {
-    return findEntities(this.#options, { noun: 'EntitySchema', matches: isSchema, matchesListed: isEntity });
+    return findEntities(this.#options, {
+      noun: 'EntitySchema',
+      matches: isSchema,
+      matchesListed: isEntity,
+    });
   }
 }
 

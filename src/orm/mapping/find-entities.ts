@@ -16,20 +16,34 @@ interface EntityKind {
 }
 
 /** The entities listed under `entities`, and those exported by the files under `paths`. */
-export async function findEntities(options: DriverOptions, kind: EntityKind): Promise<MappedEntity[]> {
+export async function findEntities(
+  options: DriverOptions,
+  kind: EntityKind,
+): Promise<MappedEntity[]> {
   const { section = 'The driver', entities = [] } = options;
   const root = projectRoot(options.root);
-  if (options.paths === undefined && options.entities === undefined) throw configError(section, 'needs paths, entities or both.');
+  if (options.paths === undefined && options.entities === undefined)
+    throw configError(section, 'needs paths, entities or both.');
   for (const [index, entity] of entities.entries()) {
-    if (!kind.matchesListed(entity)) throw configError(`${section}.entities.${index}`, `is ${kindOf(entity)}, which is no ${kind.noun}.`);
+    if (!kind.matchesListed(entity))
+      throw configError(
+        `${section}.entities.${index}`,
+        `is ${kindOf(entity)}, which is no ${kind.noun}.`,
+      );
   }
 
   const found = new Set(entities);
   for (const path of [options.paths ?? []].flat()) {
     const files = findSourceFiles(path, root);
     const modules = await Promise.all(files.map((file) => importModule(file, root)));
-    const exported = modules.flatMap(exportsOf).filter((value): value is MappedEntity => kind.matches(value));
-    if (exported.length === 0) throw configError(`${section}.paths`, `names "${path}", ${whyEmpty(path, root, files.length, kind.noun)}`);
+    const exported = modules
+      .flatMap(exportsOf)
+      .filter((value): value is MappedEntity => kind.matches(value));
+    if (exported.length === 0)
+      throw configError(
+        `${section}.paths`,
+        `names "${path}", ${whyEmpty(path, root, files.length, kind.noun)}`,
+      );
     for (const entity of exported) found.add(entity);
   }
   return [...found];
@@ -38,11 +52,15 @@ export async function findEntities(options: DriverOptions, kind: EntityKind): Pr
 /** CommonJS exports arrive as one object under `default`, and an index file may export a list. */
 function exportsOf(module: Record<string, unknown>): unknown[] {
   const { default: main } = module;
-  return [...Object.values(module), ...(typeof main === 'object' && main ? Object.values(main) : [])].flat();
+  return [
+    ...Object.values(module),
+    ...(typeof main === 'object' && main ? Object.values(main) : []),
+  ].flat();
 }
 
 function whyEmpty(path: string, root: string, fileCount: number, noun: string): string {
-  if (fileCount > 0) return `where no file exports a${noun.startsWith('E') ? 'n' : ''} ${noun}. Export the entity, or check the driver's class.`;
+  if (fileCount > 0)
+    return `where no file exports a${noun.startsWith('E') ? 'n' : ''} ${noun}. Export the entity, or check the driver's class.`;
   const target = resolvePath(path, root);
   if (existsSync(target)) return 'which holds no entity: it has no .ts or .js file.';
   const folder = nearestExistingFolder(target);

@@ -1,7 +1,8 @@
 import type { EntitySchema } from 'typeorm';
 
 /** A class decorated with `@Entity()` or `@ViewEntity()`, or an `EntitySchema`. */
-export type MappedEntity = (abstract new (...args: never[]) => object) | Pick<EntitySchema, '@instanceof'>;
+export type MappedEntity =
+  (abstract new (...args: never[]) => object) | Pick<EntitySchema, '@instanceof'>;
 
 /** Tells a manager which entities it has. */
 export interface MappingDriver {

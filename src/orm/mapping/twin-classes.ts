@@ -6,14 +6,19 @@ import { getMetadataArgsStorage, type DataSource, type EntityMetadata } from 'ty
  */
 export function findTwin(dataSource: DataSource, target: unknown): EntityMetadata | undefined {
   if (typeof target !== 'function') return undefined;
-  const namesakes = dataSource.entityMetadatas.filter((metadata) => metadata.targetName === target.name);
-  const twin = namesakes.find((metadata) => declarationOf(metadata.target) === declarationOf(target));
+  const namesakes = dataSource.entityMetadatas.filter(
+    (metadata) => metadata.targetName === target.name,
+  );
+  const twin = namesakes.find(
+    (metadata) => declarationOf(metadata.target) === declarationOf(target),
+  );
   return twin && typeof twin.target === 'function' ? twin : undefined;
 }
 
 function declarationOf(target: unknown): string {
   const { tables, columns, relations } = getMetadataArgsStorage();
-  const own = <T extends { target: unknown }>(declared: T[]): T[] => declared.filter((entry) => entry.target === target);
+  const own = <T extends { target: unknown }>(declared: T[]): T[] =>
+    declared.filter((entry) => entry.target === target);
   return JSON.stringify([
     own(tables).map(({ type, database, schema, name }) => [type, database, schema, name]),
     own(columns).map(({ propertyName, options }) => [propertyName, options.name]),

@@ -17,7 +17,10 @@ export class PrimaryCookie {
 
   constructor(em: EntityManager, { seconds = 5 }: ReadYourWritesOptions) {
     if (!Number.isInteger(seconds) || seconds < 0) {
-      throw new BundleError('CONFIG_INVALID', `readYourWrites() takes "seconds" as a whole number, not ${JSON.stringify(seconds)}.`);
+      throw new BundleError(
+        'CONFIG_INVALID',
+        `readYourWrites() takes "seconds" as a whole number, not ${JSON.stringify(seconds)}.`,
+      );
     }
     this.needed = hasReplicas(em);
     this.#em = em;

@@ -14,9 +14,17 @@ export interface RequestTransactionOptions {
 const COMMIT_FAILED = 'REQUEST_COMMIT_FAILED';
 
 /** Reports a mistake while the application is set up, and not at its first request. `more` are one framework's own options. */
-export function assertSetUp(em: EntityManager, options: RequestTransactionOptions, more: Record<string, 'value'> = {}): void {
+export function assertSetUp(
+  em: EntityManager,
+  options: RequestTransactionOptions,
+  more: Record<string, 'value'> = {},
+): void {
   assertManager('transactionPerRequest()', em);
-  assertOptions('transactionPerRequest', options, { isolation: 'value', methods: 'value', ...more });
+  assertOptions('transactionPerRequest', options, {
+    isolation: 'value',
+    methods: 'value',
+    ...more,
+  });
 }
 
 export function wantsTransaction({ methods }: RequestTransactionOptions, method: string): boolean {
@@ -38,13 +46,20 @@ export async function runRequestTransaction(
   try {
     await transactional(em, work, { isolation, retries: 0 });
   } catch (cause) {
-    if (committing) throw new BundleError(COMMIT_FAILED, `The request's transaction did not commit: ${messageOf(cause)}`, { cause });
+    if (committing)
+      throw new BundleError(
+        COMMIT_FAILED,
+        `The request's transaction did not commit: ${messageOf(cause)}`,
+        { cause },
+      );
     if (cause !== rollBack) throw cause;
   }
 }
 
 /** 503 invites the client to try again, which is not safe after a commit that may have gone through. */
 export function statusOfFailure(error: unknown): 500 | 503 {
-  const atCommit = causesOf(error).some(({ code }) => code === COMMIT_FAILED || code === 'COMMIT_OUTCOME_UNKNOWN');
+  const atCommit = causesOf(error).some(
+    ({ code }) => code === COMMIT_FAILED || code === 'COMMIT_OUTCOME_UNKNOWN',
+  );
   return !atCommit && isUnavailable(error) ? 503 : 500;
 }

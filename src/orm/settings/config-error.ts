@@ -6,7 +6,10 @@ export function configError(path: string, problem: string, cause?: unknown): Bun
 }
 
 export function invalidConfig(problems: string[]): BundleError {
-  const message = problems.length === 1 ? problems.join('') : `The config has ${problems.length} mistakes:\n  ${problems.join('\n  ')}`;
+  const message =
+    problems.length === 1
+      ? problems.join('')
+      : `The config has ${problems.length} mistakes:\n  ${problems.join('\n  ')}`;
   return new BundleError('CONFIG_INVALID', message);
 }
 

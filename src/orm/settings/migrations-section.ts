@@ -9,7 +9,14 @@ const A_YEAR = 31_536_000;
 export const migrationsSection = z.strictObject({
   entity_manager: z.string().optional(),
   paths: z.union([z.string(), z.array(z.string())]).optional(),
-  migrations: z.array(z.custom<new () => object>((value) => typeof value === 'function', 'must be a migration class')).optional(),
+  migrations: z
+    .array(
+      z.custom<new () => object>(
+        (value) => typeof value === 'function',
+        'must be a migration class',
+      ),
+    )
+    .optional(),
   create_in: z.string().optional(),
   table_name: z.string().min(1).max(LONGEST_TABLE_NAME).optional(),
   lock_timeout: whole(0, A_YEAR).optional(),

@@ -15,21 +15,39 @@ export interface PartRules {
 }
 
 /** The object that a config value stands for, and whether it was constructed here rather than given. */
-export async function resolvePart<T>(container: ServiceLocator, path: string, value: unknown, rules: PartRules = {}): Promise<{ part: T; constructed: boolean }> {
-  const found = typeof value === 'string' ? await lookUp(container, path, value, rules.builtIn ?? {}) : value;
+export async function resolvePart<T>(
+  container: ServiceLocator,
+  path: string,
+  value: unknown,
+  rules: PartRules = {},
+): Promise<{ part: T; constructed: boolean }> {
+  const found =
+    typeof value === 'string' ? await lookUp(container, path, value, rules.builtIn ?? {}) : value;
   const constructed = isClass(found);
   const part = constructed ? new found(...(rules.args ?? [])) : found;
   const { methods } = rules;
   if (methods && !methods.some((method) => hasMethod(part, method))) {
-    throw configError(path, `is ${kindOf(part)}, which has no method ${methods.slice(0, 3).join('() or ')}().`);
+    throw configError(
+      path,
+      `is ${kindOf(part)}, which has no method ${methods.slice(0, 3).join('() or ')}().`,
+    );
   }
   return { part: part as T, constructed };
 }
 
-function lookUp(container: ServiceLocator, path: string, name: string, builtIn: Record<string, unknown>): unknown {
+function lookUp(
+  container: ServiceLocator,
+  path: string,
+  name: string,
+  builtIn: Record<string, unknown>,
+): unknown {
   if (container.has(name)) return container.get(name);
   if (Object.hasOwn(builtIn, name)) return builtIn[name];
-  if (name.includes('#') || /^\.{0,2}[/\\]/.test(name)) return importReference(name, projectRoot(container.root));
+  if (name.includes('#') || /^\.{0,2}[/\\]/.test(name))
+    return importReference(name, projectRoot(container.root));
   const known = [...Object.keys(builtIn), ...(container.names?.() ?? [])];
-  throw configError(path, `names "${name}", which is not a service. Register it under dependencies.${suggest(name, known)}`);
+  throw configError(
+    path,
+    `names "${name}", which is not a service. Register it under dependencies.${suggest(name, known)}`,
+  );
 }

@@ -1,4 +1,9 @@
-import type { DataSourceOptions, EntitySubscriberInterface, Logger, NamingStrategyInterface } from 'typeorm';
+import type {
+  DataSourceOptions,
+  EntitySubscriberInterface,
+  Logger,
+  NamingStrategyInterface,
+} from 'typeorm';
 import * as z from 'zod';
 import type { Class } from '../../support/value-kind.js';
 import type { CacheStore } from '../cache/cache-store.js';
@@ -11,9 +16,17 @@ import { schemaSection } from './schema-section.js';
 /** An object, a class to construct, the name of a service, or `'./file.js#export'`. */
 export type Part<T> = T | Class<T> | string;
 
-const isCode = (value: unknown): boolean => typeof value === 'function' || (typeof value === 'object' && value !== null);
-const part = <T>() => z.custom<Part<T>>((value) => typeof value === 'string' || isCode(value), 'must be a service name, a class or an object');
-const paths = z.union([z.string().min(1), z.array(z.string().min(1))], 'must be a path or a list of paths');
+const isCode = (value: unknown): boolean =>
+  typeof value === 'function' || (typeof value === 'object' && value !== null);
+const part = <T>() =>
+  z.custom<Part<T>>(
+    (value) => typeof value === 'string' || isCode(value),
+    'must be a service name, a class or an object',
+  );
+const paths = z.union(
+  [z.string().min(1), z.array(z.string().min(1))],
+  'must be a path or a list of paths',
+);
 
 const tls = z.strictObject({
   ca: z.string().optional(),
@@ -31,9 +44,14 @@ const address = {
   user: z.string().optional(),
   password: z.string().optional(),
   dbname: z.string().optional(),
-  ssl: z.union([flag, tls], 'must be true, false or a map with ca, cert, key, passphrase and verify').optional(),
+  ssl: z
+    .union([flag, tls], 'must be true, false or a map with ca, cert, key, passphrase and verify')
+    .optional(),
 };
-const server = z.union([z.string(), z.strictObject(address)], 'must be a URL, "host:port" or a map');
+const server = z.union(
+  [z.string(), z.strictObject(address)],
+  'must be a URL, "host:port" or a map',
+);
 
 const params = z.strictObject({
   ...address,
@@ -47,7 +65,11 @@ const params = z.strictObject({
 });
 
 type OptionsOf<Type> = Partial<Omit<Extract<DataSourceOptions, { type: Type }>, 'type'>>;
-type TypeormOptions = Partial<Omit<DataSourceOptions, 'type'>> | OptionsOf<'postgres'> | OptionsOf<'better-sqlite3'> | Record<string, unknown>;
+type TypeormOptions =
+  | Partial<Omit<DataSourceOptions, 'type'>>
+  | OptionsOf<'postgres'>
+  | OptionsOf<'better-sqlite3'>
+  | Record<string, unknown>;
 
 const connection = z.strictObject({
   params,
@@ -75,7 +97,9 @@ const configuration = z.strictObject({
 const driver = z.strictObject({
   class: part<MappingDriver>(),
   paths: paths.optional(),
-  entities: z.array(z.custom<MappedEntity>(isCode, 'must be an entity class or an EntitySchema')).optional(),
+  entities: z
+    .array(z.custom<MappedEntity>(isCode, 'must be an entity class or an EntitySchema'))
+    .optional(),
   drivers: z.record(z.string(), z.string().nullable()).optional(),
   default_driver: z.string().nullish(),
   options: z.record(z.string(), z.unknown()).optional(),
@@ -89,7 +113,10 @@ const cache = z.strictObject({
   timeout_ms: whole(1).optional(),
 });
 
-const listener = z.strictObject({ events: z.union([z.string(), z.array(z.string())]), listener: part<object>() });
+const listener = z.strictObject({
+  events: z.union([z.string(), z.array(z.string())]),
+  listener: part<object>(),
+});
 const eventManager = z.strictObject({
   subscribers: z.array(part<EntitySubscriberInterface<unknown>>()).optional(),
   listeners: z.array(listener).optional(),
@@ -101,7 +128,8 @@ const entityManager = z.strictObject({
   event_manager: z.string().optional(),
 });
 
-const byKey = <Section extends z.ZodType>(section: Section) => z.record(z.string(), section).optional();
+const byKey = <Section extends z.ZodType>(section: Section) =>
+  z.record(z.string(), section).optional();
 
 export const doctrineSection = z.strictObject({
   entity_manager: byKey(entityManager),

@@ -25,7 +25,10 @@ export async function transactional<T>(
   { isolation, retries = 3 }: TransactionOptions = {},
 ): Promise<T> {
   if (!Number.isInteger(retries) || retries < 0) {
-    throw new BundleError('ARGUMENT_INVALID', `transactional() takes "retries" as a whole number from 0, not ${String(retries)}.`);
+    throw new BundleError(
+      'ARGUMENT_INVALID',
+      `transactional() takes "retries" as a whole number from 0, not ${String(retries)}.`,
+    );
   }
   const work = async (manager: EntityManager): Promise<T> => fn(manager);
   const attempts = inTransaction(em) ? 1 : retries + 1;
@@ -46,12 +49,20 @@ export async function transactional<T>(
  */
 export function afterCommit(em: EntityManager, callback: () => unknown): void {
   const runtime = runtimeOf(em);
-  if (!runtime) throw new BundleError('ARGUMENT_INVALID', 'afterCommit() needs a manager made by EntityManagerFactory.');
+  if (!runtime)
+    throw new BundleError(
+      'ARGUMENT_INVALID',
+      'afterCommit() needs a manager made by EntityManagerFactory.',
+    );
   const session = sessionOf(em);
   const scope = session?.currentScope();
-  if (!session || !scope || session.runner.depth === 0) return void runCallbacks(runtime, [callback]);
+  if (!session || !scope || session.runner.depth === 0)
+    return void runCallbacks(runtime, [callback]);
   // While the scope is busy, a deeper savepoint belongs to other work.
-  session.ledger.afterCommit(scope.busy && scope.kind === 'transaction' ? scope.depth : session.runner.depth, callback);
+  session.ledger.afterCommit(
+    scope.busy && scope.kind === 'transaction' ? scope.depth : session.runner.depth,
+    callback,
+  );
 }
 
 /** Whether work on `em` is part of a transaction here. */

@@ -34,7 +34,10 @@ type RunnerClass<Runner> = new (...args: any[]) => Runner;
 export function guarded(Base: RunnerClass<PlatformRunner>): RunnerClass<GuardedRunner> {
   return class extends Base {
     declare transactionDepth: number;
-    readonly session: Session = new Session(this, (this.dataSource as unknown as { runtime: Runtime }).runtime);
+    readonly session: Session = new Session(
+      this,
+      (this.dataSource as unknown as { runtime: Runtime }).runtime,
+    );
 
     get depth(): number {
       return this.transactionDepth;

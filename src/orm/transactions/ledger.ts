@@ -19,7 +19,8 @@ export class Ledger {
 
   committed(level: number): void {
     for (const entry of this.#waiting) entry.level = Math.min(entry.level, level - 1);
-    if (level === 1) this.#committed.push(...this.#waiting.splice(0).map(({ callback }) => callback));
+    if (level === 1)
+      this.#committed.push(...this.#waiting.splice(0).map(({ callback }) => callback));
   }
 
   rolledBack(level: number): void {

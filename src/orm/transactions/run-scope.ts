@@ -15,11 +15,17 @@ export function ambientSession(dataSource: DataSource): Session | undefined {
 
 /** The connection that `em` is bound to, or has joined. */
 export function sessionOf(em: EntityManager): Session | undefined {
-  return em === em.dataSource.manager ? ambientSession(em.dataSource) : (em.queryRunner as GuardedRunner | undefined)?.session;
+  return em === em.dataSource.manager
+    ? ambientSession(em.dataSource)
+    : (em.queryRunner as GuardedRunner | undefined)?.session;
 }
 
 /** Runs `work` in a new scope, in its turn on the manager's connection, or on one borrowed for it. */
-export async function inNewScope<T>(em: EntityManager, kind: ScopeKind, work: (scope: Scope) => Promise<T>): Promise<T> {
+export async function inNewScope<T>(
+  em: EntityManager,
+  kind: ScopeKind,
+  work: (scope: Scope) => Promise<T>,
+): Promise<T> {
   const joined = sessionOf(em);
   const session = joined ?? (em.dataSource.createQueryRunner('master') as GuardedRunner).session;
   const parent = joined?.currentScope();
@@ -42,7 +48,8 @@ export async function inNewScope<T>(em: EntityManager, kind: ScopeKind, work: (s
   } finally {
     // First the connection goes back, so that callbacks can use it even in a pool of one.
     if (!joined) await session.release();
-    if (session.scopes.length === 0) await runCallbacks(session.runtime, session.ledger.takeCommittedCallbacks());
+    if (session.scopes.length === 0)
+      await runCallbacks(session.runtime, session.ledger.takeCommittedCallbacks());
   }
 }
 
@@ -56,7 +63,8 @@ export function runOperation<T>(em: EntityManager, operation: () => Promise<T>):
     } catch (error) {
       await scope.idle().catch(() => undefined);
       // Catching the error and committing would store half an entity.
-      if (scope.depth > 0 && session.writeCount > writesBefore && scope.live() !== 'ended') session.ledger.markDamaged(error, scope.depth);
+      if (scope.depth > 0 && session.writeCount > writesBefore && scope.live() !== 'ended')
+        session.ledger.markDamaged(error, scope.depth);
       throw error;
     } finally {
       if (scope.busy) await scope.idle();

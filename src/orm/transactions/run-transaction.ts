@@ -8,7 +8,12 @@ import type { Session } from './session.js';
 
 export type Work<T> = (manager: EntityManager) => T | Promise<T>;
 
-const WEAKEST_FIRST: Isolation[] = ['READ UNCOMMITTED', 'READ COMMITTED', 'REPEATABLE READ', 'SERIALIZABLE'];
+const WEAKEST_FIRST: Isolation[] = [
+  'READ UNCOMMITTED',
+  'READ COMMITTED',
+  'REPEATABLE READ',
+  'SERIALIZABLE',
+];
 const USUAL_ISOLATION: Record<Platform, Isolation> = {
   mysql: 'REPEATABLE READ',
   mariadb: 'REPEATABLE READ',
@@ -17,7 +22,11 @@ const USUAL_ISOLATION: Record<Platform, Isolation> = {
 };
 
 /** Runs `work` in a transaction, or in a savepoint of the one that is open. */
-export function runTransaction<T>(em: EntityManager, isolation: Isolation | undefined, work: Work<T>): Promise<T> {
+export function runTransaction<T>(
+  em: EntityManager,
+  isolation: Isolation | undefined,
+  work: Work<T>,
+): Promise<T> {
   return inNewScope(em, 'transaction', async (scope) => {
     const { session } = scope;
     if (isolation && scope.depth > 0) assertIsolated(session, isolation);
@@ -49,6 +58,10 @@ function close(scope: Scope, step: () => Promise<void>): Promise<void> {
 
 function assertIsolated({ levels, runner }: Session, wanted: Isolation): void {
   const { dataSource } = runner;
-  const current = levels.isolation ?? (dataSource.options.isolationLevel as Isolation | undefined) ?? USUAL_ISOLATION[platformOf(dataSource)];
-  if (WEAKEST_FIRST.indexOf(wanted) > WEAKEST_FIRST.indexOf(current)) throw isolationRefused(wanted, current);
+  const current =
+    levels.isolation ??
+    (dataSource.options.isolationLevel as Isolation | undefined) ??
+    USUAL_ISOLATION[platformOf(dataSource)];
+  if (WEAKEST_FIRST.indexOf(wanted) > WEAKEST_FIRST.indexOf(current))
+    throw isolationRefused(wanted, current);
 }

@@ -73,7 +73,11 @@ export class Scope {
 }
 
 /** Runs a step whose subscribers may use the connection, even when the work around them is waiting or has ended. */
-export async function withHooks<T>(session: Session, parent: Scope | undefined, step: () => Promise<T>): Promise<T> {
+export async function withHooks<T>(
+  session: Session,
+  parent: Scope | undefined,
+  step: () => Promise<T>,
+): Promise<T> {
   const hooks = new Scope(session, 'hooks', parent);
   try {
     return await hooks.enter(step);

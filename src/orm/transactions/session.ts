@@ -2,7 +2,13 @@ import { isConnectionLost, wasNeverSent } from '../database-errors.js';
 import { isMysqlFamily, platformOf } from '../platform.js';
 import type { Runtime } from '../runtime.js';
 import { runCallbacks } from './callbacks.js';
-import { commitOutcomeUnknown, controlRefused, implicitCommitRefused, transactionAborted, transactionEnded } from './errors.js';
+import {
+  commitOutcomeUnknown,
+  controlRefused,
+  implicitCommitRefused,
+  transactionAborted,
+  transactionEnded,
+} from './errors.js';
 import type { GuardedRunner } from './guarded-runner.js';
 import { Ledger } from './ledger.js';
 import { Levels } from './levels.js';
@@ -36,8 +42,13 @@ export class Session {
     let ambient = this.runtime.ambient.scope;
     while (ambient && ambient.session !== this) ambient = ambient.enclosing;
     const live = ambient?.live();
-    if (live === 'ended' || (this.borrowed && this.scopes.length === 0 && !live)) throw transactionEnded();
-    return live ?? this.scopes.findLast(({ kind }) => kind === 'transaction') ?? (this.borrowed ? (this.scopes[0] as Scope) : this.#baseScope());
+    if (live === 'ended' || (this.borrowed && this.scopes.length === 0 && !live))
+      throw transactionEnded();
+    return (
+      live ??
+      this.scopes.findLast(({ kind }) => kind === 'transaction') ??
+      (this.borrowed ? (this.scopes[0] as Scope) : this.#baseScope())
+    );
   }
 
   assertUsable(scope: Scope): void {
@@ -47,7 +58,8 @@ export class Session {
 
   async execute(sql: string, parameters: unknown, structured?: boolean): Promise<unknown> {
     const kind = statementKind(sql);
-    if (this.levels.steering && (kind === 'control' || kind === 'savepoint')) return this.#send(kind, sql, parameters, structured);
+    if (this.levels.steering && (kind === 'control' || kind === 'savepoint'))
+      return this.#send(kind, sql, parameters, structured);
     const scope = this.currentScope();
     const send = (): Promise<unknown> => {
       this.assertUsable(scope);
@@ -56,7 +68,9 @@ export class Session {
     };
     if (kind === 'read') return send();
     // A subscriber that sends a statement of its own must not wait for the one it was called for.
-    const watched = this.runner.dataSource.subscribers.some((subscriber) => subscriber.beforeQuery ?? subscriber.afterQuery);
+    const watched = this.runner.dataSource.subscribers.some(
+      (subscriber) => subscriber.beforeQuery ?? subscriber.afterQuery,
+    );
     return scope.inTurn(watched ? () => withHooks(this, scope, send) : send);
   }
 
@@ -70,10 +84,12 @@ export class Session {
   }
 
   async endByHand(step: () => Promise<void>): Promise<void> {
-    const ownsLevel = ({ kind, state, depth }: Scope): boolean => kind === 'transaction' && state === 'open' && depth >= this.runner.depth;
+    const ownsLevel = ({ kind, state, depth }: Scope): boolean =>
+      kind === 'transaction' && state === 'open' && depth >= this.runner.depth;
     if (this.scopes.some(ownsLevel)) throw controlRefused();
     await this.byHand(step);
-    if (this.scopes.length === 0) await runCallbacks(this.runtime, this.ledger.takeCommittedCallbacks());
+    if (this.scopes.length === 0)
+      await runCallbacks(this.runtime, this.ledger.takeCommittedCallbacks());
   }
 
   /** Waits for the statements that are under way. */
@@ -83,7 +99,8 @@ export class Session {
 
   /** Tells the cache what has been committed. */
   async publishWrites(): Promise<void> {
-    if (this.ledger.writes.length > 0) await this.runtime.tableCache?.invalidate(this.ledger.writes.splice(0));
+    if (this.ledger.writes.length > 0)
+      await this.runtime.tableCache?.invalidate(this.ledger.writes.splice(0));
   }
 
   /** Returns the connection to the pool, never in the middle of a transaction. */
@@ -105,18 +122,25 @@ export class Session {
     // Migrations run on a held connection, and expect what MySQL does.
     const guarding = this.scopes.length > 0 && this.runner.depth > 0 && !this.runner.held;
     if (kind === 'control' && guarding) throw controlRefused();
-    if (guarding && isMysqlFamily(platformOf(this.runner.dataSource))) throw implicitCommitRefused();
+    if (guarding && isMysqlFamily(platformOf(this.runner.dataSource)))
+      throw implicitCommitRefused();
     if (kind === 'control' || /^\s*(?:LOCK|FLUSH)\b/i.test(sql)) this.#leftOpen = true;
   }
 
-  async #send(kind: StatementKind, sql: string, parameters: unknown, structured?: boolean): Promise<unknown> {
+  async #send(
+    kind: StatementKind,
+    sql: string,
+    parameters: unknown,
+    structured?: boolean,
+  ): Promise<unknown> {
     const { observers, route } = this.runtime.ambient;
     const start = observers ? performance.now() : 0;
     const writes = changesData(kind);
     const commits = this.runner.depth === 0 ? writes : kind === 'control' && sql === 'COMMIT';
     if (writes) route?.noteWrite();
     // A transaction of the user's own SQL commits where we cannot tell what it wrote.
-    if (this.runtime.tableCache && (writes || (kind === 'control' && !this.levels.steering))) this.ledger.writes.push(sql);
+    if (this.runtime.tableCache && (writes || (kind === 'control' && !this.levels.steering)))
+      this.ledger.writes.push(sql);
     let failure: unknown;
     this.#running++;
     try {
@@ -126,8 +150,11 @@ export class Session {
     } catch (error) {
       throw (failure = await this.#failed(error, commits));
     } finally {
-      if (--this.#running === 0 && this.#drained.length > 0) for (const resume of this.#drained.splice(0)) resume();
-      if (observers) for (const observe of observers) observe({ sql, parameters, milliseconds: performance.now() - start, error: failure });
+      if (--this.#running === 0 && this.#drained.length > 0)
+        for (const resume of this.#drained.splice(0)) resume();
+      if (observers)
+        for (const observe of observers)
+          observe({ sql, parameters, milliseconds: performance.now() - start, error: failure });
       if (this.runner.depth === 0 && this.ledger.writes.length > 0) await this.publishWrites();
     }
   }
@@ -136,7 +163,8 @@ export class Session {
     const { runner, ledger } = this;
     const lost = isConnectionLost(error);
     const damage = lost ? 'all' : runner.damageFrom(error);
-    if (runner.depth > 0 && damage !== 'none') ledger.markDamaged(error, damage === 'all' ? 0 : runner.depth);
+    if (runner.depth > 0 && damage !== 'none')
+      ledger.markDamaged(error, damage === 'all' ? 0 : runner.depth);
     if (!lost || !commits || wasNeverSent(error)) return error;
     await this.publishWrites();
     return commitOutcomeUnknown(error);

@@ -19,7 +19,10 @@ const KINDS: [RegExp, StatementKind][] = [
   [/^(?:SHOW|EXPLAIN(?!\s+\(?ANALYZE)|DESCRIBE|DESC|VALUES|TABLE)\b/i, 'read'],
   [/^(?:SET(?!\s+STATEMENT\b)|PRAGMA|USE)\b/i, 'session'],
   [/^(?:CREATE|DROP)\s+(?:OR\s+REPLACE\s+)?TEMP(?:ORARY)?\b/i, 'session'],
-  [/^(?:ALTER|CREATE|DROP|RENAME|TRUNCATE|GRANT|REVOKE|LOCK|ANALYZE|OPTIMIZE|REPAIR|CHECK|FLUSH)\b/i, 'schema'],
+  [
+    /^(?:ALTER|CREATE|DROP|RENAME|TRUNCATE|GRANT|REVOKE|LOCK|ANALYZE|OPTIMIZE|REPAIR|CHECK|FLUSH)\b/i,
+    'schema',
+  ],
 ];
 
 export function withoutLeadingComments(sql: string): string {
@@ -28,8 +31,10 @@ export function withoutLeadingComments(sql: string): string {
 
 export function statementKind(sql: string): StatementKind {
   const text = sql.startsWith('SELECT ') ? sql : withoutLeadingComments(sql);
-  if (/^SELECT\b/i.test(text)) return LOCKING.test(text.slice(-LOCK_CLAUSE_LENGTH)) ? 'session' : 'read';
-  if (/^WITH\b/i.test(text)) return /\b(?:INSERT|UPDATE|DELETE|MERGE)\b/i.test(text) ? 'write' : 'read';
+  if (/^SELECT\b/i.test(text))
+    return LOCKING.test(text.slice(-LOCK_CLAUSE_LENGTH)) ? 'session' : 'read';
+  if (/^WITH\b/i.test(text))
+    return /\b(?:INSERT|UPDATE|DELETE|MERGE)\b/i.test(text) ? 'write' : 'read';
   return KINDS.find(([pattern]) => pattern.test(text))?.[1] ?? 'write';
 }
 

@@ -11,7 +11,10 @@ export interface RowSource {
 
 /** A table's rows as they are before the plan. */
 export function presentRows(table: string, keyColumns: string[], dialect: Dialect): RowSource {
-  return { from: dialect.quoteTable(table), keys: keyColumns.map(dialect.quote).join(', ') || '1 AS no_key' };
+  return {
+    from: dialect.quoteTable(table),
+    keys: keyColumns.map(dialect.quote).join(', ') || '1 AS no_key',
+  };
 }
 
 /**
@@ -23,12 +26,18 @@ export function futureRows(pair: TablePair, names: string[], dialect: Dialect): 
   const keyColumns = pair.from.primaryKey.columns;
   const present = presentRows(pair.origin, keyColumns, dialect);
   const columns = withInputs(pair, names);
-  const isComputedAnew = (column: Column): boolean => column.generated !== undefined && !pair.sources.has(column.name);
-  const values = columns.filter((column) => !isComputedAnew(column)).map((column) => [futureValue(pair, column, dialect), quote(column.name)]);
-  if (values.length === columns.length && values.every(([value, name]) => value === name)) return present;
+  const isComputedAnew = (column: Column): boolean =>
+    column.generated !== undefined && !pair.sources.has(column.name);
+  const values = columns
+    .filter((column) => !isComputedAnew(column))
+    .map((column) => [futureValue(pair, column, dialect), quote(column.name)]);
+  if (values.length === columns.length && values.every(([value, name]) => value === name))
+    return present;
 
   const keys = keyColumns.map((name) => [quote(name), quote(`key:${name}`)]);
-  const list = [...keys, ...values].map(([value, name]) => (value === name ? name : `${value} AS ${name}`));
+  const list = [...keys, ...values].map(([value, name]) =>
+    value === name ? name : `${value} AS ${name}`,
+  );
   let from = `(SELECT ${list.join(', ') || '1 AS no_key'} FROM ${present.from})`;
   for (const column of columns.filter(isComputedAnew)) {
     from = `(SELECT r.*, ${dialect.storedAs(column, `(${column.generated!.expression})`)} AS ${quote(column.name)} FROM ${from} AS r)`;
@@ -50,7 +59,11 @@ export function isRevalued(pair: TablePair, name: string, dialect: Dialect): boo
 
 function futureValue(pair: TablePair, column: Column, dialect: Dialect): string {
   const old = sourceOf(pair, column.name);
-  if (!old) return dialect.storedAs(column, column.default ?? (column.nullable ? undefined : dialect.inventedValue(column)) ?? 'NULL');
+  if (!old)
+    return dialect.storedAs(
+      column,
+      column.default ?? (column.nullable ? undefined : dialect.inventedValue(column)) ?? 'NULL',
+    );
   const value = dialect.quote(old.name);
   return sameStorage(old, column) ? value : (dialect.convert(old, column, value).value ?? value);
 }
@@ -63,7 +76,8 @@ function withInputs(pair: TablePair, names: string[]): Column[] {
     const column = columnOf(pair.to, name);
     if (!column || visited.has(name)) return;
     visited.add(name);
-    if (column.generated && !pair.sources.has(name)) columnsIn(pair, column.generated.expression).forEach(visit);
+    if (column.generated && !pair.sources.has(name))
+      columnsIn(pair, column.generated.expression).forEach(visit);
     ordered.push(column);
   }
   names.forEach(visit);

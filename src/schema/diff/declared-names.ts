@@ -5,7 +5,10 @@ import type { ColumnMetadata } from '../dialect.js';
 type Relation = EntityMetadata['relations'][number];
 type Embedded = EntityMetadata['embeddeds'][number];
 
-type Property = Pick<Relation, 'entityMetadata' | 'embeddedMetadata' | 'propertyName' | 'propertyPath'> & { target?: unknown };
+type Property = Pick<
+  Relation,
+  'entityMetadata' | 'embeddedMetadata' | 'propertyName' | 'propertyPath'
+> & { target?: unknown };
 
 /** Other declared renames, from which the former names of junction tables and join columns follow. */
 export interface KnownNames {
@@ -23,24 +26,37 @@ export class DeclaredNames {
     this.#explicit = explicit;
     for (const listed of Object.values(entities[0]?.dataSource.options.entities ?? [])) {
       const { options } = listed as Partial<EntitySchema>;
-      if (typeof listed === 'object' && options) this.#schemas.set(options.target ?? options.name, formerNamesOf(listed));
+      if (typeof listed === 'object' && options)
+        this.#schemas.set(options.target ?? options.name, formerNamesOf(listed));
     }
     for (const relation of entities.flatMap((entity) => entity.ownerManyToManyRelations)) {
-      if (relation.junctionEntityMetadata) this.#junctions.set(relation.junctionEntityMetadata, relation);
+      if (relation.junctionEntityMetadata)
+        this.#junctions.set(relation.junctionEntityMetadata, relation);
     }
   }
 
   /** Candidates, without a schema or database. */
   table(entity: EntityMetadata): string[] {
     const { namingStrategy, options } = entity.dataSource;
-    const prefixed = (name: string): string => (options.entityPrefix ? namingStrategy.prefixTableName(options.entityPrefix, name) : name);
+    const prefixed = (name: string): string =>
+      options.entityPrefix ? namingStrategy.prefixTableName(options.entityPrefix, name) : name;
     const relation = this.#junctions.get(entity);
-    const names = relation ? this.#junction(relation) : this.#declaredTable(entity).flatMap((name) => [name, namingStrategy.tableName(name, undefined)]);
+    const names = relation
+      ? this.#junction(relation)
+      : this.#declaredTable(entity).flatMap((name) => [
+          name,
+          namingStrategy.tableName(name, undefined),
+        ]);
     return [...this.#explicit.table(entity), ...names.flatMap((name) => [prefixed(name), name])];
   }
 
   column(column: ColumnMetadata): string[] {
-    return [...this.#explicit.column(column), ...(column.entityMetadata.isJunction ? this.#junctionColumn(column) : this.#ownColumn(column))];
+    return [
+      ...this.#explicit.column(column),
+      ...(column.entityMetadata.isJunction
+        ? this.#junctionColumn(column)
+        : this.#ownColumn(column)),
+    ];
   }
 
   #ownColumn(column: ColumnMetadata): string[] {
@@ -49,17 +65,30 @@ export class DeclaredNames {
     const declared = this.#declaredProperty(column);
     const prefixes = this.#prefixes(column.embeddedMetadata);
     const own = [
-      ...prefixes.slice(1).map((former) => namingStrategy.columnName(column.propertyName, column.givenDatabaseName, former)),
-      ...declared.flatMap((name) => [...prefixes.map((each) => namingStrategy.columnName(name, undefined, each)), name]),
+      ...prefixes
+        .slice(1)
+        .map((former) =>
+          namingStrategy.columnName(column.propertyName, column.givenDatabaseName, former),
+        ),
+      ...declared.flatMap((name) => [
+        ...prefixes.map((each) => namingStrategy.columnName(name, undefined, each)),
+        name,
+      ]),
     ];
     if (!relation || !parent) return own;
 
     const formerRelations = this.#declaredProperty(relation);
     const derived = [relation.propertyName, ...formerRelations].flatMap((name) =>
-      [parent.propertyName, ...this.#parentNames(parent)].map((key) => namingStrategy.joinColumnName(name, key)),
+      [parent.propertyName, ...this.#parentNames(parent)].map((key) =>
+        namingStrategy.joinColumnName(name, key),
+      ),
     );
     const isDerived = column.databaseName === derived[0];
-    return [...own, ...formerRelations, ...(isDerived || formerRelations.length > 0 ? derived : [])];
+    return [
+      ...own,
+      ...formerRelations,
+      ...(isDerived || formerRelations.length > 0 ? derived : []),
+    ];
   }
 
   /** What the columns of an embeddable may have started with, the present prefixes first. */
@@ -68,8 +97,16 @@ export class DeclaredNames {
     const parent = embedded.parentEmbeddedMetadata;
     const present = embedded.parentPrefixes.slice(parent?.parentPrefixes.length ?? 0);
     const { entityMetadata, propertyName, propertyPath } = embedded;
-    const former = this.#declaredProperty({ entityMetadata, embeddedMetadata: parent, propertyName, propertyPath });
-    return this.#prefixes(parent).flatMap((outer) => [[...outer, ...present], ...former.map((name) => [...outer, name])]);
+    const former = this.#declaredProperty({
+      entityMetadata,
+      embeddedMetadata: parent,
+      propertyName,
+      propertyPath,
+    });
+    return this.#prefixes(parent).flatMap((outer) => [
+      [...outer, ...present],
+      ...former.map((name) => [...outer, name]),
+    ]);
   }
 
   #junction(relation: Relation): string[] {
@@ -78,7 +115,12 @@ export class DeclaredNames {
     const derived = this.#bareNames(relation.entityMetadata).flatMap((owner) =>
       this.#bareNames(relation.inverseEntityMetadata).flatMap((inverse) =>
         [relation.propertyPath, ...declared].map((property) =>
-          namingStrategy.joinTableName(owner, inverse, property, relation.inverseRelation?.propertyName ?? ''),
+          namingStrategy.joinTableName(
+            owner,
+            inverse,
+            property,
+            relation.inverseRelation?.propertyName ?? '',
+          ),
         ),
       ),
     );
@@ -92,14 +134,18 @@ export class DeclaredNames {
     if (!parent) return [];
     const isOwner = column.entityMetadata.ownerColumns.includes(column);
     const derive = (table: string, property: string, name: string): string =>
-      isOwner ? namingStrategy.joinTableColumnName(table, property, name) : namingStrategy.joinTableInverseColumnName(table, property, name);
+      isOwner
+        ? namingStrategy.joinTableColumnName(table, property, name)
+        : namingStrategy.joinTableInverseColumnName(table, property, name);
     const derived = this.#bareNames(parent.entityMetadata).flatMap((table) => [
       derive(table, parent.propertyName, parent.databaseName),
       ...this.#parentNames(parent).map((name) => derive(table, name, name)),
     ]);
     if (column.databaseName === derived[0]) return derived;
     // Both columns of a junction from a table to itself get a number.
-    const numbered = derived.map((name) => namingStrategy.joinTableColumnDuplicationPrefix(name, isOwner ? 1 : 2));
+    const numbered = derived.map((name) =>
+      namingStrategy.joinTableColumnDuplicationPrefix(name, isOwner ? 1 : 2),
+    );
     return column.databaseName === numbered[0] ? numbered : [];
   }
 
@@ -111,7 +157,10 @@ export class DeclaredNames {
   #bareNames(entity: EntityMetadata): string[] {
     const prefix = entity.dataSource.options.entityPrefix ?? '';
     const former = this.#junctions.has(entity) ? [] : this.table(entity);
-    return [entity.tableNameWithoutPrefix, ...former.map((name) => (name.startsWith(prefix) ? name.slice(prefix.length) : name))];
+    return [
+      entity.tableNameWithoutPrefix,
+      ...former.map((name) => (name.startsWith(prefix) ? name.slice(prefix.length) : name)),
+    ];
   }
 
   #declaredTable(entity: EntityMetadata): string[] {
@@ -123,7 +172,11 @@ export class DeclaredNames {
     const inSchema = this.#schemas.get(entity.target)?.properties.get(member.propertyPath);
     if (inSchema) return inSchema;
     for (const start of embedded ? [embedded.type] : [entity.target, member.target]) {
-      for (let holder: unknown = start; typeof holder === 'function'; holder = Object.getPrototypeOf(holder)) {
+      for (
+        let holder: unknown = start;
+        typeof holder === 'function';
+        holder = Object.getPrototypeOf(holder)
+      ) {
         const names = formerNamesOf(holder)?.properties.get(member.propertyName);
         if (names) return names;
       }

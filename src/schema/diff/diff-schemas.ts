@@ -30,22 +30,33 @@ const ORDER: (StepKind | 'drop-computed' | 'add-computed')[] = [
 ];
 
 /** Every change from the current schema to the wanted one, in running order. */
-export function diffSchemas(comparison: Comparison, { current, wanted, dropping, dialect }: Pairing): Change[] {
+export function diffSchemas(
+  comparison: Comparison,
+  { current, wanted, dropping, dialect }: Pairing,
+): Change[] {
   const within = new Map<string, Change[]>();
-  for (const [name, pair] of comparison.pairs) if (pair.managed) within.set(name, tableChanges(pair, dialect));
+  for (const [name, pair] of comparison.pairs)
+    if (pair.managed) within.set(name, tableChanges(pair, dialect));
   const changes: Change[] = [
     ...[...within.values()].flat(),
-    ...comparison.dropped.map((definition): Change => ({ kind: 'drop-table', table: definition.name, definition })),
+    ...comparison.dropped.map((definition): Change => ({
+      kind: 'drop-table',
+      table: definition.name,
+      definition,
+    })),
     ...comparison.created.map((definition): Change => {
       const obstacle = nameClash(definition.name, current.views, dropping, 'view');
       return { kind: 'create-table', table: definition.name, definition, obstacle };
     }),
     ...foreignKeyChanges(comparison, within, dialect),
   ];
-  return [...changes, ...viewChanges(current, wanted, dropping, changes)].sort((a, b) => rank(a) - rank(b));
+  return [...changes, ...viewChanges(current, wanted, dropping, changes)].sort(
+    (a, b) => rank(a) - rank(b),
+  );
 }
 
 function rank(change: Change): number {
-  if ('column' in change && change.column.generated) return ORDER.indexOf(change.kind === 'add-column' ? 'add-computed' : 'drop-computed');
+  if ('column' in change && change.column.generated)
+    return ORDER.indexOf(change.kind === 'add-column' ? 'add-computed' : 'drop-computed');
   return ORDER.indexOf(change.kind);
 }

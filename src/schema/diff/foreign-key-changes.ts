@@ -1,20 +1,38 @@
 import type { Change } from '../changes.js';
 import type { Dialect } from '../dialect.js';
 import { columnOf, leadsWith, sameStorage, type ForeignKey, type Table } from '../model.js';
-import { canBackKey, newNameOf, sameColumns, sourceOf, type Comparison, type TablePair } from './pair-tables.js';
+import {
+  canBackKey,
+  newNameOf,
+  sameColumns,
+  sourceOf,
+  type Comparison,
+  type TablePair,
+} from './pair-tables.js';
 
 /**
  * Foreign keys that are new, gone or different, and those that must step aside while their columns or
  * indexes change. `within` has each table's other changes.
  */
-export function foreignKeyChanges(comparison: Comparison, within: Map<string, Change[]>, dialect: Dialect): Change[] {
+export function foreignKeyChanges(
+  comparison: Comparison,
+  within: Map<string, Change[]>,
+  dialect: Dialect,
+): Change[] {
   const changes: Change[] = [];
   const add = (table: Table, key: ForeignKey, temporary = false): void => {
-    changes.push({ kind: 'add-foreign-key', table: table.name, key, temporary, obstacle: obstacleTo(key, table, comparison, dialect) });
+    changes.push({
+      kind: 'add-foreign-key',
+      table: table.name,
+      key,
+      temporary,
+      obstacle: obstacleTo(key, table, comparison, dialect),
+    });
   };
 
   for (const table of comparison.dropped) {
-    for (const key of table.foreignKeys) changes.push({ kind: 'drop-foreign-key', table: table.name, key });
+    for (const key of table.foreignKeys)
+      changes.push({ kind: 'drop-foreign-key', table: table.name, key });
   }
   for (const table of comparison.created) for (const key of table.foreignKeys) add(table, key);
 
@@ -24,12 +42,16 @@ export function foreignKeyChanges(comparison: Comparison, within: Map<string, Ch
     for (const declared of pair.to.foreignKeys) {
       const parent = comparison.pairs.get(declared.parent);
       const old = pair.from.foreignKeys.find(({ name }) => name === declared.name);
-      const key = old?.parentColumns === declared.parentColumns ? followParent(declared, parent) : declared;
+      const key =
+        old?.parentColumns === declared.parentColumns ? followParent(declared, parent) : declared;
       // A key whose parent is missing from the model points to another database.
       const isParentDropped = comparison.dropped.some(({ name }) => name === key.parent);
       if (!old || isParentDropped || !sameKey(old, key, pair, parent, dialect)) {
         add(pair.to, key);
-      } else if (isDisturbed(pair, key.columns, within, dialect, true) || isDisturbed(parent, key.parentColumns, within, dialect, false)) {
+      } else if (
+        isDisturbed(pair, key.columns, within, dialect, true) ||
+        isDisturbed(parent, key.parentColumns, within, dialect, false)
+      ) {
         returning.add(old);
         add(pair.to, key, true);
       } else {
@@ -37,7 +59,13 @@ export function foreignKeyChanges(comparison: Comparison, within: Map<string, Ch
       }
     }
     for (const key of pair.from.foreignKeys) {
-      if (!kept.has(key)) changes.push({ kind: 'drop-foreign-key', table: pair.to.name, key, temporary: returning.has(key) });
+      if (!kept.has(key))
+        changes.push({
+          kind: 'drop-foreign-key',
+          table: pair.to.name,
+          key,
+          temporary: returning.has(key),
+        });
     }
   }
   return changes;
@@ -45,10 +73,18 @@ export function foreignKeyChanges(comparison: Comparison, within: Map<string, Ch
 
 /** A key that no entity declares follows the renames in the table it points to. */
 function followParent(key: ForeignKey, parent: TablePair | undefined): ForeignKey {
-  return parent ? { ...key, parentColumns: key.parentColumns.map((name) => newNameOf(parent, name) ?? name) } : key;
+  return parent
+    ? { ...key, parentColumns: key.parentColumns.map((name) => newNameOf(parent, name) ?? name) }
+    : key;
 }
 
-function sameKey(old: ForeignKey, key: ForeignKey, pair: TablePair, parent: TablePair | undefined, dialect: Dialect): boolean {
+function sameKey(
+  old: ForeignKey,
+  key: ForeignKey,
+  pair: TablePair,
+  parent: TablePair | undefined,
+  dialect: Dialect,
+): boolean {
   return (
     old.parent === key.parent &&
     sameColumns(pair, old.columns, key.columns) &&
@@ -60,7 +96,13 @@ function sameKey(old: ForeignKey, key: ForeignKey, pair: TablePair, parent: Tabl
 }
 
 /** Whether one end of a key changes in a way that the server refuses while the key exists. */
-function isDisturbed(pair: TablePair | undefined, columns: string[], within: Map<string, Change[]>, dialect: Dialect, isChild: boolean): boolean {
+function isDisturbed(
+  pair: TablePair | undefined,
+  columns: string[],
+  within: Map<string, Change[]>,
+  dialect: Dialect,
+  isChild: boolean,
+): boolean {
   const changes = (pair && within.get(pair.to.name)) ?? [];
   if (!pair || changes.length === 0) return false;
   const { indexesForeignKeys } = dialect.traits;
@@ -68,40 +110,67 @@ function isDisturbed(pair: TablePair | undefined, columns: string[], within: Map
     const old = sourceOf(pair, name);
     const column = columnOf(pair.to, name);
     if (!old || !column || old.name !== name || !sameStorage(old, column)) return true;
-    return indexesForeignKeys && (old.nullable !== column.nullable || old.autoIncrement !== column.autoIncrement);
+    return (
+      indexesForeignKeys &&
+      (old.nullable !== column.nullable || old.autoIncrement !== column.autoIncrement)
+    );
   });
   if (isColumnChanged || (isChild && !indexesForeignKeys)) return isColumnChanged;
 
   const before = columns.map((name) => pair.sources.get(name)!);
   return changes.some((change) => {
-    if (change.kind === 'change-primary-key') return leadsWith(change.from.columns, before) || leadsWith(change.to.columns, columns);
+    if (change.kind === 'change-primary-key')
+      return leadsWith(change.from.columns, before) || leadsWith(change.to.columns, columns);
     if (change.kind === 'change-table') return change.from.engine !== change.to.engine;
     if (change.kind !== 'drop-index' || !canBackKey(change.index, before)) return false;
-    const isDropped = (name: string): boolean => changes.some((other) => other.kind === 'drop-index' && other.index.name === name);
-    const hasOther = pair.from.indexes.some((index) => !isDropped(index.name) && canBackKey(index, before));
+    const isDropped = (name: string): boolean =>
+      changes.some((other) => other.kind === 'drop-index' && other.index.name === name);
+    const hasOther = pair.from.indexes.some(
+      (index) => !isDropped(index.name) && canBackKey(index, before),
+    );
     return !isChild || !(hasOther || leadsWith(pair.from.primaryKey.columns, before));
   });
 }
 
-function obstacleTo(key: ForeignKey, table: Table, { after, dropped, pairs }: Comparison, dialect: Dialect): string | undefined {
+function obstacleTo(
+  key: ForeignKey,
+  table: Table,
+  { after, dropped, pairs }: Comparison,
+  dialect: Dialect,
+): string | undefined {
   const parent = after.get(key.parent);
   const isManaged = pairs.get(table.name)?.managed ?? true;
-  const remedy = isManaged ? '' : ` The planner leaves ${table.name} alone: map it with an entity, or drop that key first.`;
+  const remedy = isManaged
+    ? ''
+    : ` The planner leaves ${table.name} alone: map it with an entity, or drop that key first.`;
   if (!parent) {
-    const fate = dropped.some(({ name }) => name === key.parent) ? 'would be dropped' : 'does not exist';
+    const fate = dropped.some(({ name }) => name === key.parent)
+      ? 'would be dropped'
+      : 'does not exist';
     return `${table.name} has the foreign key ${key.name} to ${key.parent}, which ${fate}.${remedy}`;
   }
   for (const [position, name] of key.columns.entries()) {
     const parentName = key.parentColumns[position];
     const child = columnOf(table, name);
     const referenced = columnOf(parent, parentName);
-    const why = child && referenced ? dialect.referenceObstacle?.(child, referenced, key) : 'one of the columns does not exist';
-    if (why) return `${table.name}.${name} cannot refer to ${parent.name}.${parentName}: ${why}.${remedy}`;
+    const why =
+      child && referenced
+        ? dialect.referenceObstacle?.(child, referenced, key)
+        : 'one of the columns does not exist';
+    if (why)
+      return `${table.name}.${name} cannot refer to ${parent.name}.${parentName}: ${why}.${remedy}`;
   }
   const { needsUniqueParent, indexesForeignKeys } = dialect.traits;
-  const isKey = [parent.primaryKey, ...parent.indexes.filter(({ unique }) => unique || !needsUniqueParent)]
+  const isKey = [
+    parent.primaryKey,
+    ...parent.indexes.filter(({ unique }) => unique || !needsUniqueParent),
+  ]
     .filter(({ columns }) => !needsUniqueParent || columns.length === key.parentColumns.length)
-    .some(({ columns }) => (indexesForeignKeys ? leadsWith(columns, key.parentColumns) : key.parentColumns.every((name) => columns.includes(name))));
+    .some(({ columns }) =>
+      indexesForeignKeys
+        ? leadsWith(columns, key.parentColumns)
+        : key.parentColumns.every((name) => columns.includes(name)),
+    );
   if (isKey) return undefined;
   return `${table.name} refers to ${parent.name} (${key.parentColumns.join(', ')}), which needs a primary key or unique index on those columns.`;
 }

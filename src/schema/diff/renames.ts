@@ -18,42 +18,64 @@ interface Wanted {
   former: string[];
 }
 
-export function findOrigins(current: Schema, wanted: EntitySchemaModel, renames: Record<string, string>, dialect: Dialect): Origins {
+export function findOrigins(
+  current: Schema,
+  wanted: EntitySchemaModel,
+  renames: Record<string, string>,
+  dialect: Dialect,
+): Origins {
   const { tableRenames, columnRenames } = sortRenames(renames, current, wanted);
   const pathOf = (entity: EntityMetadata): string => dialect.pathOf(entity);
   const explicitColumns = (table: string): [string, string][] => {
     const entity = wanted.entities.get(table);
     const names = [table, ...(entity ? formerPaths(entity) : [])];
-    return columnRenames.filter((rename) => names.includes(rename.table)).map(({ from, to }) => [from, to]);
+    return columnRenames
+      .filter((rename) => names.includes(rename.table))
+      .map(({ from, to }) => [from, to]);
   };
   const declared: DeclaredNames = new DeclaredNames([...wanted.entities.values()], {
     table: (entity) => sourcesOf(tableRenames, pathOf(entity)),
-    column: (column) => (columnRenames.length > 0 ? sourcesOf(explicitColumns(pathOf(column.entityMetadata)), column.databaseName) : []),
+    column: (column) =>
+      columnRenames.length > 0
+        ? sourcesOf(explicitColumns(pathOf(column.entityMetadata)), column.databaseName)
+        : [],
   });
   function formerPaths(entity: EntityMetadata): string[] {
     const namespace = pathOf(entity).slice(0, -entity.tableName.length);
-    return declared.table(entity).map((name) => (name.startsWith(namespace) ? name : namespace + name));
+    return declared
+      .table(entity)
+      .map((name) => (name.startsWith(namespace) ? name : namespace + name));
   }
 
-  const wantedTables = [...wanted.entities].map(([name, entity]) => ({ name, former: formerPaths(entity) }));
+  const wantedTables = [...wanted.entities].map(([name, entity]) => ({
+    name,
+    former: formerPaths(entity),
+  }));
   const available = [...current.tables.keys()].filter((name) => !wanted.unsynchronized.has(name));
   const tables = match(available, wantedTables, dialect.traits.caselessTables);
   verify(tableRenames, 'table', '', available, wantedTables, tables);
 
   const known = wantedTables.flatMap(({ name, former }) => [name, ...former]);
   for (const { table, from } of columnRenames) {
-    if (!known.includes(table)) throw invalidRename(`Cannot rename ${table}.${from}: no entity has the table "${table}".${suggest(table, known)}`);
+    if (!known.includes(table))
+      throw invalidRename(
+        `Cannot rename ${table}.${from}: no entity has the table "${table}".${suggest(table, known)}`,
+      );
   }
 
   function columns(table: string): Map<string, string> {
-    const existing = current.tables.get(tables.get(table) ?? '')?.columns.map(({ name }) => name) ?? [];
+    const existing =
+      current.tables.get(tables.get(table) ?? '')?.columns.map(({ name }) => name) ?? [];
     const metadata = wanted.entities.get(table)?.columns ?? [];
     const wantedColumns = (wanted.tables.get(table)?.columns ?? []).map(({ name }) => ({
       name,
-      former: metadata.filter((column) => column.databaseName === name).flatMap((column) => declared.column(column)),
+      former: metadata
+        .filter((column) => column.databaseName === name)
+        .flatMap((column) => declared.column(column)),
     }));
     const origins = match(existing, wantedColumns, dialect.traits.caselessColumns);
-    if (columnRenames.length > 0) verify(explicitColumns(table), 'column', `${table}.`, existing, wantedColumns, origins);
+    if (columnRenames.length > 0)
+      verify(explicitColumns(table), 'column', `${table}.`, existing, wantedColumns, origins);
     return origins;
   }
   return { tables, columns };
@@ -67,10 +89,17 @@ function sortRenames(renames: Record<string, string>, current: Schema, wanted: S
   const tableRenames: [string, string][] = [];
   const columnRenames: { table: string; from: string; to: string }[] = [];
   for (const [key, to] of Object.entries(renames)) {
-    if (typeof to !== 'string' || !to) throw invalidRename(`The rename of "${key}" needs a new name.`);
+    if (typeof to !== 'string' || !to)
+      throw invalidRename(`The rename of "${key}" needs a new name.`);
     const dot = key.lastIndexOf('.');
-    if (dot < 0 || current.tables.has(key) || (to.includes('.') && wanted.tables.has(to))) tableRenames.push([key, to]);
-    else columnRenames.push({ table: key.slice(0, dot), from: key.slice(dot + 1), to: to.slice(to.lastIndexOf('.') + 1) });
+    if (dot < 0 || current.tables.has(key) || (to.includes('.') && wanted.tables.has(to)))
+      tableRenames.push([key, to]);
+    else
+      columnRenames.push({
+        table: key.slice(0, dot),
+        from: key.slice(dot + 1),
+        to: to.slice(to.lastIndexOf('.') + 1),
+      });
   }
   return { tableRenames, columnRenames };
 }
@@ -84,7 +113,7 @@ function match(existing: string[], wanted: Wanted[], caseless: boolean): Map<str
   const unclaimed = new Map(existing.map((name) => [fold(name), name]));
   const origins = new Map<string, string>();
   const candidates = wanted.filter(({ former }) => former.length > 0);
-  for (let progress = true; progress; ) {
+  for (let progress = true; progress;) {
     progress = false;
     for (const { name, former } of candidates) {
       if (origins.has(name) || unclaimed.has(fold(name))) continue;
@@ -103,22 +132,35 @@ function match(existing: string[], wanted: Wanted[], caseless: boolean): Map<str
 }
 
 /** A rename asked for by name must happen or have happened, or a typing mistake would end in a drop. */
-function verify(renames: [string, string][], noun: string, prefix: string, existing: string[], wanted: Wanted[], origins: Map<string, string>): void {
+function verify(
+  renames: [string, string][],
+  noun: string,
+  prefix: string,
+  existing: string[],
+  wanted: Wanted[],
+  origins: Map<string, string>,
+): void {
   const names = wanted.map(({ name }) => name);
   for (const [from, to] of renames) {
-    const refuse = (why: string): Error => invalidRename(`Cannot rename the ${noun} ${prefix}${from} to ${to}: ${why}`);
+    const refuse = (why: string): Error =>
+      invalidRename(`Cannot rename the ${noun} ${prefix}${from} to ${to}: ${why}`);
     if (!names.includes(to)) {
       const form = noun === 'table' ? ' For a column, write table.old=new.' : '';
       throw refuse(`no entity has a ${noun} "${to}".${suggest(to, names)}${form}`);
     }
     if (!origins.has(to)) {
       const claimed = existing.includes(from);
-      throw refuse(claimed ? 'it is also renamed to something else.' : `the database has no ${noun} "${from}".${suggest(from, existing)}`);
+      throw refuse(
+        claimed
+          ? 'it is also renamed to something else.'
+          : `the database has no ${noun} "${from}".${suggest(from, existing)}`,
+      );
     }
     if (origins.get(to) === from || !existing.includes(from)) continue;
     if (sourcesOf(renames, from).length > 0 && origins.get(from) === from) {
       throw refuse(`both names exist. To swap names, rename one ${noun} to a third name first.`);
     }
-    if (!names.includes(from)) throw refuse(`the database already has a ${noun} "${to}". Drop or rename that one first.`);
+    if (!names.includes(from))
+      throw refuse(`the database already has a ${noun} "${to}". Drop or rename that one first.`);
   }
 }

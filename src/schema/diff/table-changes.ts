@@ -8,17 +8,37 @@ import { newNameOf, sameColumns, sourceOf, type TablePair } from './pair-tables.
 export function tableChanges(pair: TablePair, dialect: Dialect): Change[] {
   const { origin, from, to } = pair;
   const table = to.name;
-  const changes: Change[] = [...columnChanges(pair), ...indexChanges(pair, dialect), ...checkChanges(pair)];
-  const isRenamed = dialect.traits.caselessTables ? origin.toLowerCase() !== table.toLowerCase() : origin !== table;
+  const changes: Change[] = [
+    ...columnChanges(pair),
+    ...indexChanges(pair, dialect),
+    ...checkChanges(pair),
+  ];
+  const isRenamed = dialect.traits.caselessTables
+    ? origin.toLowerCase() !== table.toLowerCase()
+    : origin !== table;
   if (isRenamed) changes.push({ kind: 'rename-table', table, from: origin });
-  if (!sameText(from.comment, to.comment) || from.engine?.toLowerCase() !== to.engine?.toLowerCase() || from.suffix !== to.suffix) {
+  if (
+    !sameText(from.comment, to.comment) ||
+    from.engine?.toLowerCase() !== to.engine?.toLowerCase() ||
+    from.suffix !== to.suffix
+  ) {
     changes.push({ kind: 'change-table', table, from, to });
   }
   if (!sameColumns(pair, from.primaryKey.columns, to.primaryKey.columns)) {
     changes.push({ kind: 'change-primary-key', table, from: from.primaryKey, to: to.primaryKey });
-  } else if ((isRenamed || !sameList(from.primaryKey.columns, to.primaryKey.columns)) && from.primaryKey.name && to.primaryKey.name && from.primaryKey.name !== to.primaryKey.name) {
+  } else if (
+    (isRenamed || !sameList(from.primaryKey.columns, to.primaryKey.columns)) &&
+    from.primaryKey.name &&
+    to.primaryKey.name &&
+    from.primaryKey.name !== to.primaryKey.name
+  ) {
     // Index names are unique across a PostgreSQL schema, and a new table may want the old one.
-    const asIndex = ({ primaryKey }: Table): Index => ({ name: primaryKey.name!, columns: primaryKey.columns, unique: true, constraint: true });
+    const asIndex = ({ primaryKey }: Table): Index => ({
+      name: primaryKey.name!,
+      columns: primaryKey.columns,
+      unique: true,
+      constraint: true,
+    });
     changes.push({ kind: 'rename-index', table, from: asIndex(from), to: asIndex(to) });
   }
   return changes;
@@ -33,29 +53,47 @@ function columnChanges(pair: TablePair): Change[] {
   for (const column of from.columns.toReversed()) {
     if (newNameOf(pair, column.name) !== undefined) continue;
     const temporary = Boolean(column.generated && columnOf(to, column.name)?.generated);
-    changes.push({ kind: 'drop-column', table, column, after: predecessor(from, column, (other) => stays(other, column)), temporary });
+    changes.push({
+      kind: 'drop-column',
+      table,
+      column,
+      after: predecessor(from, column, (other) => stays(other, column)),
+      temporary,
+    });
   }
   for (const [name, source] of sources) {
     const old = columnOf(from, source)!;
     const column = columnOf(to, name)!;
-    if (name !== source) changes.push({ kind: 'rename-column', table, from: old, to: { ...old, name } });
-    if (!sameDefinition(old, column)) changes.push({ kind: 'change-column', table, from: { ...old, name }, to: column });
+    if (name !== source)
+      changes.push({ kind: 'rename-column', table, from: old, to: { ...old, name } });
+    if (!sameDefinition(old, column))
+      changes.push({ kind: 'change-column', table, from: { ...old, name }, to: column });
   }
   for (const column of to.columns) {
     if (sources.has(column.name)) continue;
     const temporary = Boolean(column.generated && columnOf(from, column.name)?.generated);
-    const after = predecessor(to, column, (other) => sources.has(other.name) || !other.generated || Boolean(column.generated));
+    const after = predecessor(
+      to,
+      column,
+      (other) => sources.has(other.name) || !other.generated || Boolean(column.generated),
+    );
     changes.push({ kind: 'add-column', table, column, after, temporary });
   }
   return changes;
 
   /** Computed columns are dropped before the others and added after them. */
   function stays(other: Column, dropped: Column): boolean {
-    return newNameOf(pair, other.name) !== undefined || !other.generated || Boolean(dropped.generated);
+    return (
+      newNameOf(pair, other.name) !== undefined || !other.generated || Boolean(dropped.generated)
+    );
   }
 }
 
-function predecessor(table: Table, column: Column, isPresent: (other: Column) => boolean): string | null {
+function predecessor(
+  table: Table,
+  column: Column,
+  isPresent: (other: Column) => boolean,
+): string | null {
   return table.columns.slice(0, table.columns.indexOf(column)).findLast(isPresent)?.name ?? null;
 }
 
@@ -97,12 +135,18 @@ function indexChanges(pair: TablePair, dialect: Dialect): Change[] {
   });
   const changes = missing.map((index): Change => {
     const isNameFree = !pair.from.indexes.some(({ name }) => name === index.name);
-    const twin = isNameFree && dialect.traits.renamesIndexes && [...leftOver].find((old) => !old.parts && same(old, index));
+    const twin =
+      isNameFree &&
+      dialect.traits.renamesIndexes &&
+      [...leftOver].find((old) => !old.parts && same(old, index));
     if (!twin) return { kind: 'add-index', table, index };
     leftOver.delete(twin);
     return { kind: 'rename-index', table, from: twin, to: index };
   });
-  return [...changes, ...[...leftOver].map((index): Change => ({ kind: 'drop-index', table, index }))];
+  return [
+    ...changes,
+    ...[...leftOver].map((index): Change => ({ kind: 'drop-index', table, index })),
+  ];
 }
 
 function checkChanges(pair: TablePair): Change[] {
@@ -115,13 +159,29 @@ function checkChanges(pair: TablePair): Change[] {
   });
   const unchanged = new Set(
     to.checks
-      .filter(({ name, expression }) => from.checks.some((old) => old.name === name && old.expression === expression))
+      .filter(({ name, expression }) =>
+        from.checks.some((old) => old.name === name && old.expression === expression),
+      )
       .map(({ name }) => name),
   );
   const isKept = ({ name, expression }: { name: string; expression: string }): boolean =>
     unchanged.has(name) && !unsettled.some((column) => mentions(expression, column.name));
   return [
-    ...from.checks.filter((check) => !isKept(check)).map((check): Change => ({ kind: 'drop-check', table, check, temporary: unchanged.has(check.name) })),
-    ...to.checks.filter((check) => !isKept(check)).map((check): Change => ({ kind: 'add-check', table, check, temporary: unchanged.has(check.name) })),
+    ...from.checks
+      .filter((check) => !isKept(check))
+      .map((check): Change => ({
+        kind: 'drop-check',
+        table,
+        check,
+        temporary: unchanged.has(check.name),
+      })),
+    ...to.checks
+      .filter((check) => !isKept(check))
+      .map((check): Change => ({
+        kind: 'add-check',
+        table,
+        check,
+        temporary: unchanged.has(check.name),
+      })),
   ];
 }

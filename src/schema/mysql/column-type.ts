@@ -1,9 +1,21 @@
 import type { Column } from '../model.js';
 
 export type Family =
-  | 'integer' | 'decimal' | 'float' | 'bit' | 'year'
-  | 'text' | 'binary' | 'enum' | 'set' | 'json'
-  | 'date' | 'time' | 'coded' | 'spatial' | 'other';
+  | 'integer'
+  | 'decimal'
+  | 'float'
+  | 'bit'
+  | 'year'
+  | 'text'
+  | 'binary'
+  | 'enum'
+  | 'set'
+  | 'json'
+  | 'date'
+  | 'time'
+  | 'coded'
+  | 'spatial'
+  | 'other';
 
 export interface ColumnType {
   name: string;
@@ -14,10 +26,21 @@ export interface ColumnType {
   unsigned: boolean;
 }
 
-export const INTEGER_BITS: Record<string, number> = { tinyint: 8, smallint: 16, mediumint: 24, int: 32, bigint: 64 };
+export const INTEGER_BITS: Record<string, number> = {
+  tinyint: 8,
+  smallint: 16,
+  mediumint: 24,
+  int: 32,
+  bigint: 64,
+};
 
 /** The TEXT and BLOB types, by prefix. */
-export const LARGE_BYTES: Record<string, number> = { tiny: 2 ** 8 - 1, '': 2 ** 16 - 1, medium: 2 ** 24 - 1, long: 2 ** 32 - 1 };
+export const LARGE_BYTES: Record<string, number> = {
+  tiny: 2 ** 8 - 1,
+  '': 2 ** 16 - 1,
+  medium: 2 ** 24 - 1,
+  long: 2 ** 32 - 1,
+};
 
 const FAMILIES: [Family, RegExp][] = [
   ['integer', /^(tiny|small|medium|big)?int$/],
@@ -32,9 +55,17 @@ const OWN_FAMILY = new Set(['decimal', 'bit', 'year', 'enum', 'set', 'json', 'ti
 
 export function parseType(type: string): ColumnType {
   const [, name = type, size, scale] = /^(\w+)(?:\((\d+)(?:,(\d+))?\))?/.exec(type) ?? [];
-  const family = OWN_FAMILY.has(name) ? (name as Family) : (FAMILIES.find(([, pattern]) => pattern.test(name))?.[0] ?? 'other');
+  const family = OWN_FAMILY.has(name)
+    ? (name as Family)
+    : (FAMILIES.find(([, pattern]) => pattern.test(name))?.[0] ?? 'other');
   const unsigned = family !== 'enum' && family !== 'set' && type.includes(' unsigned');
-  return { name, family, size: size ? Number(size) : undefined, scale: scale ? Number(scale) : undefined, unsigned };
+  return {
+    name,
+    family,
+    size: size ? Number(size) : undefined,
+    scale: scale ? Number(scale) : undefined,
+    unsigned,
+  };
 }
 
 /** One spelling for each type: without display widths, and with the defaults that the server applies. */
@@ -46,7 +77,8 @@ export function formatType({ name, family, size, scale, unsigned }: ColumnType):
     if (size !== undefined && scale !== undefined) return `${name}(${size},${scale})${sign}`;
     return ((size ?? 0) > 24 ? 'double' : name) + sign;
   }
-  if (family === 'date' || family === 'time') return size && name !== 'date' ? `${name}(${size})` : name;
+  if (family === 'date' || family === 'time')
+    return size && name !== 'date' ? `${name}(${size})` : name;
   if (name === 'varchar' || name === 'varbinary') return `${name}(${size ?? 255})`;
   if (name === 'char' || name === 'binary' || name === 'bit') return `${name}(${size ?? 1})`;
   if (name === 'vector') return `vector(${size ?? 2048})`;

@@ -16,28 +16,49 @@ export function isNumeric({ family }: ColumnType): boolean {
 }
 
 /** Nothing for FLOAT and DOUBLE without digits. */
-export function rangeOf({ name, family, size, scale = 0, unsigned }: ColumnType): Range | undefined {
+export function rangeOf({
+  name,
+  family,
+  size,
+  scale = 0,
+  unsigned,
+}: ColumnType): Range | undefined {
   if (family === 'year') return { min: 0n, max: 2155n, scale: 0 };
   if (family === 'bit') return { min: 0n, max: 2n ** BigInt(size ?? 1) - 1n, scale: 0 };
   if (family === 'integer') {
     const bits = BigInt(INTEGER_BITS[name]!);
-    return unsigned ? { min: 0n, max: 2n ** bits - 1n, scale: 0 } : { min: -(2n ** (bits - 1n)), max: 2n ** (bits - 1n) - 1n, scale: 0 };
+    return unsigned
+      ? { min: 0n, max: 2n ** bits - 1n, scale: 0 }
+      : { min: -(2n ** (bits - 1n)), max: 2n ** (bits - 1n) - 1n, scale: 0 };
   }
   if (size === undefined) return undefined;
   const max = 10n ** BigInt(Math.max(0, size - scale)) - 1n;
   return { min: unsigned ? 0n : -max, max, scale };
 }
 
-export function convertNumber(from: ColumnType, to: ColumnType, column: string, label: string): Conversion {
-  const value = from.family === 'bit' || from.family === 'year' ? `CAST(${column} AS UNSIGNED)` : column;
-  const rounding = to.family === 'float' ? floatRounding(from, to, value) : exactRounding(from, to, value);
+export function convertNumber(
+  from: ColumnType,
+  to: ColumnType,
+  column: string,
+  label: string,
+): Conversion {
+  const value =
+    from.family === 'bit' || from.family === 'year' ? `CAST(${column} AS UNSIGNED)` : column;
+  const rounding =
+    to.family === 'float' ? floatRounding(from, to, value) : exactRounding(from, to, value);
   const faults = outOfRange(from, to, value, label);
-  if (rounding.length > 0) faults.push(lossy(`holds numbers that ${label} would round`, rounding.join(' OR ')));
+  if (rounding.length > 0)
+    faults.push(lossy(`holds numbers that ${label} would round`, rounding.join(' OR ')));
   return { faults, value: rounding.length > 0 ? rounded(to, value) : undefined };
 }
 
 /** `from` is absent when the value could be any number. */
-export function outOfRange(from: ColumnType | undefined, to: ColumnType, value: string, label: string): Fault[] {
+export function outOfRange(
+  from: ColumnType | undefined,
+  to: ColumnType,
+  value: string,
+  label: string,
+): Fault[] {
   const source = from && rangeOf(from);
   const target = rangeOf(to);
   const conditions: string[] = [];
@@ -46,18 +67,39 @@ export function outOfRange(from: ColumnType | undefined, to: ColumnType, value: 
   } else if (target) {
     // Rounding may carry into one more digit.
     const carry = source && source.scale > target.scale ? 1n : 0n;
-    const near = source && !carry ? value : `CAST(${value} AS DECIMAL(65,${Math.min(target.scale, 30)}))`;
-    if (!source || source.max + carry > target.max) conditions.push(`${near} >= ${target.max + 1n}`);
-    if (!to.unsigned && to.family !== 'bit' && (!source || source.min - carry < target.min)) conditions.push(`${near} <= ${target.min - 1n}`);
-  } else if (to.name === 'float' && from?.name !== 'float' && (!source || source.max > 10n ** 38n)) {
+    const near =
+      source && !carry ? value : `CAST(${value} AS DECIMAL(65,${Math.min(target.scale, 30)}))`;
+    if (!source || source.max + carry > target.max)
+      conditions.push(`${near} >= ${target.max + 1n}`);
+    if (!to.unsigned && to.family !== 'bit' && (!source || source.min - carry < target.min))
+      conditions.push(`${near} <= ${target.min - 1n}`);
+  } else if (
+    to.name === 'float' &&
+    from?.name !== 'float' &&
+    (!source || source.max > 10n ** 38n)
+  ) {
     conditions.push(`ABS(${value}) > ${LARGEST_FLOAT}`);
   }
-  const canBeNegative = !from || !(from.unsigned || from.family === 'bit' || from.family === 'year');
+  const canBeNegative =
+    !from || !(from.unsigned || from.family === 'bit' || from.family === 'year');
   if ((to.unsigned || to.family === 'bit') && canBeNegative) conditions.push(`${value} < 0`);
-  const faults = conditions.length > 0 ? [blocked(`holds numbers outside the range of ${label}`, conditions.join(' OR '))] : [];
+  const faults =
+    conditions.length > 0
+      ? [blocked(`holds numbers outside the range of ${label}`, conditions.join(' OR '))]
+      : [];
   // Servers pass text and fractions through a signed integer.
-  if (to.name === 'bigint' && to.unsigned && from?.family !== 'bit' && (!source || source.max >= 2n ** 63n)) {
-    faults.push(blocked(`holds numbers too large for the server to convert to ${label}`, `${value} > ${2n ** 63n - 1n} OR ${value} >= ${2n ** 63n}`));
+  if (
+    to.name === 'bigint' &&
+    to.unsigned &&
+    from?.family !== 'bit' &&
+    (!source || source.max >= 2n ** 63n)
+  ) {
+    faults.push(
+      blocked(
+        `holds numbers too large for the server to convert to ${label}`,
+        `${value} > ${2n ** 63n - 1n} OR ${value} >= ${2n ** 63n}`,
+      ),
+    );
   }
   return faults;
 }
@@ -83,7 +125,8 @@ export function unfitForFloat(double: string): string {
 
 function exactRounding(from: ColumnType, to: ColumnType, value: string): string[] {
   const { scale } = rangeOf(to)!;
-  if (from.family !== 'float') return rangeOf(from)!.scale > scale ? [`${value} <> ROUND(${value}, ${scale})`] : [];
+  if (from.family !== 'float')
+    return rangeOf(from)!.scale > scale ? [`${value} <> ROUND(${value}, ${scale})`] : [];
   const inexact = [`${rounded(to, value)} + 0e0 <> ${value}`, `ABS(${value}) > ${EXACT_IN_DOUBLE}`];
   return from.name === 'float' ? [...inexact, hasHiddenDigits(value)] : inexact;
 }
@@ -94,15 +137,26 @@ function floatRounding(from: ColumnType, to: ColumnType, value: string): string[
   const double = `(${value} + 0e0)`;
   const isSameDigits = from.family === 'float' && from.scale === to.scale;
   const isWhole = from.family !== 'float' && source?.scale === 0;
-  if (to.scale !== undefined && !isSameDigits && !isWhole) conditions.push(`ROUND(${double}, ${to.scale}) <> ${double}`, `ABS(${double}) >= 1e15`);
+  if (to.scale !== undefined && !isSameDigits && !isWhole)
+    conditions.push(`ROUND(${double}, ${to.scale}) <> ${double}`, `ABS(${double}) >= 1e15`);
 
-  const showsRounded = from.name === 'float' || (from.name === 'double' && from.scale !== undefined);
-  if (showsRounded && (to.name !== from.name || !isSameDigits)) conditions.push(hasHiddenDigits(value));
-  if (to.name === 'float' && !(from.name === 'float' && isSameDigits) && !(isWhole && source.max < 1_000_000n)) conditions.push(unfitForFloat(double));
+  const showsRounded =
+    from.name === 'float' || (from.name === 'double' && from.scale !== undefined);
+  if (showsRounded && (to.name !== from.name || !isSameDigits))
+    conditions.push(hasHiddenDigits(value));
+  if (
+    to.name === 'float' &&
+    !(from.name === 'float' && isSameDigits) &&
+    !(isWhole && source.max < 1_000_000n)
+  )
+    conditions.push(unfitForFloat(double));
 
   const digits = source ? String(source.max).length + source.scale : 0;
   if (from.family !== 'float' && digits > 15) {
-    conditions.push(`CAST(${double} AS DECIMAL(65,${source!.scale})) <> ${value}`, `ABS(${double}) >= ${EXACT_IN_DOUBLE}`);
+    conditions.push(
+      `CAST(${double} AS DECIMAL(65,${source!.scale})) <> ${value}`,
+      `ABS(${double}) >= ${EXACT_IN_DOUBLE}`,
+    );
   }
   return conditions;
 }

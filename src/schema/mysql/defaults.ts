@@ -13,18 +13,25 @@ const NUMERIC_FAMILIES = ['integer', 'decimal', 'float', 'year'];
 export function defaultSql(sql: string, type: string, server: Server): string {
   const parsed = parseType(type);
   const { family, name, size } = parsed;
-  const bare = unwrap(sql).replace(/^true$/i, '1').replace(/^false$/i, '0');
+  const bare = unwrap(sql)
+    .replace(/^true$/i, '1')
+    .replace(/^false$/i, '0');
   // MySQL insists that the precision is the column's.
-  if (NOW.test(bare) && family === 'date' && name !== 'date') return size ? `CURRENT_TIMESTAMP(${size})` : 'CURRENT_TIMESTAMP';
+  if (NOW.test(bare) && family === 'date' && name !== 'date')
+    return size ? `CURRENT_TIMESTAMP(${size})` : 'CURRENT_TIMESTAMP';
 
   const isNumber = NUMBER.test(bare);
   const text = isNumber ? bare : (parseLiteral(bare) ?? /^"([^"\\]*)"$/.exec(bare)?.[1]);
   if (text === undefined && !BYTES.test(bare)) return `(${bare})`;
-  if (family === 'bit') return isNumber && /^\d+$/.test(bare) ? `b'${BigInt(bare).toString(2)}'` : bare;
-  if (text !== undefined && NUMERIC_FAMILIES.includes(family) && NUMBER.test(text)) return plainNumber(text);
+  if (family === 'bit')
+    return isNumber && /^\d+$/.test(bare) ? `b'${BigInt(bare).toString(2)}'` : bare;
+  if (text !== undefined && NUMERIC_FAMILIES.includes(family) && NUMBER.test(text))
+    return plainNumber(text);
 
-  const value = text === undefined ? bare : literal(name === 'char' ? text.replace(/ +$/, '') : text);
-  const needsExpression = largeLimit(parsed) !== undefined || family === 'json' || family === 'spatial';
+  const value =
+    text === undefined ? bare : literal(name === 'char' ? text.replace(/ +$/, '') : text);
+  const needsExpression =
+    largeLimit(parsed) !== undefined || family === 'json' || family === 'spatial';
   return needsExpression && !server.isMariaDb && server.expressionDefaults ? `(${value})` : value;
 }
 
@@ -35,7 +42,11 @@ export function sameDefaultOnSight(existing: Column, wanted: Column): boolean | 
   if (sameWording(a, b)) return true;
   if (family === 'float' && NUMBER.test(a) && NUMBER.test(b)) {
     // The server shows six digits of a FLOAT.
-    if (Number(a) === (name === 'float' && size === undefined ? Number(Number(b).toPrecision(6)) : Number(b))) return true;
+    if (
+      Number(a) ===
+      (name === 'float' && size === undefined ? Number(Number(b).toPrecision(6)) : Number(b))
+    )
+      return true;
   }
   const areTexts = parseLiteral(a) !== undefined && parseLiteral(b) !== undefined;
   if (areTexts && (family === 'text' || family === 'json')) return false;
@@ -45,5 +56,8 @@ export function sameDefaultOnSight(existing: Column, wanted: Column): boolean | 
 function plainNumber(text: string): string {
   if (/e/i.test(text)) return text;
   const trimmed = text.includes('.') ? text.replace(/\.?0*$/, '') : text;
-  return trimmed.replace(/^\+/, '').replace(/^(-?)0+(?=\d)/, '$1').replace(/^(-?)(?=\.|$)/, '$10');
+  return trimmed
+    .replace(/^\+/, '')
+    .replace(/^(-?)0+(?=\d)/, '$1')
+    .replace(/^(-?)(?=\.|$)/, '$10');
 }

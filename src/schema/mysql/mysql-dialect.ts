@@ -23,8 +23,11 @@ const JOINABLE_LENGTH = 191;
 export async function openDialect(runner: QueryRunner): Promise<Dialect> {
   const server = await describeServer(runner);
   const probe = new Probe(runner, server);
-  const otherDatabase = ({ database }: EntityMetadata): string | undefined => (database && database !== server.database ? database : undefined);
-  const databases = new Set(runner.dataSource.entityMetadatas.flatMap((entity) => otherDatabase(entity) ?? []));
+  const otherDatabase = ({ database }: EntityMetadata): string | undefined =>
+    database && database !== server.database ? database : undefined;
+  const databases = new Set(
+    runner.dataSource.entityMetadatas.flatMap((entity) => otherDatabase(entity) ?? []),
+  );
   const quoteTable = (path: string): string => quotePath(path, databases, quote);
   const computed = (expression: string): Column => ({
     name: 'probe:value',
@@ -51,7 +54,8 @@ export async function openDialect(runner: QueryRunner): Promise<Dialect> {
     quote,
     quoteTable,
     literal,
-    pathOf: (entity) => (otherDatabase(entity) ? `${entity.database}.${entity.tableName}` : entity.tableName),
+    pathOf: (entity) =>
+      otherDatabase(entity) ? `${entity.database}.${entity.tableName}` : entity.tableName,
     isHome: (path) => splitPath(path, databases).namespace === undefined,
     locate(path) {
       const { namespace, name } = splitPath(path, databases);
@@ -61,7 +65,8 @@ export async function openDialect(runner: QueryRunner): Promise<Dialect> {
     async read() {
       const schema = await readSchema(runner, databases, server);
       for (const table of schema.tables.values()) {
-        for (const column of table.columns) if (column.default || column.members) await probe.recover(column, quoteTable(table.name));
+        for (const column of table.columns)
+          if (column.default || column.members) await probe.recover(column, quoteTable(table.name));
       }
       return schema;
     },
@@ -70,7 +75,10 @@ export async function openDialect(runner: QueryRunner): Promise<Dialect> {
 
     async sameDefault(existing, wanted, table) {
       const bare = { ...wanted, comment: undefined, extras: undefined };
-      return sameDefaultOnSight(existing, wanted) ?? probe.sameColumn({ ...bare, default: existing.default }, bare, table);
+      return (
+        sameDefaultOnSight(existing, wanted) ??
+        probe.sameColumn({ ...bare, default: existing.default }, bare, table)
+      );
     },
     sameExpression: (a, b, table) => probe.sameColumn(computed(a), computed(b), table),
     // InnoDB does the same for both, and servers differ on which they report.
@@ -88,22 +96,31 @@ export async function openDialect(runner: QueryRunner): Promise<Dialect> {
     storedAs,
     joinablePrefix({ type }) {
       const { family, size = Infinity } = parseType(type);
-      return (family === 'text' || family === 'binary') && size > JOINABLE_LENGTH ? JOINABLE_LENGTH : undefined;
+      return (family === 'text' || family === 'binary') && size > JOINABLE_LENGTH
+        ? JOINABLE_LENGTH
+        : undefined;
     },
     overflows,
     inventedValue,
-    repair: (table, others, assignment, where) => updateSql(quoteTable(table), others, assignment, where),
-    script: (changes, comparison) => new Statements(server, comparison, quoteTable).script(narrowingFirst(changes, server)),
+    repair: (table, others, assignment, where) =>
+      updateSql(quoteTable(table), others, assignment, where),
+    script: (changes, comparison) =>
+      new Statements(server, comparison, quoteTable).script(narrowingFirst(changes, server)),
   };
 }
 
 function referenceObstacle(child: Column, parent: Column, key: ForeignKey): string | undefined {
-  if (!child.nullable && [key.onDelete, key.onUpdate].includes('SET NULL')) return 'SET NULL needs a nullable column';
+  if (!child.nullable && [key.onDelete, key.onUpdate].includes('SET NULL'))
+    return 'SET NULL needs a nullable column';
   const { family } = parseType(child.type);
   const isString = family === 'text' || family === 'binary' || family === 'enum';
-  if (isString ? family !== parseType(parent.type).family : child.type !== parent.type) return `it is ${child.type} and the key is ${parent.type}`;
-  const isComparable = !child.collation || !parent.collation || child.collation === parent.collation;
-  return isComparable ? undefined : `its collation is ${child.collation} and the key's is ${parent.collation}`;
+  if (isString ? family !== parseType(parent.type).family : child.type !== parent.type)
+    return `it is ${child.type} and the key is ${parent.type}`;
+  const isComparable =
+    !child.collation || !parent.collation || child.collation === parent.collation;
+  return isComparable
+    ? undefined
+    : `its collation is ${child.collation} and the key's is ${parent.collation}`;
 }
 
 function inventedValue({ type, members }: Column): string | undefined {

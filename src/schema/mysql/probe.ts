@@ -13,9 +13,10 @@ const PROBE_KEY = '`probe:id` int AUTO_INCREMENT PRIMARY KEY';
 
 /** Errors that are about a definition, and not about privileges or what temporary tables can do. */
 const BAD_DEFINITION = new Set([
-  1054, 1059, 1060, 1061, 1063, 1064, 1067, 1069, 1070, 1071, 1074, 1075, 1097, 1101, 1115, 1117, 1118, 1163, 1166, 1167, 1170, 1171,
-  1253, 1273, 1280, 1286, 1291, 1294, 1305, 1367, 1425, 1426, 1427, 1439, 1582, 1628, 1629, 1709, 1901, 1903, 3102, 3106, 3107, 3109,
-  3152, 3769, 3770, 3771, 3812, 3814, 3815, 3818, 3820, 4029, 4161,
+  1054, 1059, 1060, 1061, 1063, 1064, 1067, 1069, 1070, 1071, 1074, 1075, 1097, 1101, 1115, 1117,
+  1118, 1163, 1166, 1167, 1170, 1171, 1253, 1273, 1280, 1286, 1291, 1294, 1305, 1367, 1425, 1426,
+  1427, 1439, 1582, 1628, 1629, 1709, 1901, 1903, 3102, 3106, 3107, 3109, 3152, 3769, 3770, 3771,
+  3812, 3814, 3815, 3818, 3820, 4029, 4161,
 ]);
 
 /** Asks the server about definitions by trying them on a temporary table, which no other session sees. */
@@ -32,12 +33,28 @@ export class Probe {
   async sameColumn(a: Column, b: Column, table: Table): Promise<boolean> {
     const text = [a, b].map((column) => column.default ?? column.generated?.expression).join(' ');
     const inputs = table.columns.filter(({ name }) => name !== b.name && mentions(text, name));
-    const plain = inputs.map(({ name, type, members, charset, collation }) => ({ name, type, members, charset, collation }));
+    const plain = inputs.map(({ name, type, members, charset, collation }) => ({
+      name,
+      type,
+      members,
+      charset,
+      collation,
+    }));
     const render = (column: Column): Promise<string | undefined> => {
-      const columns = [...plain.map((input) => ({ ...input, nullable: true, autoIncrement: false })), column];
-      const body = [PROBE_KEY, ...columns.map((each) => columnSql(each, {}, this.#server.isMariaDb))].join(', ');
-      return this.#using(`(${body})`, async () => (await queryText(this.#runner, `SHOW CREATE TABLE ${PROBE}`))[0]?.['Create Table'] ?? undefined)
-        .catch(unlessFatal);
+      const columns = [
+        ...plain.map((input) => ({ ...input, nullable: true, autoIncrement: false })),
+        column,
+      ];
+      const body = [
+        PROBE_KEY,
+        ...columns.map((each) => columnSql(each, {}, this.#server.isMariaDb)),
+      ].join(', ');
+      return this.#using(
+        `(${body})`,
+        async () =>
+          (await queryText(this.#runner, `SHOW CREATE TABLE ${PROBE}`))[0]?.['Create Table'] ??
+          undefined,
+      ).catch(unlessFatal);
     };
     const first = await render(a);
     return first !== undefined && first === (await render(b));
@@ -54,7 +71,9 @@ export class Probe {
       await this.#using(tableBody(ordinary, this.#server.isMariaDb), async () => undefined);
       return unfitForIndex(table) ?? (await this.#unwritableMembers(table));
     } catch (error) {
-      return causesOf(error).some(({ errno }) => BAD_DEFINITION.has(errno as number)) ? messageOf(error) : unlessFatal(error);
+      return causesOf(error).some(({ errno }) => BAD_DEFINITION.has(errno as number))
+        ? messageOf(error)
+        : unlessFatal(error);
     }
   }
 
@@ -63,8 +82,12 @@ export class Probe {
     for (const { name, members, charset = 'utf8mb4' } of columns) {
       const text = members?.join() ?? '';
       if (charset === 'utf8mb4' || /^[ -~]*$/.test(text)) continue;
-      const [row] = await queryText(this.#runner, `SELECT CONVERT(CONVERT(${literal(text)} USING ${charset}) USING utf8mb4) AS v`);
-      if (row!.v !== text) return `The values of '${name}' have characters that ${charset} lacks. Give the column the charset utf8mb4.`;
+      const [row] = await queryText(
+        this.#runner,
+        `SELECT CONVERT(CONVERT(${literal(text)} USING ${charset}) USING utf8mb4) AS v`,
+      );
+      if (row!.v !== text)
+        return `The values of '${name}' have characters that ${charset} lacks. Give the column the charset utf8mb4.`;
     }
     return undefined;
   }
@@ -76,18 +99,31 @@ export class Probe {
   async recover(column: Column, tableSql: string): Promise<void> {
     const isBinary = parseType(column.type).family === 'binary';
     const text = column.default === undefined ? undefined : parseLiteral(column.default);
-    const hasGarbledDefault = text !== undefined && (text.includes('?') || (isBinary && !/^[ -~]+$/.test(text)));
-    const hasGarbledMembers = column.members?.some((member) => member.includes('?')) && !column.generated;
+    const hasGarbledDefault =
+      text !== undefined && (text.includes('?') || (isBinary && !/^[ -~]+$/.test(text)));
+    const hasGarbledMembers =
+      column.members?.some((member) => member.includes('?')) && !column.generated;
     if (!hasGarbledDefault && !hasGarbledMembers) return;
 
     const name = quote(column.name);
-    const numbers = (column.members ?? []).map((_member, position) => (column.type === 'set' ? 1n << BigInt(position) : position + 1));
+    const numbers = (column.members ?? []).map((_member, position) =>
+      column.type === 'set' ? 1n << BigInt(position) : position + 1,
+    );
     await this.#using(`(${PROBE_KEY}) SELECT ${name} FROM ${tableSql} LIMIT 0`, async () => {
-      const rows = [hasGarbledDefault ? 'DEFAULT' : numbers[0], ...numbers].map((value) => `(${value})`);
+      const rows = [hasGarbledDefault ? 'DEFAULT' : numbers[0], ...numbers].map(
+        (value) => `(${value})`,
+      );
       await this.#runner.query(`INSERT INTO ${PROBE} (${name}) VALUES ${rows.join(', ')}`);
       const read = isBinary ? `HEX(${name})` : `CONVERT(${name} USING utf8mb4)`;
-      const [first, ...members] = (await queryText(this.#runner, `SELECT ${read} AS v FROM ${PROBE} ORDER BY \`probe:id\``)).map(({ v }) => v!);
-      if (hasGarbledDefault) column.default = defaultSql(isBinary ? `X'${first}'` : literal(first!), column.type, this.#server);
+      const [first, ...members] = (
+        await queryText(this.#runner, `SELECT ${read} AS v FROM ${PROBE} ORDER BY \`probe:id\``)
+      ).map(({ v }) => v!);
+      if (hasGarbledDefault)
+        column.default = defaultSql(
+          isBinary ? `X'${first}'` : literal(first!),
+          column.type,
+          this.#server,
+        );
       if (column.members) column.members = members;
     }).catch(unlessFatal);
   }
@@ -107,8 +143,10 @@ function unfitForIndex(table: Table): string | undefined {
   for (const { method, columns } of table.indexes) {
     for (const { name, type, nullable } of columns.flatMap((each) => columnOf(table, each) ?? [])) {
       const { family } = parseType(type);
-      if (method === 'fulltext' && family !== 'text') return `A fulltext index needs text, and '${name}' is ${type}.`;
-      if (method === 'spatial' && (family !== 'spatial' || nullable)) return `A spatial index needs '${name}' to be a geometry that is NOT NULL.`;
+      if (method === 'fulltext' && family !== 'text')
+        return `A fulltext index needs text, and '${name}' is ${type}.`;
+      if (method === 'spatial' && (family !== 'spatial' || nullable))
+        return `A spatial index needs '${name}' to be a geometry that is NOT NULL.`;
     }
   }
   return undefined;

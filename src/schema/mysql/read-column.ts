@@ -18,17 +18,25 @@ export function readColumn(row: Row, server: Server): Column {
   return {
     name: row.COLUMN_NAME!,
     type,
-    members: isList ? (spelling.match(STRING_LITERAL) ?? []).map((member) => parseLiteral(member)!) : undefined,
+    members: isList
+      ? (spelling.match(STRING_LITERAL) ?? []).map((member) => parseLiteral(member)!)
+      : undefined,
     nullable: row.IS_NULLABLE === 'YES',
     default: storedDefault === undefined ? undefined : defaultSql(storedDefault, type, server),
     onUpdate: onUpdate && defaultSql(onUpdate, type, server),
     autoIncrement: /auto_increment/i.test(extra),
-    generated: expression ? { expression: readExpression(expression, server), stored: !/virtual/i.test(extra) } : undefined,
+    generated: expression
+      ? { expression: readExpression(expression, server), stored: !/virtual/i.test(extra) }
+      : undefined,
     charset: row.CHARACTER_SET_NAME ? modernCharset(row.CHARACTER_SET_NAME) : undefined,
     collation: row.COLLATION_NAME ? modernCharset(row.COLLATION_NAME) : undefined,
     comment: row.COLUMN_COMMENT || undefined,
     spelling: /^tinyint\(1\)|zerofill|COMPRESSED/.test(spelling) && !isList ? spelling : undefined,
-    extras: words(/\binvisible\b/i.test(extra) && 'INVISIBLE', row.SRS_ID ? `SRID ${row.SRS_ID}` : undefined) || undefined,
+    extras:
+      words(
+        /\binvisible\b/i.test(extra) && 'INVISIBLE',
+        row.SRS_ID ? `SRID ${row.SRS_ID}` : undefined,
+      ) || undefined,
   };
 }
 
@@ -40,7 +48,10 @@ function readDefault(row: Row, family: string, server: Server): string | undefin
     const expression = readExpression(value, server);
     return /^null$/i.test(expression) ? undefined : expression;
   }
-  const isSql = family === 'bit' || (family === 'date' && /^CURRENT_TIMESTAMP/i.test(value)) || (family === 'binary' && /^0x[\dA-F]+$/.test(value));
+  const isSql =
+    family === 'bit' ||
+    (family === 'date' && /^CURRENT_TIMESTAMP/i.test(value)) ||
+    (family === 'binary' && /^0x[\dA-F]+$/.test(value));
   return isSql ? value : literal(value === '0x' && family === 'binary' ? '' : value);
 }
 
@@ -49,5 +60,8 @@ export function readExpression(text: string, server: Server): string {
   if (server.isMariaDb || !server.expressionDefaults) return text;
   return text
     .replace(/\\(['\\])/g, '$1')
-    .replace(/[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}/g, (bytes) => Buffer.from(bytes, 'latin1').toString());
+    .replace(
+      /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}/g,
+      (bytes) => Buffer.from(bytes, 'latin1').toString(),
+    );
 }

@@ -13,10 +13,22 @@ const BAD_QUERY = new Set([1052, 1054, 1060, 1064, 1146, 1305]);
  * Blocks the first view whose query would fail once the tables have changed. A temporary table hides the real one of
  * the same name from this session, so empty ones can stand in for the tables and views as they will be.
  */
-export async function rehearseViews(runner: QueryRunner, changes: Change[], { after }: Comparison, quoteTable: (path: string) => string): Promise<void> {
-  const creations = changes.flatMap((change) => (change.kind === 'create-view' && !change.obstacle ? [change] : []));
-  const isRead = (path: string): boolean => creations.some(({ view }) => mentions(view.expression, path.split('.').at(-1)!));
-  const touched = new Set(changes.flatMap((change) => (change.kind === 'rename-table' ? [change.table, change.from] : [change.table])));
+export async function rehearseViews(
+  runner: QueryRunner,
+  changes: Change[],
+  { after }: Comparison,
+  quoteTable: (path: string) => string,
+): Promise<void> {
+  const creations = changes.flatMap((change) =>
+    change.kind === 'create-view' && !change.obstacle ? [change] : [],
+  );
+  const isRead = (path: string): boolean =>
+    creations.some(({ view }) => mentions(view.expression, path.split('.').at(-1)!));
+  const touched = new Set(
+    changes.flatMap((change) =>
+      change.kind === 'rename-table' ? [change.table, change.from] : [change.table],
+    ),
+  );
   for (const { table } of creations) touched.delete(table);
 
   const standIns: string[] = [];
@@ -28,19 +40,28 @@ export async function rehearseViews(runner: QueryRunner, changes: Change[], { af
   let creation: Change | undefined;
   try {
     for (const path of [...touched].filter(isRead)) {
-      const columns = after.get(path)?.columns.map((column) => `${quote(column.name)} ${typeSql(column)}`) ?? ['`probe:gone` int'];
+      const columns = after
+        .get(path)
+        ?.columns.map((column) => `${quote(column.name)} ${typeSql(column)}`) ?? [
+        '`probe:gone` int',
+      ];
       await standIn(path, `(${columns.join(', ')})`);
     }
     for (const change of creations) {
       creation = change;
-      const query = change.view.expression.replace(/(\s+with\s+(\w+\s+)?check\s+option)?[\s;]*$/i, '');
+      const query = change.view.expression.replace(
+        /(\s+with\s+(\w+\s+)?check\s+option)?[\s;]*$/i,
+        '',
+      );
       await standIn(change.table, `SELECT * FROM (${query}\n) AS v WHERE FALSE`);
     }
   } catch (error) {
     const isBadQuery = causesOf(error).some(({ errno }) => BAD_QUERY.has(errno as number));
-    if (creation && isBadQuery) creation.obstacle = `The server rejects the query of the view ${creation.table}, as the tables will be: ${messageOf(error)}`;
+    if (creation && isBadQuery)
+      creation.obstacle = `The server rejects the query of the view ${creation.table}, as the tables will be: ${messageOf(error)}`;
     else unlessFatal(error);
   } finally {
-    if (standIns.length > 0) await runner.query(`DROP TEMPORARY TABLE ${standIns.map(quoteTable).join(', ')}`);
+    if (standIns.length > 0)
+      await runner.query(`DROP TEMPORARY TABLE ${standIns.map(quoteTable).join(', ')}`);
   }
 }

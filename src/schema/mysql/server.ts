@@ -28,7 +28,8 @@ export type Row = Record<string, string | null>;
 export async function queryText(runner: QueryRunner, sql: string): Promise<Row[]> {
   const rows: Record<string, unknown>[] = await runner.query(sql);
   for (const row of rows) {
-    for (const key in row) if (row[key] !== null && typeof row[key] !== 'string') row[key] = String(row[key]);
+    for (const key in row)
+      if (row[key] !== null && typeof row[key] !== 'string') row[key] = String(row[key]);
   }
   return rows as Row[];
 }
@@ -44,12 +45,18 @@ export async function describeServer(runner: QueryRunner): Promise<Server> {
   );
   const version = facts!.version!;
   const isMariaDb = /mariadb/i.test(version);
-  const since = (mysql: string, mariadb: string): boolean => version.localeCompare(isMariaDb ? mariadb : mysql, 'en', { numeric: true }) >= 0;
+  const since = (mysql: string, mariadb: string): boolean =>
+    version.localeCompare(isMariaDb ? mariadb : mysql, 'en', { numeric: true }) >= 0;
   return {
     isMariaDb,
     database: facts!.db ?? '',
     collation: modernCharset(facts!.collation!),
-    charsets: new Map(charsets.map((row) => [modernCharset(row.name!), { collation: modernCharset(row.collation!), width: Number(row.width) }])),
+    charsets: new Map(
+      charsets.map((row) => [
+        modernCharset(row.name!),
+        { collation: modernCharset(row.collation!), width: Number(row.width) },
+      ]),
+    ),
     caselessTables: facts!.caseless !== '0',
     checkConstraints: since('8.0.16', '10.2.22'),
     expressionDefaults: since('8.0.13', '10.2.1'),

@@ -1,8 +1,24 @@
 import type { Check, Column, Index, Table } from '../model.js';
 import { unwrap, words } from '../sql-text.js';
 
-const ESCAPES: Record<string, string> = { '\\': '\\\\', "'": "''", '\0': '\\0', '\n': '\\n', '\r': '\\r', '\x1a': '\\Z' };
-const UNESCAPES: Record<string, string> = { '0': '\0', n: '\n', r: '\r', t: '\t', b: '\b', Z: '\x1a', '%': '\\%', _: '\\_' };
+const ESCAPES: Record<string, string> = {
+  '\\': '\\\\',
+  "'": "''",
+  '\0': '\\0',
+  '\n': '\\n',
+  '\r': '\\r',
+  '\x1a': '\\Z',
+};
+const UNESCAPES: Record<string, string> = {
+  '0': '\0',
+  n: '\n',
+  r: '\r',
+  t: '\t',
+  b: '\b',
+  Z: '\x1a',
+  '%': '\\%',
+  _: '\\_',
+};
 
 export const STRING_LITERAL = /'(?:[^'\\]|\\.|'')*'/gs;
 
@@ -22,7 +38,9 @@ export function literal(text: string): string {
 /** The text of a string literal; nothing if the SQL is anything else. */
 export function parseLiteral(sql: string): string | undefined {
   const body = /^(?:_\w+)?'((?:[^'\\]|\\.|'')*)'$/s.exec(unwrap(sql))?.[1];
-  return body?.replace(/''|\\(.)/gs, (_match, escaped?: string) => (escaped === undefined ? "'" : (UNESCAPES[escaped] ?? escaped)));
+  return body?.replace(/''|\\(.)/gs, (_match, escaped?: string) =>
+    escaped === undefined ? "'" : (UNESCAPES[escaped] ?? escaped),
+  );
 }
 
 export function typeSql({ type, members, spelling }: Column): string {
@@ -30,7 +48,11 @@ export function typeSql({ type, members, spelling }: Column): string {
 }
 
 /** The table's own collation is left unsaid, so that the statement also suits a database with another default. */
-export function columnSql(column: Column, table: Pick<Table, 'collation'>, isMariaDb: boolean): string {
+export function columnSql(
+  column: Column,
+  table: Pick<Table, 'collation'>,
+  isMariaDb: boolean,
+): string {
   const { charset, collation, generated } = column;
   const isOwnCollation = collation !== table.collation || table.collation === undefined;
   return words(
@@ -50,7 +72,12 @@ export function columnSql(column: Column, table: Pick<Table, 'collation'>, isMar
 
 export function indexSql(index: Index): string {
   const kind = words(index.unique && 'UNIQUE', index.method?.toUpperCase(), 'INDEX');
-  return words(kind, quote(index.name), `(${index.parts ?? quoteAll(index.columns)})`, index.parser && `WITH PARSER ${index.parser}`);
+  return words(
+    kind,
+    quote(index.name),
+    `(${index.parts ?? quoteAll(index.columns)})`,
+    index.parser && `WITH PARSER ${index.parser}`,
+  );
 }
 
 export function checkSql({ name, expression }: Check): string {
@@ -61,7 +88,9 @@ export function checkSql({ name, expression }: Check): string {
 export function tableBody(table: Table, isMariaDb: boolean): string {
   const parts = [
     ...table.columns.map((column) => columnSql(column, table, isMariaDb)),
-    ...(table.primaryKey.columns.length > 0 ? [`PRIMARY KEY (${quoteAll(table.primaryKey.columns)})`] : []),
+    ...(table.primaryKey.columns.length > 0
+      ? [`PRIMARY KEY (${quoteAll(table.primaryKey.columns)})`]
+      : []),
     ...table.indexes.map(indexSql),
     ...table.checks.map(checkSql),
   ];
@@ -73,7 +102,14 @@ export function tableBody(table: Table, isMariaDb: boolean): string {
 }
 
 /** Assigning a column to itself holds back its ON UPDATE. IGNORE lets a character turn into a question mark. */
-export function updateSql(table: string, others: Column[], assignment: string, where: string): string {
-  const held = others.filter(({ onUpdate }) => onUpdate).map(({ name }) => `${quote(name)} = ${quote(name)}`);
+export function updateSql(
+  table: string,
+  others: Column[],
+  assignment: string,
+  where: string,
+): string {
+  const held = others
+    .filter(({ onUpdate }) => onUpdate)
+    .map(({ name }) => `${quote(name)} = ${quote(name)}`);
   return `UPDATE IGNORE ${table} SET ${[assignment, ...held].join(', ')} WHERE ${where}`;
 }

@@ -3,7 +3,11 @@ import { doubleQuote, singleQuote, words } from '../sql-text.js';
 import { cast, isWidening } from './convert.js';
 import type { Names } from './names.js';
 
-const SERIALS: Record<string, string> = { smallint: 'smallserial', integer: 'serial', bigint: 'bigserial' };
+const SERIALS: Record<string, string> = {
+  smallint: 'smallserial',
+  integer: 'serial',
+  bigint: 'bigserial',
+};
 
 export function isSerial({ autoIncrement, identity }: Column): boolean {
   return autoIncrement && !identity;
@@ -16,14 +20,21 @@ export function columnSql(column: Column): string {
     isSerial(column) ? (SERIALS[type] ?? type) : type,
     collation && `COLLATE ${doubleQuote(collation)}`,
     identity && `GENERATED ${identity} AS IDENTITY`,
-    generated && `GENERATED ALWAYS AS (${generated.expression}) ${generated.stored ? 'STORED' : 'VIRTUAL'}`,
+    generated &&
+      `GENERATED ALWAYS AS (${generated.expression}) ${generated.stored ? 'STORED' : 'VIRTUAL'}`,
     !column.nullable && 'NOT NULL',
     column.default !== undefined && `DEFAULT ${column.default}`,
   );
 }
 
-export function commentOn(subject: string, before: string | undefined, comment: string | undefined): string[] {
-  return before === comment ? [] : [`COMMENT ON ${subject} IS ${comment ? singleQuote(comment) : 'NULL'}`];
+export function commentOn(
+  subject: string,
+  before: string | undefined,
+  comment: string | undefined,
+): string[] {
+  return before === comment
+    ? []
+    : [`COMMENT ON ${subject} IS ${comment ? singleQuote(comment) : 'NULL'}`];
 }
 
 export function alterColumn(path: string, from: Column, to: Column, names: Names): string[] {
@@ -31,7 +42,8 @@ export function alterColumn(path: string, from: Column, to: Column, names: Names
   const name = doubleQuote(to.name);
   const alter = (clause: string): string => `ALTER TABLE ${table} ALTER COLUMN ${name} ${clause}`;
   // Nothing makes a column computed in place. Only undoing a plan asks for that.
-  if (to.generated && !from.generated) return [`ALTER TABLE ${table} DROP COLUMN ${name}, ADD ${columnSql(to)}`];
+  if (to.generated && !from.generated)
+    return [`ALTER TABLE ${table} DROP COLUMN ${name}, ADD ${columnSql(to)}`];
 
   const sequence = names.beside(path, from.sequence ?? names.usualSequence(path, to.name));
   const isRetyped = !sameStorage(from, to);
@@ -41,18 +53,40 @@ export function alterColumn(path: string, from: Column, to: Column, names: Names
   const statements = [
     from.generated && !to.generated && alter('DROP EXPRESSION'),
     from.identity && !to.identity && alter('DROP IDENTITY'),
-    ((isNewDefault && from.default !== undefined) || (isSerial(from) && !isSerial(to))) && alter('DROP DEFAULT'),
+    ((isNewDefault && from.default !== undefined) || (isSerial(from) && !isSerial(to))) &&
+      alter('DROP DEFAULT'),
     isSerial(from) && !isSerial(to) && `DROP SEQUENCE ${sequence}`,
-    isRetyped && alter(words('TYPE', to.type, to.collation && `COLLATE ${doubleQuote(to.collation)}`, needsCast && `USING ${cast(from, to, name)}`)),
+    isRetyped &&
+      alter(
+        words(
+          'TYPE',
+          to.type,
+          to.collation && `COLLATE ${doubleQuote(to.collation)}`,
+          needsCast && `USING ${cast(from, to, name)}`,
+        ),
+      ),
     isRetyped && isSerial(from) && isSerial(to) && `ALTER SEQUENCE ${sequence} AS ${to.type}`,
     from.nullable !== to.nullable && alter(to.nullable ? 'DROP NOT NULL' : 'SET NOT NULL'),
     isNewDefault && to.default !== undefined && alter(`SET DEFAULT ${to.default}`),
-    isNewCounter && isSerial(to) && `CREATE SEQUENCE ${sequence} AS ${to.type} OWNED BY ${table}.${name}`,
-    isNewCounter && alter(isSerial(to) ? `SET DEFAULT nextval(${singleQuote(sequence)})` : `ADD GENERATED ${to.identity} AS IDENTITY`),
+    isNewCounter &&
+      isSerial(to) &&
+      `CREATE SEQUENCE ${sequence} AS ${to.type} OWNED BY ${table}.${name}`,
+    isNewCounter &&
+      alter(
+        isSerial(to)
+          ? `SET DEFAULT nextval(${singleQuote(sequence)})`
+          : `ADD GENERATED ${to.identity} AS IDENTITY`,
+      ),
     isNewCounter && continueCounting(table, to.name),
-    from.identity && to.identity && from.identity !== to.identity && alter(`SET GENERATED ${to.identity}`),
+    from.identity &&
+      to.identity &&
+      from.identity !== to.identity &&
+      alter(`SET GENERATED ${to.identity}`),
   ];
-  return [...statements.filter((statement) => typeof statement === 'string'), ...commentOn(`COLUMN ${table}.${name}`, from.comment, to.comment)];
+  return [
+    ...statements.filter((statement) => typeof statement === 'string'),
+    ...commentOn(`COLUMN ${table}.${name}`, from.comment, to.comment),
+  ];
 }
 
 /** In a DO block, so that whoever previews or records statements does not take it for a query. */

@@ -8,13 +8,18 @@ export function entityColumn(metadata: ColumnMetadata, base: Column, names: Name
   const isEnum = base.type === 'enum';
   const enumName = metadata.enumName ?? `${entity.tableName}_${base.name.toLowerCase()}_enum`;
   // The server cuts longer names without an error.
-  const type = isEnum ? names.qualified(entity.schema, enumName.slice(0, 63)) : formatType(metadata, base.type);
+  const type = isEnum
+    ? names.qualified(entity.schema, enumName.slice(0, 63))
+    : formatType(metadata, base.type);
   return {
     ...base,
     type: metadata.isArray ? `${type}[]` : type,
     members: isEnum ? (base.members ?? []) : undefined,
     default: defaultOf(metadata, base),
-    identity: String(metadata.generationStrategy) === 'identity' ? (metadata.generatedIdentity ?? 'BY DEFAULT') : undefined,
+    identity:
+      String(metadata.generationStrategy) === 'identity'
+        ? (metadata.generatedIdentity ?? 'BY DEFAULT')
+        : undefined,
     // TypeORM makes an ordinary column of a virtual one.
     generated: base.generated?.stored ? base.generated : undefined,
   };
@@ -35,16 +40,24 @@ function defaultOf(metadata: ColumnMetadata, base: Column): string | undefined {
   const { driver } = metadata.entityMetadata.dataSource;
   const value: unknown = metadata.default;
   if (base.autoIncrement) return undefined;
-  if (base.default === undefined) return metadata.generationStrategy === 'uuid' ? (driver as unknown as { uuidGenerator: string }).uuidGenerator : undefined;
+  if (base.default === undefined)
+    return metadata.generationStrategy === 'uuid'
+      ? (driver as unknown as { uuidGenerator: string }).uuidGenerator
+      : undefined;
   if (typeof value === 'function') return driver.normalizeDefault(metadata);
   if (value instanceof Uint8Array) return singleQuote(`\\x${Buffer.from(value).toString('hex')}`);
-  if (value instanceof Date && base.type.endsWith('with time zone')) return singleQuote(value.toISOString());
+  if (value instanceof Date && base.type.endsWith('with time zone'))
+    return singleQuote(value.toISOString());
   if (metadata.isArray && Array.isArray(value)) return textArray(value);
   return typeof value === 'number' ? singleQuote(String(value)) : base.default;
 }
 
 function textArray(values: unknown[]): string {
   const item = (value: unknown): string =>
-    Array.isArray(value) ? `{${value.map(item).join(',')}}` : value === null ? 'NULL' : `"${String(value).replace(/["\\]/g, '\\$&')}"`;
+    Array.isArray(value)
+      ? `{${value.map(item).join(',')}}`
+      : value === null
+        ? 'NULL'
+        : `"${String(value).replace(/["\\]/g, '\\$&')}"`;
   return singleQuote(item(values));
 }

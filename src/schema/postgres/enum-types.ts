@@ -15,7 +15,12 @@ export class EnumTypes {
   #types: EnumType[];
 
   constructor(existing: Map<string, string[]>, columns: Column[]) {
-    this.#types = [...existing].map(([name, members]) => ({ known: name, name, members, users: 0 }));
+    this.#types = [...existing].map(([name, members]) => ({
+      known: name,
+      name,
+      members,
+      users: 0,
+    }));
     this.acquire(columns);
   }
 
@@ -30,7 +35,10 @@ export class EnumTypes {
       const statements = this.#vacate(name);
       if (found) return [...statements, this.#rename(found, name)];
       this.#types.push(type);
-      return [...statements, `CREATE TYPE ${name} AS ENUM (${column.members.map(singleQuote).join(', ')})`];
+      return [
+        ...statements,
+        `CREATE TYPE ${name} AS ENUM (${column.members.map(singleQuote).join(', ')})`,
+      ];
     });
   }
 
@@ -44,7 +52,12 @@ export class EnumTypes {
   }
 
   #find(column: Column): EnumType | undefined {
-    return column.members && this.#types.find(({ known, members }) => known === typeName(column) && sameList(members, column.members));
+    return (
+      column.members &&
+      this.#types.find(
+        ({ known, members }) => known === typeName(column) && sameList(members, column.members),
+      )
+    );
   }
 
   #vacate(name: string): string[] {

@@ -26,7 +26,9 @@ export class Names {
   }
 
   qualified(schema: string | undefined, name: string): string {
-    return !schema || schema === this.current ? doubleQuote(name) : `${doubleQuote(schema)}.${doubleQuote(name)}`;
+    return !schema || schema === this.current
+      ? doubleQuote(name)
+      : `${doubleQuote(schema)}.${doubleQuote(name)}`;
   }
 
   /** The name that `serial` gives its sequence. TypeORM knows such a column by it. */

@@ -11,9 +11,14 @@ import { Statements } from './statements.js';
 
 export async function openDialect(runner: QueryRunner): Promise<Dialect> {
   const { options, entityMetadatas } = runner.dataSource;
-  const [{ current }] = await runner.query("SELECT COALESCE(current_schema(), 'public') AS current");
+  const [{ current }] = await runner.query(
+    "SELECT COALESCE(current_schema(), 'public') AS current",
+  );
   const home: string = ('schema' in options && options.schema) || current;
-  const names = new Names(current, [home, ...entityMetadatas.flatMap(({ schema }) => schema ?? [])]);
+  const names = new Names(current, [
+    home,
+    ...entityMetadatas.flatMap(({ schema }) => schema ?? []),
+  ]);
   let enums = new Map<string, string[]>();
 
   return {
@@ -35,7 +40,11 @@ export async function openDialect(runner: QueryRunner): Promise<Dialect> {
     isHome: (path) => (names.split(path).namespace ?? current) === home,
     locate(path) {
       const { namespace, name } = names.split(path);
-      return { database: 'current_database()', schema: namespace ? singleQuote(namespace) : 'current_schema()', name };
+      return {
+        database: 'current_database()',
+        schema: namespace ? singleQuote(namespace) : 'current_schema()',
+        name,
+      };
     },
 
     async read() {
@@ -50,29 +59,51 @@ export async function openDialect(runner: QueryRunner): Promise<Dialect> {
     },
 
     async sameDefault(existing, wanted) {
-      const [a, b] = [existing, wanted].map((column) => column.default!.replace(/^CURRENT_TIMESTAMP$/, 'now()'));
+      const [a, b] = [existing, wanted].map((column) =>
+        column.default!.replace(/^CURRENT_TIMESTAMP$/, 'now()'),
+      );
       if (a === b || singleQuote(a!) === b) return true;
-      return existing.type === wanted.type && readsAlike(runner, [a!, b!].map((sql) => `CAST(${sql} AS ${existing.type})`), []);
+      return (
+        existing.type === wanted.type &&
+        readsAlike(
+          runner,
+          [a!, b!].map((sql) => `CAST(${sql} AS ${existing.type})`),
+          [],
+        )
+      );
     },
-    sameExpression: (a, b, table) => readsAlike(runner, [a, b], table.columns.filter(({ name }) => mentions(`${a} ${b}`, name))),
+    sameExpression: (a, b, table) =>
+      readsAlike(
+        runner,
+        [a, b],
+        table.columns.filter(({ name }) => mentions(`${a} ${b}`, name)),
+      ),
     sameAction: (a, b) => a === b,
 
     convert,
     // An enum type may not exist yet.
-    storedAs: (column, value) => `CAST(${value} AS ${column.members ? column.type.replace(/^.*"/, 'text') : column.type})`,
+    storedAs: (column, value) =>
+      `CAST(${value} AS ${column.members ? column.type.replace(/^.*"/, 'text') : column.type})`,
     overflows: () => [],
     inventedValue: () => undefined,
-    repair: (table, _others, assignment, where) => `UPDATE ${names.quote(table)} SET ${assignment} WHERE ${where}`,
+    repair: (table, _others, assignment, where) =>
+      `UPDATE ${names.quote(table)} SET ${assignment} WHERE ${where}`,
     script: (changes, comparison) => new Statements(names, comparison, enums).script(changes),
   };
 }
 
 /** EXPLAIN prints an expression as the server understands it, without running it. */
-async function readsAlike(runner: QueryRunner, expressions: string[], inputs: Column[]): Promise<boolean> {
+async function readsAlike(
+  runner: QueryRunner,
+  expressions: string[],
+  inputs: Column[],
+): Promise<boolean> {
   const row = inputs.map(({ name, type }) => `NULL::${type} AS ${doubleQuote(name)}`).join(', ');
   const list = expressions.map((sql) => `(${sql})`).join(', ');
   try {
-    const [explained] = await runner.query(`EXPLAIN (VERBOSE, FORMAT JSON) SELECT ${list} FROM (SELECT ${row} OFFSET 0) AS t`);
+    const [explained] = await runner.query(
+      `EXPLAIN (VERBOSE, FORMAT JSON) SELECT ${list} FROM (SELECT ${row} OFFSET 0) AS t`,
+    );
     const [a, b]: string[] = explained['QUERY PLAN'][0].Plan.Output;
     return a === b;
   } catch (error) {

@@ -12,24 +12,42 @@ export class Statements {
   readonly #enums: EnumTypes;
 
   constructor(names: Names, comparison: Comparison, enums: Map<string, string[]>) {
-    const existing = [...[...comparison.pairs.values()].map(({ from }) => from), ...comparison.dropped];
+    const existing = [
+      ...[...comparison.pairs.values()].map(({ from }) => from),
+      ...comparison.dropped,
+    ];
     this.#names = names;
     this.#comparison = comparison;
-    this.#enums = new EnumTypes(enums, existing.flatMap(({ columns }) => columns));
+    this.#enums = new EnumTypes(
+      enums,
+      existing.flatMap(({ columns }) => columns),
+    );
   }
 
   /** Statements are written in the order in which they run, there and back, because enum types depend on what came before. */
   script(changes: Change[]): ScriptedChange[] {
-    const columnsOf = ({ table }: Change): Column[] => this.#comparison.pairs.get(table)?.from.columns ?? [];
-    const scripted = changes.map((change) => ({ change, up: this.#statements(change, columnsOf(change)), down: [] as string[] }));
-    for (const item of scripted.toReversed()) item.down = this.#statements(invert(item.change), columnsOf(item.change));
+    const columnsOf = ({ table }: Change): Column[] =>
+      this.#comparison.pairs.get(table)?.from.columns ?? [];
+    const scripted = changes.map((change) => ({
+      change,
+      up: this.#statements(change, columnsOf(change)),
+      down: [] as string[],
+    }));
+    for (const item of scripted.toReversed())
+      item.down = this.#statements(invert(item.change), columnsOf(item.change));
 
     // The old primary key must go before its columns are dropped or made nullable, and the new one comes after.
     for (const last of scripted) {
       const { change } = last;
       if (change.kind !== 'change-primary-key') continue;
-      const first = scripted.find((item) => item.change.table === change.table && item.change.kind.endsWith('-column')) ?? last;
-      const [old, key] = [this.#primaryKey(change.table, change.from), this.#primaryKey(change.table, change.to)];
+      const first =
+        scripted.find(
+          (item) => item.change.table === change.table && item.change.kind.endsWith('-column'),
+        ) ?? last;
+      const [old, key] = [
+        this.#primaryKey(change.table, change.from),
+        this.#primaryKey(change.table, change.to),
+      ];
       Object.assign(last, { up: key.add, down: key.drop });
       Object.assign(first, { up: [...old.drop, ...first.up], down: [...first.down, ...old.add] });
     }
@@ -38,7 +56,10 @@ export class Statements {
 
   #primaryKey(path: string, key: PrimaryKey): { add: string[]; drop: string[] } {
     if (key.columns.length === 0) return { add: [], drop: [] };
-    return { add: [this.#alter(path, `ADD ${primaryKeySql(key)}`)], drop: [this.#dropConstraint(path, key.name!)] };
+    return {
+      add: [this.#alter(path, `ADD ${primaryKeySql(key)}`)],
+      drop: [this.#dropConstraint(path, key.name!)],
+    };
   }
 
   #statements(change: Change, presentColumns: Column[]): string[] {
@@ -47,35 +68,62 @@ export class Statements {
     const table = names.quote(path);
     switch (change.kind) {
       case 'create-table':
-        return this.#withColumns(path, change.definition.columns, this.#createTable(change.definition));
+        return this.#withColumns(
+          path,
+          change.definition.columns,
+          this.#createTable(change.definition),
+        );
       case 'drop-table':
         return [`DROP TABLE ${table}`, ...this.#enums.release(change.definition.columns)];
       case 'rename-table':
         return [
           this.#alter(change.from, `RENAME TO ${doubleQuote(names.split(path).name)}`),
-          ...presentColumns.flatMap((column) => this.#renameSequence(column, change.from, path, column.name)),
+          ...presentColumns.flatMap((column) =>
+            this.#renameSequence(column, change.from, path, column.name),
+          ),
         ];
       case 'change-table':
         return commentOn(`TABLE ${table}`, change.from.comment, change.to.comment);
       case 'add-column':
-        return this.#withColumns(path, [change.column], [this.#alter(path, `ADD ${columnSql(change.column)}`)]);
+        return this.#withColumns(
+          path,
+          [change.column],
+          [this.#alter(path, `ADD ${columnSql(change.column)}`)],
+        );
       case 'drop-column':
-        return [this.#alter(path, `DROP COLUMN ${doubleQuote(change.column.name)}`), ...this.#enums.release([change.column])];
+        return [
+          this.#alter(path, `DROP COLUMN ${doubleQuote(change.column.name)}`),
+          ...this.#enums.release([change.column]),
+        ];
       case 'rename-column':
         return [
-          this.#alter(path, `RENAME COLUMN ${doubleQuote(change.from.name)} TO ${doubleQuote(change.to.name)}`),
+          this.#alter(
+            path,
+            `RENAME COLUMN ${doubleQuote(change.from.name)} TO ${doubleQuote(change.to.name)}`,
+          ),
           ...this.#renameSequence(change.from, path, path, change.to.name),
         ];
       case 'change-column': {
         const { from, to } = change;
-        return [...extensionsFor([to]), ...this.#enums.acquire([to]), ...alterColumn(path, from, to, names), ...this.#enums.release([from])];
+        return [
+          ...extensionsFor([to]),
+          ...this.#enums.acquire([to]),
+          ...alterColumn(path, from, to, names),
+          ...this.#enums.release([from]),
+        ];
       }
       case 'add-index':
         return [this.#addIndex(path, change.index)];
       case 'drop-index':
-        return [change.index.constraint ? this.#dropConstraint(path, change.index.name) : `DROP INDEX ${names.beside(path, change.index.name)}`];
+        return [
+          change.index.constraint
+            ? this.#dropConstraint(path, change.index.name)
+            : `DROP INDEX ${names.beside(path, change.index.name)}`,
+        ];
       case 'rename-index':
-        return [`ALTER INDEX ${names.beside(path, change.from.name)} RENAME TO ${doubleQuote(change.to.name)}`];
+        return [
+          `ALTER INDEX ${names.beside(path, change.from.name)} RENAME TO ${doubleQuote(change.to.name)}`,
+        ];
       case 'add-foreign-key':
         return [this.#alter(path, `ADD ${foreignKeySql(change.key, doubleQuote, names.quote)}`)];
       case 'drop-foreign-key':
@@ -86,7 +134,10 @@ export class Statements {
         return [this.#dropConstraint(path, change.check.name)];
       case 'create-view': {
         const { materialized, expression, indexes } = change.view;
-        return [words('CREATE', materialized && 'MATERIALIZED', `VIEW ${table} AS ${expression}`), ...indexes.map((index) => this.#addIndex(path, index))];
+        return [
+          words('CREATE', materialized && 'MATERIALIZED', `VIEW ${table} AS ${expression}`),
+          ...indexes.map((index) => this.#addIndex(path, index)),
+        ];
       }
       case 'drop-view':
         return [words('DROP', change.view.materialized && 'MATERIALIZED', `VIEW ${table}`)];
@@ -97,7 +148,11 @@ export class Statements {
 
   #createTable({ name, columns, primaryKey, checks, indexes, comment }: Table): string[] {
     const table = this.#names.quote(name);
-    const parts = [...columns.map(columnSql), ...(primaryKey.columns.length > 0 ? [primaryKeySql(primaryKey)] : []), ...checks.map(checkSql)];
+    const parts = [
+      ...columns.map(columnSql),
+      ...(primaryKey.columns.length > 0 ? [primaryKeySql(primaryKey)] : []),
+      ...checks.map(checkSql),
+    ];
     return [
       `CREATE TABLE ${table} (\n  ${parts.join(',\n  ')}\n)`,
       ...indexes.map((index) => this.#addIndex(name, index)),
@@ -107,20 +162,41 @@ export class Statements {
 
   /** Surrounds the statements that make new columns with what those columns need. */
   #withColumns(path: string, columns: Column[], statements: string[]): string[] {
-    const comments = columns.flatMap(({ name, comment }) => commentOn(`COLUMN ${this.#names.quote(path)}.${doubleQuote(name)}`, undefined, comment));
+    const comments = columns.flatMap(({ name, comment }) =>
+      commentOn(`COLUMN ${this.#names.quote(path)}.${doubleQuote(name)}`, undefined, comment),
+    );
     return [...extensionsFor(columns), ...this.#enums.acquire(columns), ...statements, ...comments];
   }
 
   #renameSequence(column: Column, oldTable: string, table: string, name: string): string[] {
     if (!isSerial(column) || column.sequence) return [];
     const names = this.#names;
-    return [`ALTER SEQUENCE ${names.beside(table, names.usualSequence(oldTable, column.name))} RENAME TO ${doubleQuote(names.usualSequence(table, name))}`];
+    return [
+      `ALTER SEQUENCE ${names.beside(table, names.usualSequence(oldTable, column.name))} RENAME TO ${doubleQuote(names.usualSequence(table, name))}`,
+    ];
   }
 
-  #addIndex(path: string, { name, columns, parts, unique, constraint, deferrable, method, where }: Index): string {
+  #addIndex(
+    path: string,
+    { name, columns, parts, unique, constraint, deferrable, method, where }: Index,
+  ): string {
     const key = `(${parts ?? doubleQuoteAll(columns)})`;
-    if (constraint) return this.#alter(path, words(`ADD CONSTRAINT ${doubleQuote(name)} UNIQUE ${key}`, deferrable && `DEFERRABLE ${deferrable}`));
-    return words('CREATE', unique && 'UNIQUE', `INDEX ${doubleQuote(name)} ON ${this.#names.quote(path)}`, method && `USING ${method}`, key, where && `WHERE ${where}`);
+    if (constraint)
+      return this.#alter(
+        path,
+        words(
+          `ADD CONSTRAINT ${doubleQuote(name)} UNIQUE ${key}`,
+          deferrable && `DEFERRABLE ${deferrable}`,
+        ),
+      );
+    return words(
+      'CREATE',
+      unique && 'UNIQUE',
+      `INDEX ${doubleQuote(name)} ON ${this.#names.quote(path)}`,
+      method && `USING ${method}`,
+      key,
+      where && `WHERE ${where}`,
+    );
   }
 
   #dropConstraint(path: string, name: string): string {
@@ -137,10 +213,16 @@ function primaryKeySql({ name, columns }: PrimaryKey): string {
 }
 
 function checkSql({ name, expression, exclusion, deferrable }: Check): string {
-  return words(`CONSTRAINT ${doubleQuote(name)}`, exclusion ? `EXCLUDE ${expression}` : `CHECK (${expression})`, deferrable && `DEFERRABLE ${deferrable}`);
+  return words(
+    `CONSTRAINT ${doubleQuote(name)}`,
+    exclusion ? `EXCLUDE ${expression}` : `CHECK (${expression})`,
+    deferrable && `DEFERRABLE ${deferrable}`,
+  );
 }
 
 /** TypeORM installs this when it connects with the entities, which a migration does not. */
 function extensionsFor(columns: Column[]): string[] {
-  return columns.some((column) => column.default === 'uuid_generate_v4()') ? ['CREATE EXTENSION IF NOT EXISTS "uuid-ossp"'] : [];
+  return columns.some((column) => column.default === 'uuid_generate_v4()')
+    ? ['CREATE EXTENSION IF NOT EXISTS "uuid-ossp"']
+    : [];
 }

@@ -19,10 +19,18 @@ export function convert(from: Column, to: Column, value: string): Conversion {
   const faults = isRetyped ? affinityFaults(affinity, to.type, value) : [];
   const { members } = to;
   if (members && !from.members?.every((member) => members.includes(member))) {
-    faults.push(blocked(`holds values other than ${members.join(', ')}`, `CAST(${value} AS TEXT) NOT IN (${members.map(singleQuote).join(', ')})`));
+    faults.push(
+      blocked(
+        `holds values other than ${members.join(', ')}`,
+        `CAST(${value} AS TEXT) NOT IN (${members.map(singleQuote).join(', ')})`,
+      ),
+    );
   }
   if (!isRetyped && from.collation === to.collation) return { faults };
-  return { faults, value: `${isRetyped ? stored(affinity, value) : value} COLLATE ${to.collation ?? 'BINARY'}` };
+  return {
+    faults,
+    value: `${isRetyped ? stored(affinity, value) : value} COLLATE ${to.collation ?? 'BINARY'}`,
+  };
 }
 
 /** The comparison applies the cast's affinity to the other side, which turns only well-formed text into a number. */
@@ -40,13 +48,30 @@ function affinityFaults(affinity: Affinity, label: string, value: string): Fault
   if (affinity === 'blob') return [];
   const is = (kind: string): string => `typeof(${value}) = '${kind}'`;
   const rounds = `holds numbers that ${label} would round`;
-  if (affinity === 'text') return [lossy(rounds, `${is('real')} AND CAST(CAST(${value} AS TEXT) AS REAL) <> ${value}`)];
+  if (affinity === 'text')
+    return [lossy(rounds, `${is('real')} AND CAST(CAST(${value} AS TEXT) AS REAL) <> ${value}`)];
 
   const number = `CAST(${value} AS NUMERIC)`;
-  const faults = [lossy(`holds values that ${label} would write differently`, `${is('text')} AND ${isNumber(value)} AND CAST(${number} AS TEXT) <> ${value}`)];
-  if (affinity === 'real') faults.push(lossy(rounds, `typeof(${number}) = 'integer' AND CAST(${value} AS REAL) <> ${number}`));
+  const faults = [
+    lossy(
+      `holds values that ${label} would write differently`,
+      `${is('text')} AND ${isNumber(value)} AND CAST(${number} AS TEXT) <> ${value}`,
+    ),
+  ];
+  if (affinity === 'real')
+    faults.push(
+      lossy(rounds, `typeof(${number}) = 'integer' AND CAST(${value} AS REAL) <> ${number}`),
+    );
   // SQLite would keep the rest as they are, but TypeORM would read them as the column's type.
-  if (affinity === 'integer') faults.push(lossy(rounds, `${isNumber(value)} AND ${number} <> CAST(${number} AS INTEGER)`, `ROUND(${value})`));
-  if (affinity !== 'numeric' || /^(dec|numeric|bool)/.test(label)) faults.push(blocked('holds values that are not numbers', `NOT (${isNumber(value)})`));
+  if (affinity === 'integer')
+    faults.push(
+      lossy(
+        rounds,
+        `${isNumber(value)} AND ${number} <> CAST(${number} AS INTEGER)`,
+        `ROUND(${value})`,
+      ),
+    );
+  if (affinity !== 'numeric' || /^(dec|numeric|bool)/.test(label))
+    faults.push(blocked('holds values that are not numbers', `NOT (${isNumber(value)})`));
   return faults;
 }

@@ -1,6 +1,7 @@
 /** SQLite keeps constraint names, checks and collations only in the text of CREATE TABLE. This takes that text apart. */
 
-const TOKEN = /--[^\n]*|\/\*.*?(?:\*\/|$)|[xX]?'(?:[^']|'')*'|"(?:[^"]|"")*"|`(?:[^`]|``)*`|\[[^\]]*\]|[\w$\u0080-\uffff]+|\S/gs;
+const TOKEN =
+  /--[^\n]*|\/\*.*?(?:\*\/|$)|[xX]?'(?:[^']|'')*'|"(?:[^"]|"")*"|`(?:[^`]|``)*`|\[[^\]]*\]|[\w$\u0080-\uffff]+|\S/gs;
 
 /** The words of some SQL, in which everything between a pair of brackets counts as one word. */
 export function tokensOf(sql: string): string[] {
@@ -54,12 +55,22 @@ export interface Definition {
 export function parseCreateTable(sql: string): Definition {
   const tokens = tokensOf(sql);
   const body = tokens.findIndex((token) => token.startsWith('('));
-  const suffix = tokens.slice(body + 1).join(' ').toUpperCase().replace(' ,', ',');
-  const definition: Definition = { columns: new Map(), constraints: [], suffix: suffix || undefined };
+  const suffix = tokens
+    .slice(body + 1)
+    .join(' ')
+    .toUpperCase()
+    .replace(' ,', ',');
+  const definition: Definition = {
+    columns: new Map(),
+    constraints: [],
+    suffix: suffix || undefined,
+  };
   for (const item of body < 0 ? [] : itemsOf(tokens[body]!)) {
     const [first = '', ...rest] = item;
-    if (/^constraint$/i.test(first)) definition.constraints.push({ name: unquote(rest[0]!), tokens: rest.slice(1) });
-    else if (/^(primary|unique|check|foreign)$/i.test(first)) definition.constraints.push({ tokens: item });
+    if (/^constraint$/i.test(first))
+      definition.constraints.push({ name: unquote(rest[0]!), tokens: rest.slice(1) });
+    else if (/^(primary|unique|check|foreign)$/i.test(first))
+      definition.constraints.push({ tokens: item });
     else if (first) definition.columns.set(unquote(first).toLowerCase(), rest);
   }
   return definition;

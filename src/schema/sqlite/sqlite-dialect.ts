@@ -30,7 +30,11 @@ export async function openDialect(runner: QueryRunner): Promise<Dialect> {
       ...base,
       type: base.members ? 'varchar' : base.type + sizeOf(metadata),
       members: metadata.isArray ? undefined : base.members,
-      default: base.default && unwrap(base.default).replace(/^true$/i, '1').replace(/^false$/i, '0'),
+      default:
+        base.default &&
+        unwrap(base.default)
+          .replace(/^true$/i, '1')
+          .replace(/^false$/i, '0'),
       collation: collationOf(base.collation),
     }),
     complete(column, existing) {
@@ -43,10 +47,12 @@ export async function openDialect(runner: QueryRunner): Promise<Dialect> {
     sameAction: (a, b) => a === b,
 
     convert,
-    storedAs: (column, value) => (column.collation ? `(${value}) COLLATE ${column.collation}` : value),
+    storedAs: (column, value) =>
+      column.collation ? `(${value}) COLLATE ${column.collation}` : value,
     overflows: () => [],
     inventedValue: () => undefined,
-    repair: (table, _others, assignment, where) => `UPDATE ${doubleQuote(table)} SET ${assignment} WHERE ${where}`,
+    repair: (table, _others, assignment, where) =>
+      `UPDATE ${doubleQuote(table)} SET ${assignment} WHERE ${where}`,
     script,
   };
 }

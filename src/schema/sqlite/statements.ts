@@ -9,15 +9,21 @@ const COPY = 'typeorm_bundle_copy';
 
 /** What ALTER TABLE cannot do is done by building the table again, once for all of its changes. */
 export function script(changes: Change[], { pairs }: Comparison): ScriptedChange[] {
-  const inTables = changes.filter(({ kind, table }) => pairs.has(table) && kind !== 'rename-table' && !kind.endsWith('-view'));
-  const rebuilt = new Map([...groupBy(inTables, ({ table }) => table)].filter(([, group]) => group.some(needsRebuild)));
+  const inTables = changes.filter(
+    ({ kind, table }) => pairs.has(table) && kind !== 'rename-table' && !kind.endsWith('-view'),
+  );
+  const rebuilt = new Map(
+    [...groupBy(inTables, ({ table }) => table)].filter(([, group]) => group.some(needsRebuild)),
+  );
   return changes.map((change) => {
     const group = rebuilt.get(change.table);
     if (!group?.includes(change)) return bothWays(change, statements);
     if (change !== group.at(-1)) return { change, up: [], down: [] };
     const pair = pairs.get(change.table)!;
     const { from, to, sources } = pair;
-    const backwards = new Map([...sources].map(([name, source]) => [source, name] as const).reverse());
+    const backwards = new Map(
+      [...sources].map(([name, source]) => [source, name] as const).reverse(),
+    );
     change.obstacle ??= obstacleToRebuild(pair);
     return { change, up: rebuild(from, to, sources), down: rebuild(to, from, backwards) };
   });
@@ -79,11 +85,17 @@ function rebuild(from: Table, to: Table, sources: Map<string, string>): string[]
   if (values.size === 0) values.set('rowid', 'NULL');
 
   const names = doubleQuoteAll([...values.keys()]);
-  const selected = [...values].map(([name, source]) => (sources.has(name) ? doubleQuote(source) : source)).join(', ');
+  const selected = [...values]
+    .map(([name, source]) => (sources.has(name) ? doubleQuote(source) : source))
+    .join(', ');
   // The counter must survive, or the ids of deleted rows would be given out again.
-  const isCounted = [from, to].every(({ columns }) => columns.some(({ autoIncrement }) => autoIncrement));
+  const isCounted = [from, to].every(({ columns }) =>
+    columns.some(({ autoIncrement }) => autoIncrement),
+  );
   const moveCounter = (a: string, b: string): string[] =>
-    isCounted ? [`UPDATE sqlite_sequence SET name = ${singleQuote(b)} WHERE name = ${singleQuote(a)}`] : [];
+    isCounted
+      ? [`UPDATE sqlite_sequence SET name = ${singleQuote(b)} WHERE name = ${singleQuote(a)}`]
+      : [];
   return [
     ...renames,
     `CREATE TABLE ${copy} (${names})`,
@@ -101,8 +113,16 @@ function rebuild(from: Table, to: Table, sources: Map<string, string>): string[]
 function obstacleToRebuild(pair: TablePair): string | undefined {
   const { origin, from, to } = pair;
   const problem = `SQLite must build ${origin} again for this change, and`;
-  if (from.unrebuildable) return `${problem} it ${from.unrebuildable}. Change it in a hand-written migration.`;
-  const gone = from.columns.map(({ name }) => name).filter((name) => newNameOf(pair, name) !== name && !columnOf(to, name)?.generated);
-  const lost = [...(origin === to.name ? [] : [origin]), ...gone].find((name) => from.triggers?.some((trigger) => mentions(trigger, name)));
-  return lost && `${problem} one of its triggers names ${lost}, which is renamed or dropped. Drop the trigger first and create it again afterwards.`;
+  if (from.unrebuildable)
+    return `${problem} it ${from.unrebuildable}. Change it in a hand-written migration.`;
+  const gone = from.columns
+    .map(({ name }) => name)
+    .filter((name) => newNameOf(pair, name) !== name && !columnOf(to, name)?.generated);
+  const lost = [...(origin === to.name ? [] : [origin]), ...gone].find((name) =>
+    from.triggers?.some((trigger) => mentions(trigger, name)),
+  );
+  return (
+    lost &&
+    `${problem} one of its triggers names ${lost}, which is renamed or dropped. Drop the trigger first and create it again afterwards.`
+  );
 }

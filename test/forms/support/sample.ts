@@ -6,7 +6,10 @@ export class Money {
   constructor(readonly cents: number) {}
 }
 
-const orNull = <A, B>(convert: (value: A) => B) => (value: A) => (value === null || value === undefined ? value : convert(value));
+const orNull =
+  <A, B>(convert: (value: A) => B) =>
+  (value: A) =>
+    value === null || value === undefined ? value : convert(value);
 
 /** An entity with a column of every kind that the platform has. */
 export function sampleOf(platform: TestPlatform) {
@@ -22,14 +25,29 @@ export function sampleOf(platform: TestPlatform) {
     flag: { type: Boolean },
     day: { type: 'date' },
     clock: { type: 'time' },
-    moment: platform === 'postgres' ? { type: 'timestamptz', precision: 3 } : { type: 'datetime', ...(mysql && { precision: 3 }) },
+    moment:
+      platform === 'postgres'
+        ? { type: 'timestamptz', precision: 3 }
+        : { type: 'datetime', ...(mysql && { precision: 3 }) },
     size: { type: 'simple-enum', enum: ['a', 'b', '1'] },
     words: { type: 'simple-array' },
     data: { type: 'json' },
     settings: { type: 'simple-json' },
     bytes: { type: platform === 'postgres' ? 'bytea' : 'blob' },
-    euros: { type: Number, transformer: { to: orNull((value: number) => value * 100), from: orNull((value: number) => value / 100) } },
-    money: { type: 'int', transformer: { to: orNull((value: Money) => value.cents), from: orNull((value: number) => new Money(value)) } },
+    euros: {
+      type: Number,
+      transformer: {
+        to: orNull((value: number) => value * 100),
+        from: orNull((value: number) => value / 100),
+      },
+    },
+    money: {
+      type: 'int',
+      transformer: {
+        to: orNull((value: Money) => value.cents),
+        from: orNull((value: number) => new Money(value)),
+      },
+    },
     ...(mysql && {
       tiny: { type: 'tinyint', unsigned: true },
       single: { type: 'float' },
@@ -46,10 +64,24 @@ export function sampleOf(platform: TestPlatform) {
       code: { type: 'char', length: 3, charset: 'latin1' },
       digest: { type: 'varbinary', length: 8 },
     }),
-    ...(platform === 'postgres' && { numbers: { type: 'int', array: true }, token: { type: 'uuid' } }),
+    ...(platform === 'postgres' && {
+      numbers: { type: 'int', array: true },
+      token: { type: 'uuid' },
+    }),
   };
-  const optional = Object.fromEntries(Object.entries(columns).map(([name, column]) => [name, { ...column, nullable: true }]));
-  const Sample = new EntitySchema<Record<string, any>>({ name: 'Sample', columns: { id: { type: Number, primary: true, generated: true }, ...optional } });
+  const optional = Object.fromEntries(
+    Object.entries(columns).map(([name, column]) => [name, { ...column, nullable: true }]),
+  );
+  const Sample = new EntitySchema<Record<string, any>>({
+    name: 'Sample',
+    columns: { id: { type: Number, primary: true, generated: true }, ...optional },
+  });
   const names = Object.keys(columns);
-  return { Sample, names, SampleForm: defineForm(Sample, { fields: Object.fromEntries(names.map((name) => [name, true as const])) }) };
+  return {
+    Sample,
+    names,
+    SampleForm: defineForm(Sample, {
+      fields: Object.fromEntries(names.map((name) => [name, true as const])),
+    }),
+  };
 }

@@ -1,4 +1,18 @@
-import { Column, DeleteDateColumn, Entity, Index, JoinColumn, JoinTable, ManyToMany, ManyToOne, OneToMany, OneToOne, PrimaryGeneratedColumn, Unique, type Relation } from 'typeorm';
+import {
+  Column,
+  DeleteDateColumn,
+  Entity,
+  Index,
+  JoinColumn,
+  JoinTable,
+  ManyToMany,
+  ManyToOne,
+  OneToMany,
+  OneToOne,
+  PrimaryGeneratedColumn,
+  Unique,
+  type Relation,
+} from 'typeorm';
 
 @Entity()
 export class Category {
@@ -41,7 +55,9 @@ export class Product {
   @Column(() => Size) size!: Size;
   @Column({ type: 'int', nullable: true }) categoryId!: number | null;
   @ManyToOne(() => Category, (category) => category.products) category!: Relation<Category> | null;
-  @OneToOne(() => Manual, (manual) => manual.product, { cascade: true }) @JoinColumn() manual!: Relation<Manual> | null;
+  @OneToOne(() => Manual, (manual) => manual.product, { cascade: true })
+  @JoinColumn()
+  manual!: Relation<Manual> | null;
   @ManyToMany(() => Tag, (tag) => tag.products) @JoinTable({ name: 'product_tag' }) tags!: Tag[];
 }
 
@@ -57,7 +73,8 @@ export class Invoice {
 export class Line {
   @PrimaryGeneratedColumn() id!: number;
   @Column() quantity!: number;
-  @ManyToOne(() => Invoice, (invoice) => invoice.lines, { nullable: false }) invoice!: Relation<Invoice>;
+  @ManyToOne(() => Invoice, (invoice) => invoice.lines, { nullable: false })
+  invoice!: Relation<Invoice>;
   @ManyToOne(() => Product, { nullable: false }) product!: Product;
 }
 

@@ -9,8 +9,17 @@ export const user = (property: string) => `
 /** A project whose entity now has `property`, on a database that has `name varchar(20)` and two rows. */
 export async function projectWith(property: string) {
   const url = await createDatabase();
-  await queryMysql(url, "CREATE TABLE user (id int AUTO_INCREMENT PRIMARY KEY, name varchar(20) NOT NULL); INSERT INTO user VALUES (1, 'Ada'), (2, 'Grace Hopper')");
-  const project = createProject({ 'config/autoload/doctrine.global.ts': doctrineConfig(url), 'entities/user.ts': user(property) });
-  const names = async (column = 'name') => (await queryMysql(url, `SELECT ${column} AS name FROM user ORDER BY id`)).map(({ name }: any) => name);
+  await queryMysql(
+    url,
+    "CREATE TABLE user (id int AUTO_INCREMENT PRIMARY KEY, name varchar(20) NOT NULL); INSERT INTO user VALUES (1, 'Ada'), (2, 'Grace Hopper')",
+  );
+  const project = createProject({
+    'config/autoload/doctrine.global.ts': doctrineConfig(url),
+    'entities/user.ts': user(property),
+  });
+  const names = async (column = 'name') =>
+    (await queryMysql(url, `SELECT ${column} AS name FROM user ORDER BY id`)).map(
+      ({ name }: any) => name,
+    );
   return { ...project, url, names };
 }

@@ -1,4 +1,9 @@
-import { EntitySchema, type EntitySchemaColumnOptions, type EntitySchemaOptions, type EntitySchemaRelationOptions } from 'typeorm';
+import {
+  EntitySchema,
+  type EntitySchemaColumnOptions,
+  type EntitySchemaOptions,
+  type EntitySchemaRelationOptions,
+} from 'typeorm';
 
 export type ColumnOptions = EntitySchemaColumnOptions;
 export type Columns = Record<string, ColumnOptions>;
@@ -6,7 +11,12 @@ type More = Partial<EntitySchemaOptions<any>>;
 
 /** An entity with an integer key `id`, unless `columns` has its own. */
 export function table(name: string, columns: Columns = {}, more: More = {}): EntitySchema {
-  return new EntitySchema<any>({ name, tableName: name, columns: { id: { type: 'int', primary: true }, ...columns }, ...more });
+  return new EntitySchema<any>({
+    name,
+    tableName: name,
+    columns: { id: { type: 'int', primary: true }, ...columns },
+    ...more,
+  });
 }
 
 /** The table `item`, with one column `value`. */
@@ -15,14 +25,23 @@ export function item(value: ColumnOptions, more: More = {}): EntitySchema[] {
 }
 
 export function view(name: string, expression: string): EntitySchema {
-  return new EntitySchema<any>({ name, tableName: name, type: 'view', expression, columns: { id: { type: 'int' } } });
+  return new EntitySchema<any>({
+    name,
+    tableName: name,
+    type: 'view',
+    expression,
+    columns: { id: { type: 'int' } },
+  });
 }
 
 export function varchar(length: number, more: Partial<ColumnOptions> = {}): ColumnOptions {
   return { type: 'varchar', length, ...more };
 }
 
-export function manyToOne(target: string, more: Partial<EntitySchemaRelationOptions> = {}): EntitySchemaRelationOptions {
+export function manyToOne(
+  target: string,
+  more: Partial<EntitySchemaRelationOptions> = {},
+): EntitySchemaRelationOptions {
   return { type: 'many-to-one', target, ...more };
 }
 

@@ -5,9 +5,11 @@ import type { EntityManager } from 'typeorm';
 export type Rows = Record<string, Record<string, string | null>[]>;
 
 const TABLES = {
-  mysql: "SELECT TABLE_NAME AS name FROM information_schema.TABLES WHERE TABLE_SCHEMA = DATABASE()",
-  sqlite: "SELECT name FROM sqlite_master WHERE type IN ('table', 'view') AND name <> 'sqlite_sequence'",
-  postgres: 'SELECT table_name AS name FROM information_schema.tables WHERE table_schema = current_schema()',
+  mysql: 'SELECT TABLE_NAME AS name FROM information_schema.TABLES WHERE TABLE_SCHEMA = DATABASE()',
+  sqlite:
+    "SELECT name FROM sqlite_master WHERE type IN ('table', 'view') AND name <> 'sqlite_sequence'",
+  postgres:
+    'SELECT table_name AS name FROM information_schema.tables WHERE table_schema = current_schema()',
 };
 
 const POSTGRES_DEFINITIONS = `
@@ -28,25 +30,42 @@ function platformOf(em: EntityManager): keyof typeof TABLES {
 
 export async function tablesOf(em: EntityManager): Promise<string[]> {
   const rows: { name: string }[] = await em.query(TABLES[platformOf(em)]);
-  return rows.map(({ name }) => name).filter((name) => name !== 'typeorm_metadata').sort();
+  return rows
+    .map(({ name }) => name)
+    .filter((name) => name !== 'typeorm_metadata')
+    .sort();
 }
 
 /** Every definition, in an order that does not depend on how the schema came about. */
 export async function definitionsOf(em: EntityManager): Promise<string[]> {
   const platform = platformOf(em);
   if (platform !== 'mysql') {
-    const sqlite = "SELECT sql AS line FROM sqlite_master WHERE sql IS NOT NULL AND name NOT IN ('sqlite_sequence', 'typeorm_metadata')";
-    const rows: { line: string }[] = await em.query(platform === 'sqlite' ? sqlite : POSTGRES_DEFINITIONS);
+    const sqlite =
+      "SELECT sql AS line FROM sqlite_master WHERE sql IS NOT NULL AND name NOT IN ('sqlite_sequence', 'typeorm_metadata')";
+    const rows: { line: string }[] = await em.query(
+      platform === 'sqlite' ? sqlite : POSTGRES_DEFINITIONS,
+    );
     return rows.map(({ line }) => line).sort();
   }
   const lines: string[] = [];
   for (const name of await tablesOf(em)) {
     const [row] = await em.query(`SHOW CREATE TABLE ${em.dataSource.driver.escape(name)}`);
-    const shown = String(row['Create Table'] ?? row['Create View']).replace(/ AUTO_INCREMENT=\d+/, '');
+    const shown = String(row['Create Table'] ?? row['Create View']).replace(
+      / AUTO_INCREMENT=\d+/,
+      '',
+    );
     // MySQL 8 repeats the table's collation, and a collation's character set, only on columns that once stated them.
     const inherited = / COLLATE=(\w+)/.exec(shown)?.[1];
-    const text = shown.replace(/(?: CHARACTER SET \w+)? COLLATE (\w+)/g, (_clause, collation) => (collation === inherited ? '' : ` COLLATE ${collation}`));
-    lines.push(...text.split(/,?\n/).map((line, position) => `${name} ${line.startsWith('  `') ? position : ''} ${line.trim()}`));
+    const text = shown.replace(/(?: CHARACTER SET \w+)? COLLATE (\w+)/g, (_clause, collation) =>
+      collation === inherited ? '' : ` COLLATE ${collation}`,
+    );
+    lines.push(
+      ...text
+        .split(/,?\n/)
+        .map(
+          (line, position) => `${name} ${line.startsWith('  `') ? position : ''} ${line.trim()}`,
+        ),
+    );
   }
   return lines.sort();
 }
@@ -55,8 +74,12 @@ export async function definitionsOf(em: EntityManager): Promise<string[]> {
 export async function rowsOf(em: EntityManager): Promise<Rows> {
   const rows: Rows = {};
   for (const name of await tablesOf(em)) {
-    const found: object[] = await em.query(`SELECT * FROM ${em.dataSource.driver.escape(name)} ORDER BY 1`);
-    rows[name] = found.map((row) => Object.fromEntries(Object.entries(row).map(([column, value]) => [column, asText(value)])));
+    const found: object[] = await em.query(
+      `SELECT * FROM ${em.dataSource.driver.escape(name)} ORDER BY 1`,
+    );
+    rows[name] = found.map((row) =>
+      Object.fromEntries(Object.entries(row).map(([column, value]) => [column, asText(value)])),
+    );
   }
   return rows;
 }
@@ -64,5 +87,7 @@ export async function rowsOf(em: EntityManager): Promise<Rows> {
 function asText(value: unknown): string | null {
   if (value === null) return null;
   if (value instanceof Date) return value.toJSON();
-  return typeof value === 'object' && !Buffer.isBuffer(value) ? JSON.stringify(value) : String(value);
+  return typeof value === 'object' && !Buffer.isBuffer(value)
+    ? JSON.stringify(value)
+    : String(value);
 }

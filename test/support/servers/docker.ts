@@ -8,7 +8,9 @@ export async function dockerAnswers(): Promise<boolean> {
   return getContainerRuntimeClient().then(Boolean, () => false);
 }
 
-export async function startMysqlContainer(image: string): Promise<{ url: string; dispose(): Promise<unknown> }> {
+export async function startMysqlContainer(
+  image: string,
+): Promise<{ url: string; dispose(): Promise<unknown> }> {
   const { MySqlContainer } = await import('@testcontainers/mysql');
   const container = await new MySqlContainer(image)
     .withRootPassword(randomBytes(12).toString('hex'))

@@ -1,6 +1,13 @@
 import { existsSync, mkdirSync, chownSync } from 'node:fs';
 import { join } from 'node:path';
-import { findProgram, freePort, LOOPBACK, notInstalled, unprivilegedAccount, waitUntil } from './host.js';
+import {
+  findProgram,
+  freePort,
+  LOOPBACK,
+  notInstalled,
+  unprivilegedAccount,
+  waitUntil,
+} from './host.js';
 import { findMariadb, MysqlServer, planMysql, type MysqlSetup } from './mysql.js';
 import { queryMysql } from './query.js';
 import { disposeAll, type ServerPlan } from './server.js';
@@ -13,18 +20,26 @@ export interface Galera {
   dispose(): Promise<void>;
 }
 
-const PROVIDERS = ['/usr/lib/galera/libgalera_smm.so', '/usr/lib64/galera-4/libgalera_smm.so', '/usr/lib64/galera/libgalera_smm.so'];
+const PROVIDERS = [
+  '/usr/lib/galera/libgalera_smm.so',
+  '/usr/lib64/galera-4/libgalera_smm.so',
+  '/usr/lib64/galera/libgalera_smm.so',
+];
 
 export async function startGalera(size = 3, setup: MysqlSetup = {}): Promise<Galera> {
   if (!findProgram(['rsync'])) notInstalled('rsync', 'rsync');
   const groupPorts = await Promise.all(Array.from({ length: size }, freePort));
   const nodes: MysqlServer[] = [];
-  for (const port of groupPorts) nodes.push(new MysqlServer(await planNode(port, groupPorts, setup)));
+  for (const port of groupPorts)
+    nodes.push(new MysqlServer(await planNode(port, groupPorts, setup)));
 
   async function settled() {
     const running = nodes.filter((node) => node.pid);
     for (const node of running) {
-      await waitUntil(`the Galera node on port ${node.port} has settled`, async () => (await syncedClusterSize(node.url)) === running.length);
+      await waitUntil(
+        `the Galera node on port ${node.port} has settled`,
+        async () => (await syncedClusterSize(node.url)) === running.length,
+      );
       await node.query('SET SESSION wsrep_sync_wait = 1; SELECT COUNT(*) FROM mysql.db');
     }
   }
@@ -40,7 +55,11 @@ export async function startGalera(size = 3, setup: MysqlSetup = {}): Promise<Gal
   return { nodes, settled, dispose };
 }
 
-async function planNode(groupPort: number, groupPorts: number[], setup: MysqlSetup): Promise<ServerPlan> {
+async function planNode(
+  groupPort: number,
+  groupPorts: number[],
+  setup: MysqlSetup,
+): Promise<ServerPlan> {
   const provider = PROVIDERS.find(existsSync) ?? notInstalled('Galera', 'galera-4');
   const providerOptions = [
     `gmcast.listen_addr=tcp://${LOOPBACK}:${groupPort}`,
@@ -85,7 +104,10 @@ async function planNode(groupPort: number, groupPorts: number[], setup: MysqlSet
 
 /** Zero unless the node is in step with a cluster that accepts writes. */
 async function syncedClusterSize(url: string): Promise<number> {
-  const rows: { Variable_name: string; Value: string }[] = await queryMysql(url, "SHOW GLOBAL STATUS LIKE 'wsrep%'");
+  const rows: { Variable_name: string; Value: string }[] = await queryMysql(
+    url,
+    "SHOW GLOBAL STATUS LIKE 'wsrep%'",
+  );
   const status = Object.fromEntries(rows.map((row) => [row.Variable_name, row.Value]));
   const isSynced = status.wsrep_ready === 'ON' && status.wsrep_local_state_comment === 'Synced';
   return isSynced ? Number(status.wsrep_cluster_size) : 0;

@@ -22,19 +22,38 @@ export interface Program {
 
 /** Looks on the PATH, then in the folders for daemons, which an ordinary user's PATH leaves out. */
 export function findProgram(names: string[], moreFolders: string[] = []): Program | undefined {
-  const folders = [...(process.env.PATH ?? '').split(delimiter), '/usr/sbin', '/usr/local/sbin', '/usr/libexec', ...moreFolders];
-  const path = folders.flatMap((folder) => names.map((name) => join(folder, name))).find(existsSync);
+  const folders = [
+    ...(process.env.PATH ?? '').split(delimiter),
+    '/usr/sbin',
+    '/usr/local/sbin',
+    '/usr/libexec',
+    ...moreFolders,
+  ];
+  const path = folders
+    .flatMap((folder) => names.map((name) => join(folder, name)))
+    .find(existsSync);
   return path ? { path } : undefined;
 }
 
 export function notInstalled(what: string, debianPackages: string): never {
-  throw new Error(`${what} is not installed. On Debian and Ubuntu: apt-get install ${debianPackages}`);
+  throw new Error(
+    `${what} is not installed. On Debian and Ubuntu: apt-get install ${debianPackages}`,
+  );
 }
 
 /** Runs a program to its end and gives its output. A failure carries both output streams. */
-export async function run(program: string | Program, args: string[], options: ExecFileOptions = {}): Promise<string> {
+export async function run(
+  program: string | Program,
+  args: string[],
+  options: ExecFileOptions = {},
+): Promise<string> {
   const { path, env } = typeof program === 'string' ? { path: program, env: {} } : program;
-  const settings = { maxBuffer: 64 << 20, ...options, env: { ...process.env, ...env, ...options.env }, encoding: 'utf8' as const };
+  const settings = {
+    maxBuffer: 64 << 20,
+    ...options,
+    env: { ...process.env, ...env, ...options.env },
+    encoding: 'utf8' as const,
+  };
   try {
     return (await promisify(execFile)(path, args, settings)).stdout;
   } catch (error: any) {
@@ -45,7 +64,8 @@ export async function run(program: string | Program, args: string[], options: Ex
 /** For servers that do not work as root. Other users run them as themselves. */
 export function unprivilegedAccount(preferred: string): Account | undefined {
   if (!IS_ROOT) return undefined;
-  const id = (flag: string, name: string) => Number(execFileSync('id', [flag, name], { encoding: 'utf8', stdio: 'pipe' }));
+  const id = (flag: string, name: string) =>
+    Number(execFileSync('id', [flag, name], { encoding: 'utf8', stdio: 'pipe' }));
   try {
     return { uid: id('-u', preferred), gid: id('-g', preferred) };
   } catch {

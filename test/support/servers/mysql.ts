@@ -1,7 +1,16 @@
 import { existsSync, realpathSync, writeFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import type { Certificates } from './certificates.js';
-import { findProgram, freePort, IS_ROOT, LOOPBACK, notInstalled, run, type Account, type Program } from './host.js';
+import {
+  findProgram,
+  freePort,
+  IS_ROOT,
+  LOOPBACK,
+  notInstalled,
+  run,
+  type Account,
+  type Program,
+} from './host.js';
 import { queryMysql } from './query.js';
 import { Server, type ServerPlan } from './server.js';
 
@@ -15,8 +24,17 @@ export interface MysqlSetup {
   program?: Program;
 }
 
-export const COMMON_OPTIONS = ['--character-set-server=utf8mb4', '--max-connections=500', '--skip-name-resolve'];
-export const THROWAWAY_OPTIONS = ['--innodb-flush-log-at-trx-commit=2', '--innodb-doublewrite=OFF', '--sync-binlog=0', '--skip-log-bin'];
+export const COMMON_OPTIONS = [
+  '--character-set-server=utf8mb4',
+  '--max-connections=500',
+  '--skip-name-resolve',
+];
+export const THROWAWAY_OPTIONS = [
+  '--innodb-flush-log-at-trx-commit=2',
+  '--innodb-doublewrite=OFF',
+  '--sync-binlog=0',
+  '--skip-log-bin',
+];
 
 /** Oracle's server starts with a root account for its socket only. */
 const ROOT_OVER_TCP = `CREATE USER IF NOT EXISTS root@'${LOOPBACK}';\nGRANT ALL ON *.* TO root@'${LOOPBACK}' WITH GRANT OPTION;\n`;
@@ -35,7 +53,9 @@ export class MysqlServer extends Server {
 }
 
 export function findMysql(): Program | undefined {
-  return process.env.TEST_MYSQLD ? { path: resolve(process.env.TEST_MYSQLD) } : findProgram(['mysqld', 'mariadbd']);
+  return process.env.TEST_MYSQLD
+    ? { path: resolve(process.env.TEST_MYSQLD) }
+    : findProgram(['mysqld', 'mariadbd']);
 }
 
 export function findMariadb(): Program {
@@ -47,7 +67,8 @@ export async function startMysql(setup: MysqlSetup = {}): Promise<MysqlServer> {
 }
 
 export async function planMysql(setup: MysqlSetup, account?: Account): Promise<ServerPlan> {
-  const program = setup.program ?? findMysql() ?? notInstalled('MySQL or MariaDB', 'mariadb-server');
+  const program =
+    setup.program ?? findMysql() ?? notInstalled('MySQL or MariaDB', 'mariadb-server');
   const isMariadb = /MariaDB/.test(await run(program, ['--no-defaults', '--version']));
   const base = baseFolder(program);
   const port = await freePort();
@@ -75,10 +96,16 @@ export async function planMysql(setup: MysqlSetup, account?: Account): Promise<S
     initialize(folder) {
       if (!isMariadb) {
         writeFileSync(join(folder, 'init.sql'), ROOT_OVER_TCP);
-        return run(program, [...runtime(folder), '--initialize-insecure'], { ...account, cwd: folder });
+        return run(program, [...runtime(folder), '--initialize-insecure'], {
+          ...account,
+          cwd: folder,
+        });
       }
       const options = ['--auth-root-authentication-method=normal', '--skip-test-db', '--force'];
-      return run({ ...program, path: mariadbInstaller(base) }, [...storage(folder), ...options], { ...account, cwd: folder });
+      return run({ ...program, path: mariadbInstaller(base) }, [...storage(folder), ...options], {
+        ...account,
+        cwd: folder,
+      });
     },
     args: (folder) => [
       ...runtime(folder),
@@ -89,11 +116,16 @@ export async function planMysql(setup: MysqlSetup, account?: Account): Promise<S
       ...COMMON_OPTIONS,
       ...(isMariadb ? [] : [`--init-file=${join(folder, 'init.sql')}`, '--loose-mysqlx=OFF']),
       ...(setup.durable ? [] : THROWAWAY_OPTIONS),
-      ...(setup.tls ? [`--ssl-ca=${setup.tls.ca}`, `--ssl-cert=${setup.tls.cert}`, `--ssl-key=${setup.tls.key}`] : []),
+      ...(setup.tls
+        ? [`--ssl-ca=${setup.tls.ca}`, `--ssl-cert=${setup.tls.cert}`, `--ssl-key=${setup.tls.key}`]
+        : []),
       ...(setup.options ?? []),
     ],
     // A server that demands TLS has answered when it refuses a plain connection.
-    isReady: () => queryMysql(url, 'SELECT 1').catch((error) => error.errno === 3159 || error.errno === 1045 || Promise.reject(error)),
+    isReady: () =>
+      queryMysql(url, 'SELECT 1').catch(
+        (error) => error.errno === 3159 || error.errno === 1045 || Promise.reject(error),
+      ),
   };
 }
 
@@ -104,11 +136,17 @@ function baseFolder(program: Program): string {
 
 /** A server that is not where its build expects to be cannot find its error messages. */
 function messageOptions(base: string): string[] {
-  const folder = ['share/mariadb', 'share/mysql'].map((path) => join(base, path)).find((path) => existsSync(join(path, 'english')));
+  const folder = ['share/mariadb', 'share/mysql']
+    .map((path) => join(base, path))
+    .find((path) => existsSync(join(path, 'english')));
   return folder ? [`--lc-messages-dir=${folder}`] : [];
 }
 
 function mariadbInstaller(base: string): string {
-  const candidates = ['bin/mariadb-install-db', 'scripts/mariadb-install-db', 'bin/mysql_install_db'].map((path) => join(base, path));
+  const candidates = [
+    'bin/mariadb-install-db',
+    'scripts/mariadb-install-db',
+    'bin/mysql_install_db',
+  ].map((path) => join(base, path));
   return candidates.find(existsSync) ?? notInstalled('mariadb-install-db', 'mariadb-server');
 }

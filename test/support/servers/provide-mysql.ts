@@ -20,10 +20,16 @@ export async function provideMysql(env = process.env): Promise<ProvidedMysql> {
   const server = await (namedServer(env) ?? firstAvailable());
   try {
     const [{ version }] = await queryMysql(server.url, 'SELECT VERSION() AS version');
-    return { ...server, description: `${/MariaDB/.test(version) ? 'MariaDB' : 'MySQL'} ${version.split('-')[0]}, ${server.description}` };
+    return {
+      ...server,
+      description: `${/MariaDB/.test(version) ? 'MariaDB' : 'MySQL'} ${version.split('-')[0]}, ${server.description}`,
+    };
   } catch (error: any) {
     await server.dispose();
-    throw new Error(`Cannot use the MySQL server ${server.description}: ${error.message || error.code}`, { cause: error });
+    throw new Error(
+      `Cannot use the MySQL server ${server.description}: ${error.message || error.code}`,
+      { cause: error },
+    );
   }
 }
 
@@ -42,10 +48,14 @@ async function firstAvailable(): Promise<ProvidedMysql> {
     async () => hasApt() && throwaway(await unpackMariadb()),
   ];
   for (const source of sources) {
-    const server = await source().catch((error) => void process.stderr.write(`A MySQL server did not start: ${error.message}\n`));
+    const server = await source().catch(
+      (error) => void process.stderr.write(`A MySQL server did not start: ${error.message}\n`),
+    );
     if (server) return server;
   }
-  throw new Error('The tests need MySQL. Start Docker, install MySQL or MariaDB, or set TEST_DATABASE_URL=mysql://user:password@host:3306/');
+  throw new Error(
+    'The tests need MySQL. Start Docker, install MySQL or MariaDB, or set TEST_DATABASE_URL=mysql://user:password@host:3306/',
+  );
 }
 
 async function existing(text: string): Promise<ProvidedMysql> {
@@ -54,7 +64,11 @@ async function existing(text: string): Promise<ProvidedMysql> {
   }
   // Tests make their own databases. One that the URL names is never opened.
   const url = Object.assign(new URL(text), { pathname: '/' });
-  return { url: url.href, description: `at ${url.host} (TEST_DATABASE_URL)`, dispose: async () => {} };
+  return {
+    url: url.href,
+    description: `at ${url.host} (TEST_DATABASE_URL)`,
+    dispose: async () => {},
+  };
 }
 
 async function inDocker(image: string): Promise<ProvidedMysql> {
@@ -64,5 +78,9 @@ async function inDocker(image: string): Promise<ProvidedMysql> {
 
 async function throwaway(program: Program): Promise<ProvidedMysql> {
   const server = await startMysql({ program });
-  return { url: server.url, description: `started from ${program.path}`, dispose: () => server.dispose() };
+  return {
+    url: server.url,
+    description: `started from ${program.path}`,
+    dispose: () => server.dispose(),
+  };
 }

@@ -2,7 +2,10 @@ import mysql from 'mysql2/promise';
 
 /** Runs SQL on a connection of its own, outside the code under test. */
 export async function queryMysql(url: string, sql: string, parameters?: unknown[]): Promise<any> {
-  const connection = await mysql.createConnection({ uri: url.replace(/^mariadb:/, 'mysql:'), multipleStatements: true });
+  const connection = await mysql.createConnection({
+    uri: url.replace(/^mariadb:/, 'mysql:'),
+    multipleStatements: true,
+  });
   try {
     return (await connection.query(sql, parameters))[0];
   } finally {

@@ -7,10 +7,21 @@ import { Server } from './server.js';
 export async function startRedis({ options = [] }: { options?: string[] } = {}): Promise<Server> {
   const port = await freePort();
   return new Server({
-    program: findProgram(['redis-server', 'valkey-server']) ?? notInstalled('Redis', 'redis-server'),
+    program:
+      findProgram(['redis-server', 'valkey-server']) ?? notInstalled('Redis', 'redis-server'),
     port,
     url: `redis://${LOOPBACK}:${port}`,
-    args: (folder) => ['--bind', LOOPBACK, '--port', String(port), '--dir', folder, '--save', '', ...options],
+    args: (folder) => [
+      '--bind',
+      LOOPBACK,
+      '--port',
+      String(port),
+      '--dir',
+      folder,
+      '--save',
+      '',
+      ...options,
+    ],
     isReady: () => answersPing(port),
   }).launch();
 }

@@ -22,21 +22,39 @@ export interface Replication {
 }
 
 /** A MariaDB primary and its asynchronous replicas. They are `read_only`, which binds every account but root. */
-export async function startReplication(replicaCount = 1, setup: MysqlSetup = {}): Promise<Replication> {
-  const plan = (...options: string[]) => planMysql({ program: findMariadb(), ...setup, options: [...options, ...(setup.options ?? [])] });
-  const primary = new MysqlServer(await plan('--server-id=1', '--log-bin=binlog', '--binlog-format=ROW'));
+export async function startReplication(
+  replicaCount = 1,
+  setup: MysqlSetup = {},
+): Promise<Replication> {
+  const plan = (...options: string[]) =>
+    planMysql({
+      program: findMariadb(),
+      ...setup,
+      options: [...options, ...(setup.options ?? [])],
+    });
+  const primary = new MysqlServer(
+    await plan('--server-id=1', '--log-bin=binlog', '--binlog-format=ROW'),
+  );
   const replicas: Replica[] = [];
   for (let index = 0; index < replicaCount; index++) {
-    replicas.push(new Replica(await plan(`--server-id=${index + 2}`, '--relay-log=relay', '--read-only')));
+    replicas.push(
+      new Replica(await plan(`--server-id=${index + 2}`, '--relay-log=relay', '--read-only')),
+    );
   }
 
   async function caughtUp(awaited = replicas) {
     const [{ position }] = await primary.query('SELECT @@gtid_binlog_pos AS position');
     for (const replica of awaited) {
-      await waitUntil(`the replica on port ${replica.port} has caught up`, async () => {
-        const [{ outcome }] = await replica.query('SELECT MASTER_GTID_WAIT(?, 1) AS outcome', [position]);
-        return Number(outcome) === 0;
-      }, 60);
+      await waitUntil(
+        `the replica on port ${replica.port} has caught up`,
+        async () => {
+          const [{ outcome }] = await replica.query('SELECT MASTER_GTID_WAIT(?, 1) AS outcome', [
+            position,
+          ]);
+          return Number(outcome) === 0;
+        },
+        60,
+      );
     }
   }
 

@@ -1,5 +1,13 @@
 import { spawn, type ChildProcess } from 'node:child_process';
-import { chownSync, closeSync, mkdtempSync, openSync, readFileSync, rmSync, statfsSync } from 'node:fs';
+import {
+  chownSync,
+  closeSync,
+  mkdtempSync,
+  openSync,
+  readFileSync,
+  rmSync,
+  statfsSync,
+} from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
 import { waitUntil, type Account, type Program } from './host.js';
@@ -34,7 +42,9 @@ export class Server {
     this.#plan = plan;
     this.port = plan.port;
     this.url = plan.url;
-    this.folder = mkdtempSync(join((plan.inMemory && ramDisk()) || tmpdir(), 'typeorm-bundle-server-'));
+    this.folder = mkdtempSync(
+      join((plan.inMemory && ramDisk()) || tmpdir(), 'typeorm-bundle-server-'),
+    );
     this.#logFile = join(this.folder, 'server.log');
     this.#dismissFolderWatchdog = whenThisProcessEnds('sleep 1; rm -rf "$1"', this.folder);
     if (plan.account) chownSync(this.folder, plan.account.uid, plan.account.gid);
@@ -68,7 +78,9 @@ export class Server {
       await waitUntil(`${name} answers`, () => !this.#running || this.#plan.isReady());
       if (!this.#running) throw new Error(`${name} exited while starting.`);
     } catch (error: any) {
-      throw new Error(`${error.message} Its log ends:\n${this.log().slice(-3000)}`, { cause: error });
+      throw new Error(`${error.message} Its log ends:\n${this.log().slice(-3000)}`, {
+        cause: error,
+      });
     }
   }
 
@@ -101,14 +113,24 @@ export class Server {
     const { program, account } = this.#plan;
     const log = openSync(this.#logFile, 'a');
     const env = { ...process.env, ...program.env };
-    const child = spawn(program.path, args, { ...account, cwd: this.folder, env, detached: true, stdio: ['ignore', log, log] });
+    const child = spawn(program.path, args, {
+      ...account,
+      cwd: this.folder,
+      env,
+      detached: true,
+      stdio: ['ignore', log, log],
+    });
     closeSync(log);
     child.unref();
-    const dismissWatchdog = child.pid ? whenThisProcessEnds('kill -9 "-$1"', String(child.pid)) : undefined;
-    const exited = new Promise((resolve) => child.on('exit', resolve).on('error', resolve)).then(() => {
-      dismissWatchdog?.();
-      this.#running = undefined;
-    });
+    const dismissWatchdog = child.pid
+      ? whenThisProcessEnds('kill -9 "-$1"', String(child.pid))
+      : undefined;
+    const exited = new Promise((resolve) => child.on('exit', resolve).on('error', resolve)).then(
+      () => {
+        dismissWatchdog?.();
+        this.#running = undefined;
+      },
+    );
     this.#running = { child, exited };
   }
 

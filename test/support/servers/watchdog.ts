@@ -6,10 +6,14 @@ import type { Socket } from 'node:net';
  * The shell waits on a pipe from this process, which the kernel closes even after a `kill -9`.
  */
 export function whenThisProcessEnds(script: string, argument: string): () => void {
-  const watchdog = spawn('/bin/sh', ['-c', `read dismissed || { ${script}; }`, 'watchdog', argument], {
-    detached: true,
-    stdio: ['pipe', 'ignore', 'ignore'],
-  });
+  const watchdog = spawn(
+    '/bin/sh',
+    ['-c', `read dismissed || { ${script}; }`, 'watchdog', argument],
+    {
+      detached: true,
+      stdio: ['pipe', 'ignore', 'ignore'],
+    },
+  );
   watchdog.unref();
   (watchdog.stdin as Socket).on('error', () => {}).unref();
   return () => void watchdog.stdin.end('\n');

@@ -21,12 +21,21 @@ export function clientOptions(base: PoolOptions, target: Target, server: Server)
     timezone: target.timezone === '+00:00' ? 'Z' : target.timezone,
     connectTimeout: target.connectTimeout,
     connectionLimit: target.poolSize,
-    ssl: tls && { ...certificates, rejectUnauthorized: verify !== 'none', verifyIdentity: verify === 'identity' },
-    ...(tls && !server.socket && isIP(server.host) ? { stream: () => socketNamedByAddress(server) } : {}),
+    ssl: tls && {
+      ...certificates,
+      rejectUnauthorized: verify !== 'none',
+      verifyIdentity: verify === 'identity',
+    },
+    ...(tls && !server.socket && isIP(server.host)
+      ? { stream: () => socketNamedByAddress(server) }
+      : {}),
   };
 }
 
 /** mysql2 gives TLS no name for an IP address, and Node then checks the certificate against "localhost". */
 function socketNamedByAddress({ host, port }: Server): Socket {
-  return Object.assign(connect({ host, port, noDelay: true, keepAlive: true, keepAliveInitialDelay: KEEP_ALIVE }), { _host: host });
+  return Object.assign(
+    connect({ host, port, noDelay: true, keepAlive: true, keepAliveInitialDelay: KEEP_ALIVE }),
+    { _host: host },
+  );
 }

@@ -48,7 +48,11 @@ export class Cluster {
       try {
         return await host.lease();
       } catch (error) {
-        if (error instanceof BundleError && ['POOL_EXHAUSTED', 'CONNECTION_CLOSED'].includes(error.code)) throw error;
+        if (
+          error instanceof BundleError &&
+          ['POOL_EXHAUSTED', 'CONNECTION_CLOSED'].includes(error.code)
+        )
+          throw error;
         this.reportDown(host, error);
       }
     }
@@ -56,7 +60,9 @@ export class Cluster {
 
   reportDown(host: Host, error: unknown): void {
     if (host === this.#writer && this.#primaries.length > 1) {
-      this.#writer = this.#primaries[(this.#primaries.indexOf(host) + 1) % this.#primaries.length] as Host;
+      this.#writer = this.#primaries[
+        (this.#primaries.indexOf(host) + 1) % this.#primaries.length
+      ] as Host;
       this.#warn(`Moving from ${host.server.label} to ${this.#writer.server.label}`, error);
     } else if (this.#replicas.includes(host) && !this.#leftOut.has(host)) {
       this.#warn(`Leaving out the replica ${host.server.label} until it answers`, error);
@@ -87,7 +93,10 @@ export class Cluster {
     const probe = async (): Promise<void> => {
       try {
         const lease = await host.lease();
-        await lease.connection.promise().query({ sql: 'DO 1', timeout: this.#target.connectTimeout }).finally(() => host.giveBack(lease, 'close'));
+        await lease.connection
+          .promise()
+          .query({ sql: 'DO 1', timeout: this.#target.connectTimeout })
+          .finally(() => host.giveBack(lease, 'close'));
         if (this.#leftOut.delete(host)) this.#warn(`The replica ${host.server.label} is back`);
       } catch {
         if (this.#leftOut.has(host)) this.#probeLater(host);

@@ -32,14 +32,23 @@ export class ManagedMysqlDriver extends MysqlDriver {
   override async connect(): Promise<void> {
     const { target } = this;
     const base = this.createConnectionOptions(this.options, {}) as PoolOptions;
-    const hosts = (servers: Server[]): Host[] => servers.map((server) => new Host(this.mysql, clientOptions(base, target, server), target, server));
-    this.#cluster = new Cluster(target, hosts(target.primaries), hosts(target.replicas), this.#warn);
+    const hosts = (servers: Server[]): Host[] =>
+      servers.map(
+        (server) => new Host(this.mysql, clientOptions(base, target, server), target, server),
+      );
+    this.#cluster = new Cluster(
+      target,
+      hosts(target.primaries),
+      hosts(target.replicas),
+      this.#warn,
+    );
     try {
       const lease = await this.cluster.leasePrimary();
       lease.host.giveBack(lease, 'reuse');
       this.isGalera = lease.facts.isGalera;
       // TypeORM chooses its SQL by these, so they follow the server and not the URL.
-      for (const options of [this.options, this.dataSource.options]) Object.assign(options, { type: lease.facts.isMariaDb ? 'mariadb' : 'mysql' });
+      for (const options of [this.options, this.dataSource.options])
+        Object.assign(options, { type: lease.facts.isMariaDb ? 'mariadb' : 'mysql' });
       await super.connect();
       await this.#chooseUuidType();
     } catch (error) {
@@ -77,9 +86,14 @@ export class ManagedMysqlDriver extends MysqlDriver {
   async #chooseUuidType(): Promise<void> {
     const flags = this as unknown as { uuidColumnTypeSuported: boolean };
     if (!flags.uuidColumnTypeSuported) return;
-    const sql = "SELECT 1 FROM information_schema.COLUMNS WHERE TABLE_SCHEMA = DATABASE() AND DATA_TYPE = 'uuid' LIMIT 1";
-    const mayMatter = this.target.nativeUuid === undefined && [this.dataSource.options.entities ?? []].flat().length > 0;
-    flags.uuidColumnTypeSuported = this.target.nativeUuid ?? (mayMatter && (await this.dataSource.query<unknown[]>(sql)).length > 0);
+    const sql =
+      "SELECT 1 FROM information_schema.COLUMNS WHERE TABLE_SCHEMA = DATABASE() AND DATA_TYPE = 'uuid' LIMIT 1";
+    const mayMatter =
+      this.target.nativeUuid === undefined &&
+      [this.dataSource.options.entities ?? []].flat().length > 0;
+    flags.uuidColumnTypeSuported =
+      this.target.nativeUuid ??
+      (mayMatter && (await this.dataSource.query<unknown[]>(sql)).length > 0);
   }
 }
 

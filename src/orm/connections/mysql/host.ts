@@ -46,7 +46,9 @@ export class Host {
       return await this.#connect();
     } catch (error) {
       this.#places.release();
-      throw this.#closed ? poolClosed(this.#target) : connectFailure(error, this.#target, this.server);
+      throw this.#closed
+        ? poolClosed(this.#target)
+        : connectFailure(error, this.#target, this.server);
     }
   }
 
@@ -61,7 +63,8 @@ export class Host {
     const other = this.#client.createConnection(this.#options).on('error', () => undefined);
     try {
       // Behind a load balancer this may be another server, where the same id is somebody else's.
-      if (identityOf(await readVariables(other)) === facts.identity) await other.promise().query(`KILL QUERY ${Number(connection.threadId)}`);
+      if (identityOf(await readVariables(other)) === facts.identity)
+        await other.promise().query(`KILL QUERY ${Number(connection.threadId)}`);
     } finally {
       other.end(() => undefined);
     }
@@ -69,7 +72,11 @@ export class Host {
 
   async close(): Promise<void> {
     this.#closed = true;
-    await within(this.#target.connectTimeout, new Promise((resolve) => this.pool.end(resolve)), () => undefined);
+    await within(
+      this.#target.connectTimeout,
+      new Promise((resolve) => this.pool.end(resolve)),
+      () => undefined,
+    );
   }
 
   #connect(): Promise<Lease> {
@@ -104,5 +111,7 @@ export class Host {
 
 /** Breaks the connection so that its statement fails. After `destroy()` the statement would never settle. */
 export function sever(connection: Mysql.Connection): void {
-  (connection as unknown as { stream: Socket }).stream.destroy(Object.assign(new Error('The server did not answer in time'), { code: 'ETIMEDOUT' }));
+  (connection as unknown as { stream: Socket }).stream.destroy(
+    Object.assign(new Error('The server did not answer in time'), { code: 'ETIMEDOUT' }),
+  );
 }

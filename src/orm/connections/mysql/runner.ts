@@ -1,6 +1,11 @@
 import type { PoolConnection } from 'mysql2';
 import { MysqlQueryRunner } from 'typeorm/driver/mysql/MysqlQueryRunner.js';
-import { isConnectionLost, isNodeNotReady, RECORD_CHANGED, wasNeverSent } from '../../database-errors.js';
+import {
+  isConnectionLost,
+  isNodeNotReady,
+  RECORD_CHANGED,
+  wasNeverSent,
+} from '../../database-errors.js';
 import type { PlatformRunner } from '../../transactions/guarded-runner.js';
 import { statementKind } from '../../transactions/statement-kind.js';
 import type { ManagedMysqlDriver } from './driver.js';
@@ -24,7 +29,9 @@ export class MysqlRunner extends MysqlQueryRunner implements PlatformRunner {
 
   override connect(): Promise<PoolConnection> {
     const { cluster } = this.driver;
-    return (this.#leasing ??= (this.mode === 'slave' ? cluster.leaseReplica() : cluster.leasePrimary()).then(
+    return (this.#leasing ??= (
+      this.mode === 'slave' ? cluster.leaseReplica() : cluster.leasePrimary()
+    ).then(
       (lease) => {
         this.#lease = lease;
         if (this.isReleased) this.#giveBack();
@@ -62,8 +69,16 @@ export class MysqlRunner extends MysqlQueryRunner implements PlatformRunner {
 
         // Only a connection that has done nothing yet can be swapped, and only for what cannot take effect twice.
         const unused = position === 1 && this.#statements === 1 && !this.held;
-        const repeatable = OPENS_TRANSACTION.test(sql) || (statementKind(sql) === 'read' && (cluster.size > 1 || Date.now() - start < AT_ONCE));
-        if (!unused || timedOut || triesLeft === 0 || !(notReady || repeatable || wasNeverSent(error))) throw error;
+        const repeatable =
+          OPENS_TRANSACTION.test(sql) ||
+          (statementKind(sql) === 'read' && (cluster.size > 1 || Date.now() - start < AT_ONCE));
+        if (
+          !unused ||
+          timedOut ||
+          triesLeft === 0 ||
+          !(notReady || repeatable || wasNeverSent(error))
+        )
+          throw error;
         this.#giveBack();
         this.#leasing = undefined;
       }
@@ -76,8 +91,14 @@ export class MysqlRunner extends MysqlQueryRunner implements PlatformRunner {
 
   damageFrom(error: unknown): 'none' | 'all' {
     const { errno } = error as { errno?: number };
-    const rolledBack = errno === DEADLOCK || errno === RECORD_CHANGED || errno === LOCK_TABLE_FULL || isNodeNotReady(error);
-    return rolledBack || (errno === LOCK_WAIT_TIMEOUT && this.#lease?.facts.rollsBackOnLockTimeout) ? 'all' : 'none';
+    const rolledBack =
+      errno === DEADLOCK ||
+      errno === RECORD_CHANGED ||
+      errno === LOCK_TABLE_FULL ||
+      isNodeNotReady(error);
+    return rolledBack || (errno === LOCK_WAIT_TIMEOUT && this.#lease?.facts.rollsBackOnLockTimeout)
+      ? 'all'
+      : 'none';
   }
 
   #giveBack(): void {

@@ -10,12 +10,25 @@ export interface ServerFacts {
   rollsBackOnLockTimeout: boolean;
 }
 
-const VARIABLES = ['version', 'sql_mode', 'hostname', 'port', 'wsrep_on', 'innodb_rollback_on_timeout'];
+const VARIABLES = [
+  'version',
+  'sql_mode',
+  'hostname',
+  'port',
+  'wsrep_on',
+  'innodb_rollback_on_timeout',
+];
 /** The first would let an escaped value end its own string; the second turns '' into NULL. */
 const UNSAFE_MODES = ['NO_BACKSLASH_ESCAPES', 'EMPTY_STRING_IS_NULL'];
 
-export async function readVariables(connection: Connection): Promise<Record<string, string | undefined>> {
-  const [rows] = await connection.promise().query<RowDataPacket[]>(`SHOW SESSION VARIABLES WHERE Variable_name IN ('${VARIABLES.join("', '")}')`);
+export async function readVariables(
+  connection: Connection,
+): Promise<Record<string, string | undefined>> {
+  const [rows] = await connection
+    .promise()
+    .query<RowDataPacket[]>(
+      `SHOW SESSION VARIABLES WHERE Variable_name IN ('${VARIABLES.join("', '")}')`,
+    );
   return Object.fromEntries(rows.map((row) => [row.Variable_name, row.Value]));
 }
 
@@ -27,7 +40,9 @@ export function identityOf(variables: Record<string, string | undefined>): strin
 export async function setUpSession(connection: Connection, target: Target): Promise<ServerFacts> {
   const variables = await readVariables(connection);
   const { sql_mode: ownMode, ...own } = target.session;
-  const modes = String(ownMode ?? `${variables.sql_mode},STRICT_ALL_TABLES`).split(',').map((mode) => mode.trim().toUpperCase());
+  const modes = String(ownMode ?? `${variables.sql_mode},STRICT_ALL_TABLES`)
+    .split(',')
+    .map((mode) => mode.trim().toUpperCase());
   const isGalera = variables.wsrep_on === 'ON';
   const settings = {
     sql_mode: modes.filter((mode) => mode && !UNSAFE_MODES.includes(mode)).join(','),
@@ -39,7 +54,9 @@ export async function setUpSession(connection: Connection, target: Target): Prom
   };
   const [charset, collation] = target.charset.split('_');
   const names = `NAMES ${charset}${collation ? ` COLLATE ${target.charset}` : ''}`;
-  const assignments = Object.entries(settings).map(([name, value]) => `SESSION ${name} = ${connection.escape(value)}`);
+  const assignments = Object.entries(settings).map(
+    ([name, value]) => `SESSION ${name} = ${connection.escape(value)}`,
+  );
   await connection.promise().query(`SET ${names}, ${assignments.join(', ')}`);
   if (isGalera) await makeSavepointsReplicate(connection);
   return {
