@@ -1,4 +1,4 @@
-import { invalidRename } from '../src/schema/errors.js';
+import { invalidRename } from '../src/schema/model/errors.js';
 
 /** Reads the repeatable `--rename old=new`. */
 export function parseRenames(values: string[] = []): Record<string, string> {

@@ -1,6 +1,6 @@
-import { statementsOf } from '../src/schema/apply-plan.js';
-import type { Risk, SchemaPlan, SchemaStep } from '../src/schema/plan.js';
-import { scriptFrame } from '../src/schema/session.js';
+import { statementsOf } from '../src/schema/apply/apply-plan.js';
+import type { Risk, SchemaPlan, SchemaStep } from '../src/schema/model/plan.js';
+import { scriptFrame } from '../src/schema/apply/session.js';
 import type { Output, Style } from './output.js';
 
 const COLOURS: Record<Risk, Style> = { safe: 'green', destructive: 'yellow', blocked: 'red' };

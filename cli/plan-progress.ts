@@ -1,4 +1,4 @@
-import type { SchemaStep } from '../src/schema/plan.js';
+import type { SchemaStep } from '../src/schema/model/plan.js';
 import type { Output } from './output.js';
 
 const QUIET_MILLISECONDS = 1000;

@@ -44,7 +44,7 @@ export async function runCommand(
       interactive,
       container,
       entityManager: async () =>
-        (await import('../src/orm/entity-manager-factory.js')).managerFor(
+        (await import('../src/orm/services/entity-manager-factory.js')).managerFor(
           await container(),
           globals.em,
         ),

@@ -23,21 +23,30 @@ export type {
 } from './container/dependencies.js';
 export { loadContainer } from './container/load-container.js';
 
-export type { CacheStore } from './orm/cache/cache-store.js';
+export type { CacheStore } from './orm/settings/parts/cache-store.js';
 export { MemoryCache } from './orm/cache/memory-cache.js';
 export { RedisCache } from './orm/cache/redis-cache.js';
-export { isDeadlock, isUnavailable } from './orm/database-errors.js';
-export { defineConfig, type BundleConfig } from './orm/define-config.js';
-export { DoctrineConfigProvider } from './orm/doctrine-config-provider.js';
+export { isDeadlock, isUnavailable } from './orm/sql/database-errors.js';
+export { defineConfig, type BundleConfig } from './orm/settings/define-config.js';
+export { DoctrineConfigProvider } from './orm/services/doctrine-config-provider.js';
 /** @internal */
-export { DoctrineServiceFactory } from './orm/doctrine-config-provider.js';
-export { EntityManagerFactory } from './orm/entity-manager-factory.js';
-export { checkHealth, type Health } from './orm/health.js';
+export { DoctrineServiceFactory } from './orm/services/doctrine-config-provider.js';
+export { EntityManagerFactory } from './orm/services/entity-manager-factory.js';
+export { checkHealth, type Health } from './orm/services/health.js';
 export { DecoratorDriver, EntitySchemaDriver, MappingDriverChain } from './orm/mapping/drivers.js';
-export type { DriverOptions, MappedEntity, MappingDriver } from './orm/mapping/mapping-driver.js';
-export { paginate, type Page, type PageOptions, type PageSource } from './orm/paginator.js';
-export { observeQueries, type ObservedQuery } from './orm/query-observer.js';
-export { onPrimary, withReadYourWrites } from './orm/routing.js';
+export type {
+  DriverOptions,
+  MappedEntity,
+  MappingDriver,
+} from './orm/settings/parts/mapping-driver.js';
+export {
+  paginate,
+  type Page,
+  type PageOptions,
+  type PageSource,
+} from './orm/services/paginator.js';
+export { observeQueries, type ObservedQuery } from './orm/ambient/query-observer.js';
+export { onPrimary, withReadYourWrites } from './orm/ambient/routing.js';
 export {
   afterCommit,
   inTransaction,
@@ -47,4 +56,4 @@ export {
 } from './orm/transactions/api.js';
 
 export { BundleError } from './support/bundle-error.js';
-export { RenamedFrom, renamedFrom } from './orm/renamed-from.js';
+export { RenamedFrom, renamedFrom } from './orm/mapping/renamed-from.js';

@@ -1,8 +1,8 @@
 import { existsSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { CONFIG_CACHE_FILE } from '../../src/container/load-container.js';
-import { openConnection } from '../../src/orm/open-connection.js';
-import { runtimeOf } from '../../src/orm/runtime.js';
+import { openConnection } from '../../src/orm/manager/open-connection.js';
+import { runtimeOf } from '../../src/orm/ambient/runtime.js';
 import { loadSettings } from '../../src/orm/settings/load-settings.js';
 import type { CommandContext } from '../command.js';
 

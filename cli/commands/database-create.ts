@@ -1,4 +1,4 @@
-import { DatabaseAdmin } from '../../src/orm/database-admin.js';
+import { DatabaseAdmin } from '../../src/orm/services/database-admin.js';
 import type { CommandContext } from '../command.js';
 
 export async function run({ container, key, output }: CommandContext): Promise<void> {

@@ -1,5 +1,5 @@
-import { DatabaseAdmin } from '../../src/orm/database-admin.js';
-import { REFUSED_EXIT_CODE } from '../../src/schema/errors.js';
+import { DatabaseAdmin } from '../../src/orm/services/database-admin.js';
+import { REFUSED_EXIT_CODE } from '../../src/schema/model/errors.js';
 import { BundleError } from '../../src/support/bundle-error.js';
 import type { CommandContext } from '../command.js';
 

@@ -1,5 +1,5 @@
 import type { DataSource, EntityMetadata } from 'typeorm';
-import { platformOf } from '../../src/orm/platform.js';
+import { platformOf } from '../../src/orm/sql/platform.js';
 import { BundleError } from '../../src/support/bundle-error.js';
 import { suggest } from '../../src/support/suggest.js';
 import type { CommandContext } from '../command.js';

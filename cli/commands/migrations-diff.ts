@@ -1,4 +1,4 @@
-import { SchemaRefusedError } from '../../src/schema/errors.js';
+import { SchemaRefusedError } from '../../src/schema/model/errors.js';
 import type { CommandContext } from '../command.js';
 import {
   openMigrator,

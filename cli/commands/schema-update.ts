@@ -1,4 +1,4 @@
-import { REFUSED_EXIT_CODE } from '../../src/schema/errors.js';
+import { REFUSED_EXIT_CODE } from '../../src/schema/model/errors.js';
 import { planSchema } from '../../src/schema/plan-schema.js';
 import { applySchemaPlan } from '../../src/schema/schema-tool.js';
 import type { CommandContext } from '../command.js';

@@ -1,4 +1,4 @@
-import { runSeeds } from '../../src/orm/seeds.js';
+import { runSeeds } from '../../src/orm/services/seeds.js';
 import type { CommandContext } from '../command.js';
 
 export async function run({

@@ -1,6 +1,6 @@
-import { openConnection } from '../../src/orm/open-connection.js';
+import { openConnection } from '../../src/orm/manager/open-connection.js';
 import { controlRefused } from '../../src/orm/transactions/errors.js';
-import { statementKind } from '../../src/orm/transactions/statement-kind.js';
+import { statementKind } from '../../src/orm/sql/statement-kind.js';
 import type { CommandContext } from '../command.js';
 
 export async function run({

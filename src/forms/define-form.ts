@@ -1,5 +1,5 @@
 import type { EntityManager, EntityMetadata, EntitySchema, ObjectType } from 'typeorm';
-import { onPrimary } from '../orm/routing.js';
+import { onPrimary } from '../orm/ambient/routing.js';
 import { searchChoices, type SearchResult } from './choices/search.js';
 import { conventionsOf } from './codecs/codec.js';
 import { compileForm } from './definition/compile.js';

@@ -1,5 +1,5 @@
-import { requestContextOf } from '../orm/request-context.js';
-import { onPrimary } from '../orm/routing.js';
+import { requestContextOf } from '../orm/ambient/request-context.js';
+import { onPrimary } from '../orm/ambient/routing.js';
 import { BundleError } from '../support/bundle-error.js';
 import { conventionsOf, type Conventions } from './codecs/codec.js';
 import type { FormOptions, OpenOptions } from './definition/form-options.js';

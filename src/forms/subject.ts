@@ -1,5 +1,5 @@
 import type { EntityManager } from 'typeorm';
-import { onPrimary } from '../orm/routing.js';
+import { onPrimary } from '../orm/ambient/routing.js';
 import type { Shape } from './definition/shape.js';
 import type { RowKey } from './mapping/key.js';
 import type { Holder } from './mapping/metadata.js';

@@ -19,7 +19,7 @@ declare module '../container/container.js' {
   }
 }
 
-declare module '../orm/define-config.js' {
+declare module '../orm/settings/define-config.js' {
   interface BundleConfig {
     debug?: boolean;
     http?: Mergeable<HttpConfig>;

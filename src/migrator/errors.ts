@@ -1,5 +1,5 @@
-import { isLockTimeout } from '../orm/database-errors.js';
-import { REFUSED_EXIT_CODE, SchemaRefusedError } from '../schema/errors.js';
+import { isLockTimeout } from '../orm/sql/database-errors.js';
+import { REFUSED_EXIT_CODE, SchemaRefusedError } from '../schema/model/errors.js';
 import { BundleError, causesOf, messageOf } from '../support/bundle-error.js';
 import { excerptOf, safeMessage } from './running/excerpt.js';
 import type { Interruption, PlannedMigration } from './types.js';

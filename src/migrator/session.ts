@@ -1,10 +1,10 @@
 import type { DataSource, EntityManager, QueryRunner } from 'typeorm';
 import type { Container } from '../container/container.js';
 import { holdConnection } from '../orm/connections/hold-connection.js';
-import { managerFor } from '../orm/entity-manager-factory.js';
-import { openConnection } from '../orm/open-connection.js';
-import { isMysqlFamily, platformOf, type Platform } from '../orm/platform.js';
-import { prepareSchemaSession } from '../schema/session.js';
+import { managerFor } from '../orm/services/entity-manager-factory.js';
+import { openConnection } from '../orm/manager/open-connection.js';
+import { isMysqlFamily, platformOf, type Platform } from '../orm/sql/platform.js';
+import { prepareSchemaSession } from '../schema/apply/session.js';
 import { Store } from './history/store.js';
 import { createLock } from './locks/create-lock.js';
 import { acquire, type MigrationLock } from './locks/lock.js';

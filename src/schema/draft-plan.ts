@@ -1,17 +1,17 @@
 import type { EntityManager, QueryRunner } from 'typeorm';
 import { BundleError } from '../support/bundle-error.js';
-import type { ScriptedChange } from './changes.js';
-import type { Dialect } from './dialect.js';
+import type { ScriptedChange } from './model/changes.js';
+import type { Dialect } from './model/dialect.js';
 import { diffSchemas } from './diff/diff-schemas.js';
 import { pairTables, type Comparison, type Pairing } from './diff/pair-tables.js';
 import { findOrigins } from './diff/renames.js';
 import { warnAboutViews } from './diff/view-changes.js';
-import { describeEntities, type EntitySchemaModel } from './entity-schema.js';
-import { MetadataTable } from './metadata-table.js';
-import { emptySchema, type Table } from './model.js';
-import { openDialect } from './open-dialect.js';
-import type { PlanOptions } from './plan.js';
-import { scopeOf } from './scope.js';
+import { describeEntities, type EntitySchemaModel } from './read/entity-schema.js';
+import { MetadataTable } from './diff/metadata-table.js';
+import { emptySchema, type Table } from './model/schema.js';
+import { openDialect } from './dialects/open-dialect.js';
+import type { PlanOptions } from './model/plan.js';
+import { scopeOf } from './read/scope.js';
 
 export interface DraftOptions extends PlanOptions {
   /** Plans to drop the entities' tables, or everything. */

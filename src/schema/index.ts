@@ -1,5 +1,5 @@
-export type { ApplyOptions } from './apply-plan.js';
-export { SchemaRefusedError } from './errors.js';
+export type { ApplyOptions } from './apply/apply-plan.js';
+export { SchemaRefusedError } from './model/errors.js';
 export type {
   DataCheck,
   Finding,
@@ -8,7 +8,7 @@ export type {
   SchemaPlan,
   SchemaStep,
   StepKind,
-} from './plan.js';
+} from './model/plan.js';
 export { planSchema } from './plan-schema.js';
 export {
   applySchemaPlan,

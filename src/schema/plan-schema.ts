@@ -1,13 +1,13 @@
 import type { EntityManager, QueryRunner } from 'typeorm';
-import { platformOf } from '../orm/platform.js';
-import { invert, subjectOf, type ScriptedChange } from './changes.js';
-import { checksOf, checksOfUndoing, mirror } from './checks/checks-of.js';
-import { describeFinding, isBlocking, runChecks } from './data-checks.js';
-import { describeChange } from './describe.js';
+import { platformOf } from '../orm/sql/platform.js';
+import { invert, subjectOf, type ScriptedChange } from './model/changes.js';
+import { checksOf, checksOfUndoing, mirror } from './check/checks-of.js';
+import { describeFinding, isBlocking, runChecks } from './check/data-checks.js';
+import { describeChange } from './diff/describe.js';
 import { draftCopy, draftPlan, type Draft } from './draft-plan.js';
-import { BACKFILL_HINT, findHints } from './hints.js';
-import type { DataCheck, Finding, PlanOptions, SchemaPlan, SchemaStep } from './plan.js';
-import { withSchemaRunner } from './schema-runner.js';
+import { BACKFILL_HINT, findHints } from './diff/hints.js';
+import type { DataCheck, Finding, PlanOptions, SchemaPlan, SchemaStep } from './model/plan.js';
+import { withSchemaRunner } from './apply/schema-runner.js';
 
 /** The steps that take the database to what the entities describe, each judged against the rows. It changes nothing. */
 export async function planSchema(

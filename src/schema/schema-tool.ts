@@ -1,11 +1,11 @@
 import type { EntityManager } from 'typeorm';
 import { assertOptions, type OptionKinds } from '../support/assert-options.js';
 import { BundleError } from '../support/bundle-error.js';
-import { applyPlan, assertRunnable, type ApplyOptions } from './apply-plan.js';
+import { applyPlan, assertRunnable, type ApplyOptions } from './apply/apply-plan.js';
 import { draftPlan, type DraftOptions } from './draft-plan.js';
-import type { PlanOptions, SchemaPlan } from './plan.js';
+import type { PlanOptions, SchemaPlan } from './model/plan.js';
 import { judge, planSchema } from './plan-schema.js';
-import { withSchemaRunner } from './schema-runner.js';
+import { withSchemaRunner } from './apply/schema-runner.js';
 
 export interface UpdateOptions extends Omit<PlanOptions, 'fromEmpty'>, ApplyOptions {}
 

@@ -1,7 +1,7 @@
 import { mergeConfig, replace } from '../config/merge.js';
 import { createContainer, type Container } from '../container/container.js';
 import { loadContainer } from '../container/load-container.js';
-import type { BundleConfig } from '../orm/define-config.js';
+import type { BundleConfig } from '../orm/settings/define-config.js';
 import { assertOptions, type OptionKinds } from '../support/assert-options.js';
 
 export interface TestContainerOptions {

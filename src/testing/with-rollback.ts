@@ -1,5 +1,5 @@
 import type { EntityManager } from 'typeorm';
-import { assertManager } from '../orm/assert-manager.js';
+import { assertManager } from '../orm/manager/assert-manager.js';
 import { sessionOf } from '../orm/transactions/run-scope.js';
 
 /**

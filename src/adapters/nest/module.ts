@@ -9,8 +9,8 @@ import {
 import { DataSource, EntityManager } from 'typeorm';
 import { createContainer, type Container } from '../../container/container.js';
 import { loadContainer } from '../../container/load-container.js';
-import type { BundleConfig } from '../../orm/define-config.js';
-import { DEFAULT_KEY, managerFor } from '../../orm/entity-manager-factory.js';
+import type { BundleConfig } from '../../orm/settings/define-config.js';
+import { DEFAULT_KEY, managerFor } from '../../orm/services/entity-manager-factory.js';
 import { BundleError } from '../../support/bundle-error.js';
 import {
   BUNDLE_CONTAINER,

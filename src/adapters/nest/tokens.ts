@@ -1,6 +1,6 @@
 import { Inject } from '@nestjs/common';
 import type { EntitySchema } from 'typeorm';
-import { DEFAULT_KEY } from '../../orm/entity-manager-factory.js';
+import { DEFAULT_KEY } from '../../orm/services/entity-manager-factory.js';
 
 export type EntityType = (abstract new (...args: never[]) => unknown) | EntitySchema;
 

@@ -1,4 +1,4 @@
-import { isMysqlFamily, type Platform } from '../../orm/platform.js';
+import { isMysqlFamily, type Platform } from '../../orm/sql/platform.js';
 import type { ColumnMetadata } from '../mapping/metadata.js';
 import type { Codec } from './codec.js';
 import { decimalCodec, DOUBLE_DIGITS, floatCodec, integerCodec } from './number-codecs.js';

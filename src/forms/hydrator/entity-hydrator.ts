@@ -1,5 +1,5 @@
 import type { EntityManager, EntityMetadata, EntitySchema, ObjectType } from 'typeorm';
-import { onPrimary } from '../../orm/routing.js';
+import { onPrimary } from '../../orm/ambient/routing.js';
 import { suggest } from '../../support/suggest.js';
 import { conventionsOf, type Conventions } from '../codecs/codec.js';
 import { assertKnownOptions } from '../definition/known-options.js';

@@ -1,5 +1,5 @@
 import type { Driver, ValueTransformer } from 'typeorm';
-import { isMysqlFamily, type Platform } from '../../orm/platform.js';
+import { isMysqlFamily, type Platform } from '../../orm/sql/platform.js';
 import type { Codec } from '../codecs/codec.js';
 import { storageCodec, typeNameOf } from '../codecs/column-codec.js';
 import { chain, transformedCodec, withoutFloatNoise } from '../codecs/transformed-codec.js';

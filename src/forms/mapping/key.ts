@@ -1,4 +1,4 @@
-import type { Platform } from '../../orm/platform.js';
+import type { Platform } from '../../orm/sql/platform.js';
 import { NEUTRAL } from '../codecs/codec.js';
 import { isScalar } from '../codecs/text-codecs.js';
 import { Problem } from '../messages.js';

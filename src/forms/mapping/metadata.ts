@@ -1,5 +1,5 @@
 import type { EntityManager, EntityMetadata, EntityTarget } from 'typeorm';
-import { assertManager } from '../../orm/assert-manager.js';
+import { assertManager } from '../../orm/manager/assert-manager.js';
 import { BundleError } from '../../support/bundle-error.js';
 import type { Class } from '../../support/value-kind.js';
 

@@ -1,5 +1,5 @@
 import type { EntityMetadata } from 'typeorm';
-import { platformOf, type Platform } from '../../orm/platform.js';
+import { platformOf, type Platform } from '../../orm/sql/platform.js';
 import { Column } from './column.js';
 import { KeyCodec } from './key.js';
 import type { ColumnMetadata } from './metadata.js';

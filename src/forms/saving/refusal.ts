@@ -1,5 +1,5 @@
 import type { EntityManager } from 'typeorm';
-import { isMysqlFamily } from '../../orm/platform.js';
+import { isMysqlFamily } from '../../orm/sql/platform.js';
 import { BundleError, causesOf } from '../../support/bundle-error.js';
 import type { Field } from '../definition/shape.js';
 import type { Column } from '../mapping/column.js';

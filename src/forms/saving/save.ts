@@ -1,5 +1,5 @@
 import type { EntityManager } from 'typeorm';
-import { isGalera, isMysqlFamily } from '../../orm/platform.js';
+import { isGalera, isMysqlFamily } from '../../orm/sql/platform.js';
 import { inTransaction, transactional } from '../../orm/transactions/api.js';
 import { Journal } from '../mapping/journal.js';
 import { Recheck } from '../storage/staleness.js';

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { EntityManager } from 'typeorm';
-import { isMysqlFamily } from '../../orm/platform.js';
+import { isMysqlFamily } from '../../orm/sql/platform.js';
 import { BundleError } from '../../support/bundle-error.js';
 import type { Column } from '../mapping/column.js';
 import type { RowKey } from '../mapping/key.js';

@@ -1,5 +1,5 @@
 import type { EntityManager } from 'typeorm';
-import { platformOf, type Platform } from '../../orm/platform.js';
+import { platformOf, type Platform } from '../../orm/sql/platform.js';
 import type { Column } from '../mapping/column.js';
 import type { Table } from '../mapping/table.js';
 

@@ -1,6 +1,6 @@
 import type { EntityManager } from 'typeorm';
 import type { ServiceLocator } from '../../container/container.js';
-import { observeQueries } from '../../orm/query-observer.js';
+import { observeQueries } from '../../orm/ambient/query-observer.js';
 import type { AppContext, MiddlewareFunction } from '../context.js';
 import { scopeOf } from '../request-scope.js';
 import { repeatedQueries, type RecordedQuery } from './repeated-queries.js';

@@ -2,7 +2,7 @@ import type { Context, MiddlewareHandler } from 'hono';
 import { getCookie, setCookie } from 'hono/cookie';
 import { HTTPException } from 'hono/http-exception';
 import type { ServiceLocator } from '../../container/container.js';
-import { withRequestContext } from '../../orm/request-context.js';
+import { withRequestContext } from '../../orm/ambient/request-context.js';
 import { tryScopeOf } from '../request-scope.js';
 import { bodyParser } from './body-parser.js';
 import { createSecret, createToken, isTokenFor, parseSecret } from './csrf-token.js';

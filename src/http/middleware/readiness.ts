@@ -1,6 +1,6 @@
 import type { Handler } from 'hono';
 import type { EntityManager } from 'typeorm';
-import { checkHealth } from '../../orm/health.js';
+import { checkHealth } from '../../orm/services/health.js';
 
 /** A route for readiness probes: 200 when every manager's database answers within `timeout` milliseconds, else 503. */
 export function readiness(

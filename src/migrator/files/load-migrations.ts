@@ -2,7 +2,7 @@ import { basename, relative } from 'node:path';
 import type { MigrationInterface } from 'typeorm';
 import { findSourceFiles } from '../../config/find-files.js';
 import { importModule } from '../../config/import-module.js';
-import type { Platform } from '../../orm/platform.js';
+import type { Platform } from '../../orm/sql/platform.js';
 import { BundleError } from '../../support/bundle-error.js';
 import type { MigratorSettings } from '../settings.js';
 

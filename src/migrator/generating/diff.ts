@@ -1,6 +1,6 @@
-import { REFUSED_EXIT_CODE, SchemaRefusedError } from '../../schema/errors.js';
+import { REFUSED_EXIT_CODE, SchemaRefusedError } from '../../schema/model/errors.js';
 import { planWithReverse } from '../../schema/plan-schema.js';
-import { isDrop, type SchemaPlan, type SchemaStep } from '../../schema/plan.js';
+import { isDrop, type SchemaPlan, type SchemaStep } from '../../schema/model/plan.js';
 import { BundleError } from '../../support/bundle-error.js';
 import { interrupted } from '../errors.js';
 import { managerOf, type Project } from '../session.js';

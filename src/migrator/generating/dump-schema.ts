@@ -1,7 +1,7 @@
 import type { QueryRunner } from 'typeorm';
-import { isMysqlFamily, platformOf } from '../../orm/platform.js';
+import { isMysqlFamily, platformOf } from '../../orm/sql/platform.js';
 import { planOfExisting } from '../../schema/plan-schema.js';
-import { scopeOf } from '../../schema/scope.js';
+import { scopeOf } from '../../schema/read/scope.js';
 import { BundleError } from '../../support/bundle-error.js';
 import { loadMigrations } from '../files/load-migrations.js';
 import type { Row } from '../history/store.js';

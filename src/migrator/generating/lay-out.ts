@@ -1,4 +1,4 @@
-import type { Platform } from '../../orm/platform.js';
+import type { Platform } from '../../orm/sql/platform.js';
 import { maskQuoted } from '../running/statements.js';
 
 const BREAK_BETWEEN_DEFINITIONS = /(?<=[(,])\n *|(?<=\S)\n(?=\))/g;

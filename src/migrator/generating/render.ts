@@ -1,5 +1,5 @@
-import { isMysqlFamily, type Platform } from '../../orm/platform.js';
-import type { DataCheck } from '../../schema/plan.js';
+import { isMysqlFamily, type Platform } from '../../orm/sql/platform.js';
+import type { DataCheck } from '../../schema/model/plan.js';
 import { GENERATED_FORMAT } from '../files/load-migrations.js';
 import { isChange, kindOf } from '../running/statements.js';
 import type { DumpOptions } from '../types.js';

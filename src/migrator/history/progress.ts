@@ -1,4 +1,4 @@
-import { fingerprintTable } from '../../schema/fingerprint.js';
+import { fingerprintTable } from '../../schema/read/fingerprint.js';
 import { digest } from '../files/checksum.js';
 import type { Direction, StatementProgress } from '../types.js';
 import type { Store } from './store.js';

@@ -1,5 +1,5 @@
 import type { QueryRunner } from 'typeorm';
-import { isMysqlFamily, platformOf } from '../../orm/platform.js';
+import { isMysqlFamily, platformOf } from '../../orm/sql/platform.js';
 
 export type Row = Record<string, string | number | null>;
 

@@ -1,5 +1,5 @@
 import type { DataSource } from 'typeorm';
-import { platformOf } from '../../orm/platform.js';
+import { platformOf } from '../../orm/sql/platform.js';
 import { digest } from '../files/checksum.js';
 import type { Store } from '../history/store.js';
 import type { MigrationLock } from './lock.js';

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { DataSource, QueryRunner } from 'typeorm';
-import { isDeadlock, isLockTimeout } from '../../orm/database-errors.js';
+import { isDeadlock, isLockTimeout } from '../../orm/sql/database-errors.js';
 import { BundleError } from '../../support/bundle-error.js';
 import type { Store } from '../history/store.js';
 import type { MigrationLock } from './lock.js';

@@ -1,6 +1,6 @@
 import type { QueryRunner } from 'typeorm';
-import { isMysqlFamily } from '../../orm/platform.js';
-import { lockTables } from '../../schema/apply-plan.js';
+import { isMysqlFamily } from '../../orm/sql/platform.js';
+import { lockTables } from '../../schema/apply/apply-plan.js';
 import { BundleError } from '../../support/bundle-error.js';
 import { failed } from '../errors.js';
 import { addToHistory, removeFromHistory } from '../history/history.js';

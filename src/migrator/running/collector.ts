@@ -1,5 +1,5 @@
 import type { QueryRunner } from 'typeorm';
-import type { Platform } from '../../orm/platform.js';
+import type { Platform } from '../../orm/sql/platform.js';
 import { BundleError, messageOf } from '../../support/bundle-error.js';
 import { excerptOf } from './excerpt.js';
 import { inlineParameters } from './inline-parameters.js';

@@ -1,6 +1,6 @@
 import type { Table, TableColumn } from 'typeorm';
-import { describeFinding, runChecks } from '../../schema/data-checks.js';
-import { REFUSED_EXIT_CODE } from '../../schema/errors.js';
+import { describeFinding, runChecks } from '../../schema/check/data-checks.js';
+import { REFUSED_EXIT_CODE } from '../../schema/model/errors.js';
 import { BundleError } from '../../support/bundle-error.js';
 import type { Run } from './apply.js';
 import { override } from './intercept.js';

@@ -1,7 +1,7 @@
 import type { QueryRunner } from 'typeorm';
-import { isMysqlFamily, type Platform } from '../../orm/platform.js';
-import { describeFinding, enforceChecks, runChecks } from '../../schema/data-checks.js';
-import type { DataCheck } from '../../schema/plan.js';
+import { isMysqlFamily, type Platform } from '../../orm/sql/platform.js';
+import { describeFinding, enforceChecks, runChecks } from '../../schema/check/data-checks.js';
+import type { DataCheck } from '../../schema/model/plan.js';
 import { BundleError } from '../../support/bundle-error.js';
 import { GENERATED_FORMAT, type Migration } from '../files/load-migrations.js';
 

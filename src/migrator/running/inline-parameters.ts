@@ -1,5 +1,5 @@
 import type { DataSource } from 'typeorm';
-import { isMysqlFamily, platformOf, type Platform } from '../../orm/platform.js';
+import { isMysqlFamily, platformOf, type Platform } from '../../orm/sql/platform.js';
 import { maskQuoted } from './statements.js';
 
 interface MysqlDriver {

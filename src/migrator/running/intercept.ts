@@ -1,5 +1,5 @@
 import type { QueryRunner } from 'typeorm';
-import { platformOf } from '../../orm/platform.js';
+import { platformOf } from '../../orm/sql/platform.js';
 import type { GuardedRunner } from '../../orm/transactions/guarded-runner.js';
 import { inNewScope } from '../../orm/transactions/run-scope.js';
 

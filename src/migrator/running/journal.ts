@@ -1,6 +1,6 @@
 import type { QueryRunner } from 'typeorm';
-import { isDeadlock } from '../../orm/database-errors.js';
-import { isMysqlFamily } from '../../orm/platform.js';
+import { isDeadlock } from '../../orm/sql/database-errors.js';
+import { isMysqlFamily } from '../../orm/sql/platform.js';
 import {
   addProgress,
   definitionHash,

@@ -1,4 +1,4 @@
-import { isMysqlFamily, type Platform } from '../../orm/platform.js';
+import { isMysqlFamily, type Platform } from '../../orm/sql/platform.js';
 import { createHistoryTable } from '../history/history.js';
 import type { MigrationOutcome } from '../types.js';
 import type { Run } from './apply.js';

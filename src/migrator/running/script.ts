@@ -1,4 +1,4 @@
-import { isMysqlFamily, type Platform } from '../../orm/platform.js';
+import { isMysqlFamily, type Platform } from '../../orm/sql/platform.js';
 import type { Session } from '../session.js';
 import type { Direction } from '../types.js';
 import type { FileCheck } from './generated.js';

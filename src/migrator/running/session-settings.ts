@@ -1,5 +1,5 @@
 import type { QueryRunner } from 'typeorm';
-import { isMysqlFamily } from '../../orm/platform.js';
+import { isMysqlFamily } from '../../orm/sql/platform.js';
 import type { Migration } from '../files/load-migrations.js';
 import { commit, type Session } from '../session.js';
 

@@ -1,4 +1,4 @@
-import { isMysqlFamily, type Platform } from '../../orm/platform.js';
+import { isMysqlFamily, type Platform } from '../../orm/sql/platform.js';
 
 /**
  * `session` lasts only as long as the connection. `rows` and `schema` succeed or fail as a whole.

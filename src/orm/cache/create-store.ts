@@ -1,7 +1,7 @@
 import type { ServiceLocator } from '../../container/container.js';
 import { resolvePart } from '../settings/resolve-part.js';
 import type { Settings } from '../settings/sections.js';
-import type { CacheStore } from './cache-store.js';
+import type { CacheStore } from '../settings/parts/cache-store.js';
 import { MemoryCache } from './memory-cache.js';
 import { RedisCache } from './redis-cache.js';
 

@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 import type { LRUCache } from 'lru-cache';
 import { CACHED_AS } from '../../config/cache-encoding.js';
-import type { CacheStore } from './cache-store.js';
+import type { CacheStore } from '../settings/parts/cache-store.js';
 
 const DEFAULT_BYTES = 32 * 1024 * 1024;
 /** What an entry takes besides its text. */

@@ -3,7 +3,7 @@ import type { Redis } from 'ioredis';
 import { CACHED_AS } from '../../config/cache-encoding.js';
 import { BundleError } from '../../support/bundle-error.js';
 import { importPeer } from '../../support/optional-peer.js';
-import type { CacheStore } from './cache-store.js';
+import type { CacheStore } from '../settings/parts/cache-store.js';
 
 const LONGEST_RECONNECT_PAUSE = 1000;
 

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import type { DataSource, QueryRunner } from 'typeorm';
 import { BundleError, messageOf } from '../../support/bundle-error.js';
-import type { Runtime } from '../runtime.js';
+import type { Runtime } from '../ambient/runtime.js';
 import type { TolerantStore } from './tolerant-store.js';
 
 type QueryResultCache = NonNullable<DataSource['queryResultCache']>;

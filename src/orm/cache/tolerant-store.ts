@@ -1,5 +1,5 @@
-import type { Warn } from '../runtime.js';
-import type { CacheStore } from './cache-store.js';
+import type { Warn } from '../ambient/runtime.js';
+import type { CacheStore } from '../settings/parts/cache-store.js';
 
 /** After a failure the store is left alone this long, so that a hanging one does not slow every request by its timeout. */
 const REST = 1000;

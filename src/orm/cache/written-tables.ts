@@ -1,5 +1,5 @@
 import type { EntityMetadata } from 'typeorm';
-import { withoutLeadingComments } from '../transactions/statement-kind.js';
+import { withoutLeadingComments } from '../sql/statement-kind.js';
 
 const NAME = '(?:`(?:[^`]|``)+`|"(?:[^"]|"")+"|\\w+)';
 const TABLE = `(?:${NAME}\\.)?(${NAME})`;

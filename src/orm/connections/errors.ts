@@ -1,5 +1,5 @@
 import { BundleError, causesOf, messageOf } from '../../support/bundle-error.js';
-import type { Server, Target } from './target.js';
+import type { Server, Target } from '../target/target.js';
 
 const DENIED =
   /^(ER_(DB)?ACCESS_DENIED|ER_HOST_NOT_PRIVILEGED|ER_MUST_CHANGE_PASSWORD|ER_ACCOUNT_HAS_BEEN_LOCKED|28P01$|28000$)/;

@@ -1,5 +1,5 @@
 import type { QueryRunner } from 'typeorm';
-import { platformOf } from '../platform.js';
+import { platformOf } from '../sql/platform.js';
 import type { PlatformRunner } from '../transactions/guarded-runner.js';
 
 /** Keeps the runner on one connection without a statement timeout, and closes it on release, so its settings go no further. */

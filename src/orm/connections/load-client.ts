@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module';
 import { missingPeer } from '../../support/optional-peer.js';
-import type { Family, Target } from './target.js';
+import type { Family, Target } from '../target/target.js';
 
 const require = createRequire(import.meta.url);
 const CLIENTS: Record<Family, string> = {

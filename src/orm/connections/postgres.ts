@@ -6,7 +6,7 @@ import { causesOf, messageOf } from '../../support/bundle-error.js';
 import { guarded, type PlatformRunner } from '../transactions/guarded-runner.js';
 import { connectFailure, poolClosed, poolExhausted, statementTimedOut } from './errors.js';
 import { withConnectRetries } from './retry.js';
-import type { Server, Target } from './target.js';
+import type { Server, Target } from '../target/target.js';
 
 interface PostgresClient {
   types: { getTypeParser(oid: number, format?: string): (text: string) => unknown };

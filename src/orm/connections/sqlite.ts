@@ -5,7 +5,7 @@ import { BundleError, messageOf } from '../../support/bundle-error.js';
 import { Semaphore } from '../../support/semaphore.js';
 import { guarded, type PlatformRunner } from '../transactions/guarded-runner.js';
 import { poolClosed, poolExhausted } from './errors.js';
-import type { Target } from './target.js';
+import type { Target } from '../target/target.js';
 
 interface Database {
   open: boolean;

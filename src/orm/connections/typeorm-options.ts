@@ -1,11 +1,11 @@
 import type { DataSource, Driver } from 'typeorm';
-import type { Warn } from '../runtime.js';
+import type { Warn } from '../ambient/runtime.js';
 import { configError, NO_SYNCHRONIZE } from '../settings/config-error.js';
 import { loadClient } from './load-client.js';
 import { ManagedMysqlDriver } from './mysql/driver.js';
 import { ManagedPostgresDriver, postgresOptions } from './postgres.js';
 import { ManagedSqliteDriver } from './sqlite.js';
-import type { Target } from './target.js';
+import type { Target } from '../target/target.js';
 
 type Options = Record<string, unknown>;
 

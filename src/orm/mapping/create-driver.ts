@@ -4,7 +4,7 @@ import { missingReference } from '../settings/references.js';
 import { resolvePart } from '../settings/resolve-part.js';
 import type { Settings } from '../settings/sections.js';
 import { DecoratorDriver, EntitySchemaDriver, MappingDriverChain } from './drivers.js';
-import type { DriverOptions, MappingDriver } from './mapping-driver.js';
+import type { DriverOptions, MappingDriver } from '../settings/parts/mapping-driver.js';
 
 const BUILT_IN = { DecoratorDriver, EntitySchemaDriver, MappingDriverChain };
 

@@ -1,7 +1,11 @@
 import { getMetadataArgsStorage, InstanceChecker } from 'typeorm';
 import { CACHED_AS } from '../../config/cache-encoding.js';
 import { findEntities } from './find-entities.js';
-import type { DriverOptions, MappedEntity, MappingDriver } from './mapping-driver.js';
+import type {
+  DriverOptions,
+  MappedEntity,
+  MappingDriver,
+} from '../settings/parts/mapping-driver.js';
 
 /** Finds the classes decorated with `@Entity()`, `@ChildEntity()` or `@ViewEntity()`. */
 export class DecoratorDriver implements MappingDriver {

@@ -6,7 +6,7 @@ import { projectRoot } from '../../config/project-root.js';
 import { nearest } from '../../support/suggest.js';
 import { kindOf } from '../../support/value-kind.js';
 import { configError } from '../settings/config-error.js';
-import type { DriverOptions, MappedEntity } from './mapping-driver.js';
+import type { DriverOptions, MappedEntity } from '../settings/parts/mapping-driver.js';
 
 interface EntityKind {
   noun: string;

@@ -1,7 +1,7 @@
 import type { EntityManager } from 'typeorm';
 import { BundleError } from '../../support/bundle-error.js';
-import { contextOf } from '../manager-context.js';
-import { hasReplicas, withReadYourWrites } from '../routing.js';
+import { contextOf } from '../ambient/manager-context.js';
+import { hasReplicas, withReadYourWrites } from '../ambient/routing.js';
 
 export interface ReadYourWritesOptions {
   /** How long after a write the same browser reads from the primary; by default 5. Choose more than your replicas' lag. */

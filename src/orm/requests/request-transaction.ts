@@ -1,8 +1,8 @@
 import type { EntityManager } from 'typeorm';
 import { assertOptions } from '../../support/assert-options.js';
 import { BundleError, causesOf, messageOf } from '../../support/bundle-error.js';
-import { assertManager } from '../assert-manager.js';
-import { isUnavailable } from '../database-errors.js';
+import { assertManager } from '../manager/assert-manager.js';
+import { isUnavailable } from '../sql/database-errors.js';
 import { transactional } from '../transactions/api.js';
 
 export interface RequestTransactionOptions {

@@ -6,9 +6,9 @@ import type {
 } from 'typeorm';
 import * as z from 'zod';
 import type { Class } from '../../support/value-kind.js';
-import type { CacheStore } from '../cache/cache-store.js';
-import type { StructuredLogger } from '../logging.js';
-import type { MappingDriver, MappedEntity } from '../mapping/mapping-driver.js';
+import type { CacheStore } from './parts/cache-store.js';
+import type { StructuredLogger } from '../manager/logging.js';
+import type { MappingDriver, MappedEntity } from './parts/mapping-driver.js';
 import { migrationsSection } from './migrations-section.js';
 import { flag, whole } from './scalars.js';
 import { schemaSection } from './schema-section.js';

@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { EntityManager } from 'typeorm';
 import { BundleError } from '../../support/bundle-error.js';
-import { isDeadlock } from '../database-errors.js';
-import { runtimeOf } from '../runtime.js';
+import { isDeadlock } from '../sql/database-errors.js';
+import { runtimeOf } from '../ambient/runtime.js';
 import { runCallbacks } from './callbacks.js';
 import type { Isolation } from './guarded-runner.js';
 import { sessionOf } from './run-scope.js';

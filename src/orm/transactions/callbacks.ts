@@ -1,4 +1,4 @@
-import type { Runtime } from '../runtime.js';
+import type { Runtime } from '../ambient/runtime.js';
 import type { Callback } from './ledger.js';
 
 /** Runs `afterCommit` callbacks in order. A failure is logged: the data is stored, and the caller must not think otherwise. */

@@ -1,6 +1,6 @@
 import type { ReadStream } from 'node:fs';
 import type { QueryRunner } from 'typeorm';
-import type { Runtime } from '../runtime.js';
+import type { Runtime } from '../ambient/runtime.js';
 import { Session } from './session.js';
 
 export type Isolation = 'READ UNCOMMITTED' | 'READ COMMITTED' | 'REPEATABLE READ' | 'SERIALIZABLE';

@@ -1,5 +1,5 @@
 import type { DataSource, EntityManager } from 'typeorm';
-import { runtimeOf } from '../runtime.js';
+import { runtimeOf } from '../ambient/runtime.js';
 import { runCallbacks } from './callbacks.js';
 import { transactionEnded } from './errors.js';
 import type { GuardedRunner } from './guarded-runner.js';

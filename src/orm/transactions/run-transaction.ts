@@ -1,5 +1,5 @@
 import type { EntityManager } from 'typeorm';
-import { platformOf, type Platform } from '../platform.js';
+import { platformOf, type Platform } from '../sql/platform.js';
 import { isolationRefused } from './errors.js';
 import type { Isolation } from './guarded-runner.js';
 import { inNewScope } from './run-scope.js';

@@ -1,6 +1,6 @@
-import { isConnectionLost, wasNeverSent } from '../database-errors.js';
-import { isMysqlFamily, platformOf } from '../platform.js';
-import type { Runtime } from '../runtime.js';
+import { isConnectionLost, wasNeverSent } from '../sql/database-errors.js';
+import { isMysqlFamily, platformOf } from '../sql/platform.js';
+import type { Runtime } from '../ambient/runtime.js';
 import { runCallbacks } from './callbacks.js';
 import {
   commitOutcomeUnknown,
@@ -13,7 +13,7 @@ import type { GuardedRunner } from './guarded-runner.js';
 import { Ledger } from './ledger.js';
 import { Levels } from './levels.js';
 import { Scope, withHooks } from './scope.js';
-import { changesData, statementKind, type StatementKind } from './statement-kind.js';
+import { changesData, statementKind, type StatementKind } from '../sql/statement-kind.js';
 
 /** Decides whether and when each statement of one query runner may run, and notes what it did. */
 export class Session {

@@ -1,6 +1,6 @@
 import type { EntityMetadata, EntitySchema } from 'typeorm';
-import { formerNamesOf, type FormerNames } from '../../orm/renamed-from.js';
-import type { ColumnMetadata } from '../dialect.js';
+import { formerNamesOf, type FormerNames } from '../../orm/mapping/renamed-from.js';
+import type { ColumnMetadata } from '../model/dialect.js';
 
 type Relation = EntityMetadata['relations'][number];
 type Embedded = EntityMetadata['embeddeds'][number];

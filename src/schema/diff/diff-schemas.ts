@@ -1,5 +1,5 @@
-import type { Change } from '../changes.js';
-import type { StepKind } from '../plan.js';
+import type { Change } from '../model/changes.js';
+import type { StepKind } from '../model/plan.js';
 import { foreignKeyChanges } from './foreign-key-changes.js';
 import type { Comparison, Pairing } from './pair-tables.js';
 import { tableChanges } from './table-changes.js';

@@ -1,6 +1,6 @@
-import type { Change } from '../changes.js';
-import type { Dialect } from '../dialect.js';
-import { columnOf, leadsWith, sameStorage, type ForeignKey, type Table } from '../model.js';
+import type { Change } from '../model/changes.js';
+import type { Dialect } from '../model/dialect.js';
+import { columnOf, leadsWith, sameStorage, type ForeignKey, type Table } from '../model/schema.js';
 import {
   canBackKey,
   newNameOf,

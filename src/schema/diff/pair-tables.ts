@@ -1,5 +1,5 @@
-import type { Dialect } from '../dialect.js';
-import type { EntitySchemaModel } from '../entity-schema.js';
+import type { Dialect } from '../model/dialect.js';
+import type { EntitySchemaModel } from '../read/entity-schema.js';
 import {
   columnOf,
   leadsWith,
@@ -8,9 +8,9 @@ import {
   type Index,
   type Schema,
   type Table,
-} from '../model.js';
-import type { Scope } from '../scope.js';
-import { mentions, sameWording } from '../sql-text.js';
+} from '../model/schema.js';
+import type { Scope } from '../read/scope.js';
+import { mentions, sameWording } from '../model/sql-text.js';
 import type { Origins } from './renames.js';
 
 /** An existing table and what it is to become. */

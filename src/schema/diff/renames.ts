@@ -1,9 +1,9 @@
 import type { EntityMetadata } from 'typeorm';
 import { suggest } from '../../support/suggest.js';
-import type { Dialect } from '../dialect.js';
-import type { EntitySchemaModel } from '../entity-schema.js';
-import { invalidRename } from '../errors.js';
-import type { Schema } from '../model.js';
+import type { Dialect } from '../model/dialect.js';
+import type { EntitySchemaModel } from '../read/entity-schema.js';
+import { invalidRename } from '../model/errors.js';
+import type { Schema } from '../model/schema.js';
 import { DeclaredNames } from './declared-names.js';
 
 /** Which existing table or column becomes which wanted one. Renames are listed in an order in which they can run. */

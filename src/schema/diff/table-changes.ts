@@ -1,7 +1,14 @@
-import type { Change } from '../changes.js';
-import type { Dialect } from '../dialect.js';
-import { columnOf, sameList, sameStorage, type Column, type Index, type Table } from '../model.js';
-import { mentions } from '../sql-text.js';
+import type { Change } from '../model/changes.js';
+import type { Dialect } from '../model/dialect.js';
+import {
+  columnOf,
+  sameList,
+  sameStorage,
+  type Column,
+  type Index,
+  type Table,
+} from '../model/schema.js';
+import { mentions } from '../model/sql-text.js';
 import { newNameOf, sameColumns, sourceOf, type TablePair } from './pair-tables.js';
 
 /** The changes within one table, apart from its foreign keys. */

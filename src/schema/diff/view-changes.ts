@@ -1,6 +1,6 @@
-import type { Change } from '../changes.js';
-import { sameList, sameStorage, type Schema, type View } from '../model.js';
-import { mentions } from '../sql-text.js';
+import type { Change } from '../model/changes.js';
+import { sameList, sameStorage, type Schema, type View } from '../model/schema.js';
+import { mentions } from '../model/sql-text.js';
 
 /** Views that are new or different, and those that must be made again because a table or view under them changes. */
 export function viewChanges(

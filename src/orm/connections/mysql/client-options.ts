@@ -1,6 +1,6 @@
 import { connect, isIP, type Socket } from 'node:net';
 import type { PoolOptions } from 'mysql2';
-import type { Server, Target } from '../target.js';
+import type { Server, Target } from '../../target/target.js';
 
 const KEEP_ALIVE = 10_000;
 

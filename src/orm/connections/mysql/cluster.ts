@@ -1,8 +1,8 @@
 import { BundleError } from '../../../support/bundle-error.js';
-import type { Warn } from '../../runtime.js';
+import type { Warn } from '../../ambient/runtime.js';
 import { isTransient } from '../errors.js';
 import { withConnectRetries } from '../retry.js';
-import type { Target } from '../target.js';
+import type { Target } from '../../target/target.js';
 import type { Host, Lease } from './host.js';
 
 const PROBE_INTERVAL = 1000;

@@ -1,10 +1,10 @@
 import type { Pool, PoolConnection, PoolOptions } from 'mysql2';
 import type { DataSource, QueryRunner, ReplicationMode } from 'typeorm';
 import { MysqlDriver } from 'typeorm/driver/mysql/MysqlDriver.js';
-import type { Warn } from '../../runtime.js';
+import type { Warn } from '../../ambient/runtime.js';
 import { guarded } from '../../transactions/guarded-runner.js';
 import { poolClosed } from '../errors.js';
-import type { Server, Target } from '../target.js';
+import type { Server, Target } from '../../target/target.js';
 import { clientOptions } from './client-options.js';
 import { Cluster } from './cluster.js';
 import { Host, type Lease } from './host.js';

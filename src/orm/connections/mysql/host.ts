@@ -3,7 +3,7 @@ import type * as Mysql from 'mysql2';
 import { Semaphore } from '../../../support/semaphore.js';
 import { within } from '../../../support/within.js';
 import { connectFailure, poolClosed, poolExhausted } from '../errors.js';
-import type { Server, Target } from '../target.js';
+import type { Server, Target } from '../../target/target.js';
 import { identityOf, readVariables, setUpSession, type ServerFacts } from './session-setup.js';
 
 export type MysqlClient = typeof Mysql;

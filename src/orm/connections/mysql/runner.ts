@@ -5,9 +5,9 @@ import {
   isNodeNotReady,
   RECORD_CHANGED,
   wasNeverSent,
-} from '../../database-errors.js';
+} from '../../sql/database-errors.js';
 import type { PlatformRunner } from '../../transactions/guarded-runner.js';
-import { statementKind } from '../../transactions/statement-kind.js';
+import { statementKind } from '../../sql/statement-kind.js';
 import type { ManagedMysqlDriver } from './driver.js';
 import type { Lease } from './host.js';
 import { withStatementTimeout } from './statement-timeout.js';

@@ -1,5 +1,5 @@
 import type { Connection, RowDataPacket } from 'mysql2';
-import type { Target } from '../target.js';
+import type { Target } from '../../target/target.js';
 
 /** What a connection learnt about its server. */
 export interface ServerFacts {

@@ -1,7 +1,7 @@
 import { within } from '../../../support/within.js';
-import type { StatementKind } from '../../transactions/statement-kind.js';
+import type { StatementKind } from '../../sql/statement-kind.js';
 import { statementTimedOut } from '../errors.js';
-import type { Target } from '../target.js';
+import type { Target } from '../../target/target.js';
 import { sever, type Lease } from './host.js';
 
 const INTERRUPTED = 1317;

@@ -1,0 +1,59 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
+import type { DataSource, EntityManager } from 'typeorm';
+import type { TableCache } from '../cache/table-cache.js';
+import type { ManagerContext } from './manager-context.js';
+import type { QueryListener } from './query-observer.js';
+import type { Route } from './routing.js';
+import type { Scope } from '../transactions/scope.js';
+
+/** What follows a piece of work through its awaits. */
+export interface Ambient {
+  scope?: Scope;
+  route?: Route;
+  /** Reads go to the primary and past the result cache. */
+  fresh?: boolean;
+  observers?: QueryListener[];
+}
+
+export type Warn = (message: string, error?: unknown) => void;
+
+const NOTHING: Ambient = Object.freeze({});
+
+/** Everything that one data source adds to TypeORM. Nothing in it is shared with another. */
+export class Runtime {
+  readonly context: ManagerContext;
+  readonly warn: Warn;
+  /** How long work waits for a connection, or for its turn on one. */
+  readonly waitMilliseconds: number;
+  hasReplicas = false;
+  tableCache?: TableCache;
+  readonly #storage = new AsyncLocalStorage<Ambient>();
+
+  constructor(context: ManagerContext, warn: Warn, waitMilliseconds: number) {
+    this.context = context;
+    this.warn = warn;
+    this.waitMilliseconds = waitMilliseconds;
+  }
+
+  get ambient(): Ambient {
+    return this.#storage.getStore() ?? NOTHING;
+  }
+
+  run<T>(change: Ambient, work: () => T): T {
+    return this.#storage.run({ ...this.ambient, ...change }, work);
+  }
+
+  withoutScope<T>(work: () => T): T {
+    return this.ambient.scope ? this.run({ scope: undefined }, work) : work();
+  }
+
+  close(): void {
+    // Node keeps an enabled store alive, and visits it for every promise in the process.
+    this.#storage.disable();
+  }
+}
+
+/** Undefined for a manager that this package did not create. */
+export function runtimeOf(source: EntityManager | DataSource): Runtime | undefined {
+  return (('dataSource' in source ? source.dataSource : source) as { runtime?: Runtime }).runtime;
+}

@@ -1,0 +1,88 @@
+import {
+  DataSource,
+  type DataSourceOptions,
+  type Driver,
+  type EntityManager,
+  type EntityMetadata,
+  type QueryRunner,
+  type ReplicationMode,
+} from 'typeorm';
+import { AmbientEntityManager, RunnerEntityManager } from './entity-manager.js';
+import { findTwin } from '../mapping/twin-classes.js';
+import type { Runtime } from '../ambient/runtime.js';
+import { controlRefused } from '../transactions/errors.js';
+import { ambientSession } from '../transactions/run-scope.js';
+import { statementKind } from '../sql/statement-kind.js';
+
+/** TypeORM's data source with our driver and ambient transactions. No `#private` fields: `forBuilders` inherits from an instance. */
+export class ManagedDataSource extends DataSource {
+  readonly runtime: Runtime;
+  /** What query builders get as their data source: when they ask it for a runner, it gives the ambient one. */
+  private readonly forBuilders: DataSource;
+  private readonly closers: (() => Promise<void>)[] = [];
+
+  constructor(
+    options: DataSourceOptions,
+    runtime: Runtime,
+    createDriver: (dataSource: DataSource) => Driver,
+  ) {
+    super(options);
+    this.runtime = runtime;
+    this.driver = createDriver(this);
+    const createQueryRunner = (mode?: ReplicationMode): QueryRunner =>
+      ambientSession(this)?.runner ?? this.createQueryRunner(mode);
+    this.forBuilders = Object.create(this, {
+      createQueryRunner: { value: createQueryRunner },
+    }) as DataSource;
+  }
+
+  override createEntityManager(runner?: QueryRunner): EntityManager {
+    if (runner) return new RunnerEntityManager(this, runner);
+    return this.manager ?? new AmbientEntityManager(this);
+  }
+
+  override createQueryBuilder(...args: unknown[]): never {
+    return (DataSource.prototype.createQueryBuilder as (...args: unknown[]) => never).apply(
+      this.forBuilders,
+      args,
+    );
+  }
+
+  override async query<T>(
+    sql: string,
+    parameters?: Parameters<DataSource['query']>[1],
+    runner?: QueryRunner,
+  ): Promise<T> {
+    const joined = runner ?? ambientSession(this)?.runner;
+    if (joined) return joined.query(sql, parameters);
+    // The next statement would get another connection, and commit by itself.
+    if (statementKind(sql) === 'control') throw controlRefused();
+    return super.query(sql, parameters);
+  }
+
+  override defaultReplicationModeForReads(): ReplicationMode {
+    if (!this.runtime.hasReplicas) return 'master';
+    const { fresh, route } = this.runtime.ambient;
+    return fresh || route?.primary ? 'master' : 'slave';
+  }
+
+  /** Closes something else along with the pool. */
+  onDestroy(close: () => Promise<void>): void {
+    this.closers.push(close);
+  }
+
+  override async destroy(): Promise<void> {
+    try {
+      await super.destroy();
+    } finally {
+      this.runtime.close();
+      for (const close of this.closers.splice(0)) await close();
+    }
+  }
+
+  protected override findMetadata(
+    target: Parameters<DataSource['getMetadata']>[0],
+  ): EntityMetadata | undefined {
+    return super.findMetadata(target) ?? findTwin(this, target);
+  }
+}

@@ -1,0 +1,131 @@
+import type { EntityMetadata, QueryRunner } from 'typeorm';
+import type { Dialect } from '../../model/dialect.js';
+import type { Column, ForeignKey } from '../../model/schema.js';
+import { quotePath, splitPath } from '../../model/sql-text.js';
+import { parseType } from './column-type.js';
+import { convert, overflows, storedAs } from './convert.js';
+import { sameDefaultOnSight } from './defaults.js';
+import { completeColumn, entityColumn } from './entity-column.js';
+import { narrowingFirst } from './narrowing-first.js';
+import { obstacleTo } from './obstacles.js';
+import { Probe } from './probe.js';
+import { readSchema } from './read-schema.js';
+import { rehearseTables } from './rehearse-tables.js';
+import { rehearseViews } from './rehearse-views.js';
+import { describeServer } from './server.js';
+import { literal, quote, updateSql } from './sql.js';
+import { Statements } from './statements.js';
+import { warnAboutTriggers } from './triggers.js';
+
+/** Four bytes for each of these characters fit the shortest limit on an index. */
+const JOINABLE_LENGTH = 191;
+
+export async function openDialect(runner: QueryRunner): Promise<Dialect> {
+  const server = await describeServer(runner);
+  const probe = new Probe(runner, server);
+  const otherDatabase = ({ database }: EntityMetadata): string | undefined =>
+    database && database !== server.database ? database : undefined;
+  const databases = new Set(
+    runner.dataSource.entityMetadatas.flatMap((entity) => otherDatabase(entity) ?? []),
+  );
+  const quoteTable = (path: string): string => quotePath(path, databases, quote);
+  const computed = (expression: string): Column => ({
+    name: 'probe:value',
+    type: 'text',
+    nullable: true,
+    autoIncrement: false,
+    generated: { expression, stored: false },
+  });
+
+  return {
+    traits: {
+      indexesForeignKeys: true,
+      rebuildsTables: false,
+      needsUniqueParent: server.needsUniqueParent,
+      renumbersZero: true,
+      checkConstraints: server.checkConstraints,
+      renamesIndexes: server.renamesIndexes,
+      checksFollowTable: !server.isMariaDb,
+      comments: true,
+      caselessColumns: true,
+      caselessTables: server.caselessTables,
+    },
+    defaultCollation: server.collation,
+    quote,
+    quoteTable,
+    literal,
+    pathOf: (entity) =>
+      otherDatabase(entity) ? `${entity.database}.${entity.tableName}` : entity.tableName,
+    isHome: (path) => splitPath(path, databases).namespace === undefined,
+    locate(path) {
+      const { namespace, name } = splitPath(path, databases);
+      return { database: 'NULL', schema: namespace ? literal(namespace) : 'DATABASE()', name };
+    },
+
+    async read() {
+      const schema = await readSchema(runner, databases, server);
+      for (const table of schema.tables.values()) {
+        for (const column of table.columns)
+          if (column.default || column.members) await probe.recover(column, quoteTable(table.name));
+      }
+      return schema;
+    },
+    column: (metadata, base) => entityColumn(metadata, base, server),
+    complete: (column, existing, table) => completeColumn(column, existing, table, server),
+
+    async sameDefault(existing, wanted, table) {
+      const bare = { ...wanted, comment: undefined, extras: undefined };
+      return (
+        sameDefaultOnSight(existing, wanted) ??
+        probe.sameColumn({ ...bare, default: existing.default }, bare, table)
+      );
+    },
+    sameExpression: (a, b, table) => probe.sameColumn(computed(a), computed(b), table),
+    // InnoDB does the same for both, and servers differ on which they report.
+    sameAction: (a, b) => a.replace('RESTRICT', 'NO ACTION') === b.replace('RESTRICT', 'NO ACTION'),
+    async rehearse(changes, comparison, isReal) {
+      for (const change of changes) change.obstacle ??= obstacleTo(change, comparison, server);
+      await rehearseTables(probe, changes, comparison);
+      // A view may read tables that no entity maps, and only this database's are known.
+      if (isReal) await rehearseViews(runner, changes, comparison, quoteTable);
+    },
+    warn: (changes, comparison) => warnAboutTriggers(runner, changes, comparison),
+    referenceObstacle,
+
+    convert: (from, to, value) => convert(from, to, value, server),
+    storedAs,
+    joinablePrefix({ type }) {
+      const { family, size = Infinity } = parseType(type);
+      return (family === 'text' || family === 'binary') && size > JOINABLE_LENGTH
+        ? JOINABLE_LENGTH
+        : undefined;
+    },
+    overflows,
+    inventedValue,
+    repair: (table, others, assignment, where) =>
+      updateSql(quoteTable(table), others, assignment, where),
+    script: (changes, comparison) =>
+      new Statements(server, comparison, quoteTable).script(narrowingFirst(changes, server)),
+  };
+}
+
+function referenceObstacle(child: Column, parent: Column, key: ForeignKey): string | undefined {
+  if (!child.nullable && [key.onDelete, key.onUpdate].includes('SET NULL'))
+    return 'SET NULL needs a nullable column';
+  const { family } = parseType(child.type);
+  const isString = family === 'text' || family === 'binary' || family === 'enum';
+  if (isString ? family !== parseType(parent.type).family : child.type !== parent.type)
+    return `it is ${child.type} and the key is ${parent.type}`;
+  const isComparable =
+    !child.collation || !parent.collation || child.collation === parent.collation;
+  return isComparable
+    ? undefined
+    : `its collation is ${child.collation} and the key's is ${parent.collation}`;
+}
+
+function inventedValue({ type, members }: Column): string | undefined {
+  const { family } = parseType(type);
+  if (['integer', 'decimal', 'float', 'bit', 'time'].includes(family)) return '0';
+  if (family === 'enum') return literal(members?.[0] ?? '');
+  return ['text', 'binary', 'set'].includes(family) ? "''" : undefined;
+}

@@ -1,0 +1,67 @@
+import type { Column } from '../../model/schema.js';
+import { words } from '../../model/sql-text.js';
+import { formatType, modernCharset, parseType } from './column-type.js';
+import { defaultSql } from './defaults.js';
+import type { Row, Server } from './server.js';
+import { literal, parseLiteral, STRING_LITERAL } from './sql.js';
+
+/** A row of information_schema.COLUMNS, in any of the three ways that MySQL 5.7, MySQL 8 and MariaDB write it. */
+export function readColumn(row: Row, server: Server): Column {
+  const spelling = row.COLUMN_TYPE!;
+  const parsed = parseType(spelling);
+  const type = formatType(parsed);
+  const extra = row.EXTRA ?? '';
+  const isList = parsed.family === 'enum' || parsed.family === 'set';
+  const onUpdate = /on update (\S+)/i.exec(extra)?.[1];
+  const storedDefault = readDefault(row, parsed.family, server);
+  const expression = row.GENERATION_EXPRESSION;
+  return {
+    name: row.COLUMN_NAME!,
+    type,
+    members: isList
+      ? (spelling.match(STRING_LITERAL) ?? []).map((member) => parseLiteral(member)!)
+      : undefined,
+    nullable: row.IS_NULLABLE === 'YES',
+    default: storedDefault === undefined ? undefined : defaultSql(storedDefault, type, server),
+    onUpdate: onUpdate && defaultSql(onUpdate, type, server),
+    autoIncrement: /auto_increment/i.test(extra),
+    generated: expression
+      ? { expression: readExpression(expression, server), stored: !/virtual/i.test(extra) }
+      : undefined,
+    charset: row.CHARACTER_SET_NAME ? modernCharset(row.CHARACTER_SET_NAME) : undefined,
+    collation: row.COLLATION_NAME ? modernCharset(row.COLLATION_NAME) : undefined,
+    comment: row.COLUMN_COMMENT || undefined,
+    spelling: /^tinyint\(1\)|zerofill|COMPRESSED/.test(spelling) && !isList ? spelling : undefined,
+    extras:
+      words(
+        /\binvisible\b/i.test(extra) && 'INVISIBLE',
+        row.SRS_ID ? `SRID ${row.SRS_ID}` : undefined,
+      ) || undefined,
+  };
+}
+
+function readDefault(row: Row, family: string, server: Server): string | undefined {
+  const value = row.COLUMN_DEFAULT;
+  if (value === null || value === undefined) return undefined;
+  if (server.isMariaDb) return value === 'NULL' ? undefined : value;
+  if (/DEFAULT_GENERATED/i.test(row.EXTRA ?? '')) {
+    const expression = readExpression(value, server);
+    return /^null$/i.test(expression) ? undefined : expression;
+  }
+  const isSql =
+    family === 'bit' ||
+    (family === 'date' && /^CURRENT_TIMESTAMP/i.test(value)) ||
+    (family === 'binary' && /^0x[\dA-F]+$/.test(value));
+  return isSql ? value : literal(value === '0x' && family === 'binary' ? '' : value);
+}
+
+/** MySQL 8 escapes a stored expression once more than SQL does, and shows the bytes of its text as Latin-1. */
+export function readExpression(text: string, server: Server): string {
+  if (server.isMariaDb || !server.expressionDefaults) return text;
+  return text
+    .replace(/\\(['\\])/g, '$1')
+    .replace(
+      /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}/g,
+      (bytes) => Buffer.from(bytes, 'latin1').toString(),
+    );
+}

@@ -1,0 +1,225 @@
+import {
+  bothWays,
+  invert,
+  type Change,
+  type ColumnPresence,
+  type ScriptedChange,
+} from '../../model/changes.js';
+import { newNameOf, type Comparison, type TablePair } from '../../diff/pair-tables.js';
+import { columnOf, type Column, type Table } from '../../model/schema.js';
+import { foreignKeySql, words } from '../../model/sql-text.js';
+import { intermediateType } from './convert.js';
+import type { Server } from './server.js';
+import {
+  checkSql,
+  columnSql,
+  indexSql,
+  literal,
+  quote,
+  quoteAll,
+  tableBody,
+  updateSql,
+} from './sql.js';
+
+const VOLATILE = /^\(.*\b(uuid|uuid_short|sys_guid|rand|random_bytes|sysdate)\s*\(/is;
+
+/** Writes the SQL of changes. Columns are changed where they stand, never dropped and added again. */
+export class Statements {
+  readonly #server: Server;
+  readonly #comparison: Comparison;
+  readonly #quoteTable: (path: string) => string;
+
+  constructor(server: Server, comparison: Comparison, quoteTable: (path: string) => string) {
+    this.#server = server;
+    this.#comparison = comparison;
+    this.#quoteTable = quoteTable;
+  }
+
+  script(changes: Change[]): ScriptedChange[] {
+    const together = new Map<Change, Change[]>();
+    for (const table of new Set(
+      changes.filter((change) => this.#movesKey(change)).map((change) => change.table),
+    )) {
+      const group = changes.filter(
+        (change) => change.table === table && this.#joinsKeyMove(change),
+      );
+      for (const change of group) together.set(change, group);
+    }
+    return changes.map((change) => {
+      const group = together.get(change);
+      if (!group) return bothWays(change, (each) => this.#statements(each));
+      if (change !== group.at(-1)) return { change, up: [], down: [] };
+      const renamed = group.map((each) =>
+        afterRenames(each, this.#comparison.pairs.get(change.table)!),
+      );
+      return { change, up: this.#alter(renamed), down: this.#alter(renamed.map(invert).reverse()) };
+    });
+  }
+
+  /** An auto-increment column cannot be without its key for even one statement, so such changes share one. */
+  #movesKey(change: Change): boolean {
+    if (change.kind !== 'add-index' && change.kind !== 'drop-index')
+      return change.kind === 'change-primary-key';
+    const pair = this.#comparison.pairs.get(change.table)!;
+    const table = change.kind === 'add-index' ? pair.to : pair.from;
+    const [first] = change.index.columns;
+    return Boolean(columnOf(table, first)?.autoIncrement) && table.primaryKey.columns[0] !== first;
+  }
+
+  #joinsKeyMove(change: Change): boolean {
+    if (change.kind !== 'drop-column')
+      return (
+        change.kind === 'add-column' || change.kind === 'change-column' || this.#movesKey(change)
+      );
+    return (
+      !change.column.generated ||
+      this.#comparison.pairs.get(change.table)!.from.primaryKey.columns.includes(change.column.name)
+    );
+  }
+
+  #statements(change: Change): string[] {
+    const table = this.#quoteTable(change.table);
+    switch (change.kind) {
+      case 'create-table': {
+        const { definition } = change;
+        const collation =
+          definition.collation === this.#server.collation ? undefined : definition.collation;
+        const columns = definition.columns.map((column) =>
+          definition.collation && column.collation === definition.collation
+            ? { ...column, charset: undefined, collation: undefined }
+            : column,
+        );
+        return [
+          `CREATE TABLE ${table} ${tableBody({ ...definition, columns, collation }, this.#server.isMariaDb)}`,
+        ];
+      }
+      case 'drop-table':
+        return [`DROP TABLE ${table}`];
+      case 'rename-table':
+        return [`RENAME TABLE ${this.#quoteTable(change.from)} TO ${table}`];
+      case 'create-view':
+        return [`CREATE VIEW ${table} AS ${change.view.expression}`];
+      case 'drop-view':
+        return [`DROP VIEW ${table}`];
+      case 'add-column':
+        return VOLATILE.test(change.column.default ?? '')
+          ? this.#addAndFill(change)
+          : this.#alter([change]);
+      default:
+        return this.#alter([change]);
+    }
+  }
+
+  /** A replica would repeat the ALTER and make up other values, so MySQL 8 refuses it. An UPDATE is replicated by its rows. */
+  #addAndFill(change: Change & ColumnPresence): string[] {
+    const { table, column } = change;
+    const empty = { ...column, nullable: true, default: undefined };
+    const pair = this.#comparison.pairs.get(table)!;
+    const stamped = pair.to.columns.filter(
+      ({ name, onUpdate }) => onUpdate && pair.sources.has(name),
+    );
+    // When a drop is undone, those columns may have other names.
+    const held = pair.to.columns.includes(column) ? stamped : [];
+    return [
+      ...this.#alter([{ ...change, column: empty }]),
+      updateSql(
+        this.#quoteTable(table),
+        held,
+        `${quote(column.name)} = ${column.default}`,
+        `${quote(column.name)} IS NULL`,
+      ),
+      ...this.#alter([{ kind: 'change-column', table, from: empty, to: column }]),
+    ];
+  }
+
+  #alter(changes: Change[]): string[] {
+    const table = this.#comparison.pairs.get(changes[0]!.table)?.from ?? {};
+    const statement = (clauses: string[]): string =>
+      `ALTER TABLE ${this.#quoteTable(changes[0]!.table)} ${clauses.join(', ')}`;
+    const first = changes.flatMap((change) =>
+      change.kind === 'change-column' ? this.#viaText(change.from, change.to, table) : [],
+    );
+    return [
+      ...(first.length > 0 ? [statement(first)] : []),
+      statement(changes.flatMap((change) => this.#clauses(change, table))),
+    ];
+  }
+
+  #viaText(from: Column, to: Column, table: Pick<Table, 'collation'>): string[] {
+    const type = intermediateType(from, to);
+    if (!type) return [];
+    // A binary collation, so that no two values become equal on the way.
+    const text = {
+      name: to.name,
+      type,
+      charset: 'utf8mb4',
+      collation: 'utf8mb4_bin',
+      nullable: from.nullable,
+      autoIncrement: false,
+    };
+    return [`MODIFY ${columnSql(text, table, this.#server.isMariaDb)}`];
+  }
+
+  #clauses(change: Change, table: Pick<Table, 'collation'>): string[] {
+    const { isMariaDb, renamesColumns } = this.#server;
+    const define = (column: Column): string => columnSql(column, table, isMariaDb);
+    switch (change.kind) {
+      case 'change-table':
+        return [
+          words(
+            change.from.engine !== change.to.engine && `ENGINE=${change.to.engine}`,
+            `COMMENT=${literal(change.to.comment ?? '')}`,
+          ),
+        ];
+      case 'add-column':
+        return [
+          `ADD ${define(change.column)} ${change.after === null ? 'FIRST' : `AFTER ${quote(change.after)}`}`,
+        ];
+      case 'drop-column':
+        return [`DROP COLUMN ${quote(change.column.name)}`];
+      case 'rename-column': {
+        const old = quote(change.from.name);
+        return [
+          renamesColumns
+            ? `RENAME COLUMN ${old} TO ${quote(change.to.name)}`
+            : `CHANGE ${old} ${define(change.to)}`,
+        ];
+      }
+      case 'change-column':
+        return [`MODIFY ${define(change.to)}`];
+      case 'change-primary-key': {
+        const add =
+          change.to.columns.length > 0 ? [`ADD PRIMARY KEY (${quoteAll(change.to.columns)})`] : [];
+        return change.from.columns.length > 0 ? ['DROP PRIMARY KEY', ...add] : add;
+      }
+      case 'add-index':
+        return [`ADD ${indexSql(change.index)}`];
+      case 'drop-index':
+        return [`DROP INDEX ${quote(change.index.name)}`];
+      case 'rename-index':
+        return [`RENAME INDEX ${quote(change.from.name)} TO ${quote(change.to.name)}`];
+      case 'add-foreign-key':
+        return [`ADD ${foreignKeySql(change.key, quote, this.#quoteTable)}`];
+      case 'drop-foreign-key':
+        return [`DROP FOREIGN KEY ${quote(change.key.name)}`];
+      case 'add-check':
+        return [`ADD ${checkSql(change.check)}`];
+      case 'drop-check':
+        return [`DROP ${isMariaDb ? 'CONSTRAINT' : 'CHECK'} ${quote(change.check.name)}`];
+      default:
+        return [];
+    }
+  }
+}
+
+/** The shared statement runs after columns are renamed, though some of its changes were described before. */
+function afterRenames(change: Change, pair: TablePair): Change {
+  const rename = (name: string): string => newNameOf(pair, name) ?? name;
+  if (change.kind === 'drop-column')
+    return { ...change, after: change.after && rename(change.after) };
+  if (change.kind === 'drop-index')
+    return { ...change, index: { ...change.index, columns: change.index.columns.map(rename) } };
+  if (change.kind === 'change-primary-key')
+    return { ...change, from: { columns: change.from.columns.map(rename) } };
+  return change;
+}

@@ -1,0 +1,102 @@
+import type { Change } from '../model/changes.js';
+import { sameText } from './table-changes.js';
+import { sameList, type Column, type Index } from '../model/schema.js';
+import { words } from '../model/sql-text.js';
+
+/** A change in plain words. */
+export function describeChange(change: Change): string {
+  const text = describe(change);
+  if (!change.temporary) return text;
+  return change.kind.startsWith('drop') ? `${text}, to put it back below` : `${text} again`;
+}
+
+function describe(change: Change): string {
+  switch (change.kind) {
+    case 'create-table':
+      return 'create the table';
+    case 'drop-table':
+      return 'drop the table';
+    case 'rename-table':
+      return `rename the table from ${change.from}`;
+    case 'change-table': {
+      const { from, to } = change;
+      const engine =
+        from.engine?.toLowerCase() !== to.engine?.toLowerCase() &&
+        `engine ${from.engine} → ${to.engine}`;
+      return `change the table: ${list(engine, !sameText(from.comment, to.comment) && 'comment', from.suffix !== to.suffix && (to.suffix ?? 'with rowid'))}`;
+    }
+    case 'add-column':
+      return words(
+        'add',
+        change.column.generated && 'computed',
+        `column ${change.column.name} (${typeOf(change.column)})`,
+      );
+    case 'drop-column':
+      return words('drop', change.column.generated && 'computed', `column ${change.column.name}`);
+    case 'rename-column':
+      return `rename column ${change.from.name} to ${change.to.name}`;
+    case 'change-column':
+      return `change column ${change.to.name}: ${differences(change.from, change.to)}`;
+    case 'change-primary-key':
+      return `change the primary key: (${change.from.columns.join(', ')}) → (${change.to.columns.join(', ')})`;
+    case 'add-index':
+      return `add ${indexKind(change.index)} on (${change.index.columns.join(', ')})`;
+    case 'drop-index':
+      return `drop ${indexKind(change.index)} ${change.index.name} on (${change.index.columns.join(', ') || change.index.parts})`;
+    case 'rename-index':
+      return `rename index ${change.from.name} to ${change.to.name}`;
+    case 'add-foreign-key':
+    case 'drop-foreign-key': {
+      const { columns, parent, onDelete } = change.key;
+      const action = ['NO ACTION', 'RESTRICT'].includes(onDelete)
+        ? ''
+        : `on delete ${onDelete.toLowerCase()}`;
+      return words(
+        change.kind === 'add-foreign-key' ? 'add' : 'drop',
+        `foreign key (${columns.join(', ')}) → ${parent}`,
+        action,
+      );
+    }
+    case 'add-check':
+      return `add check ${change.check.expression}`;
+    case 'drop-check':
+      return `drop check ${change.check.name}`;
+    case 'create-view':
+      return 'create the view';
+    case 'drop-view':
+      return 'drop the view';
+    case 'bookkeeping':
+      return change.summary;
+  }
+}
+
+function differences(from: Column, to: Column): string {
+  const isRetyped = from.type !== to.type || !sameList(from.members, to.members);
+  const collations =
+    from.collation !== to.collation && (!isRetyped || (from.collation && to.collation));
+  return list(
+    isRetyped && `${typeOf(from)} → ${typeOf(to)}`,
+    collations && `collation ${from.collation ?? 'default'} → ${to.collation ?? 'default'}`,
+    from.nullable !== to.nullable && (to.nullable ? 'allow NULL' : 'forbid NULL'),
+    from.default !== to.default &&
+      (to.default === undefined ? 'no default' : `default ${to.default}`),
+    from.onUpdate !== to.onUpdate &&
+      (to.onUpdate ? `on update ${to.onUpdate}` : 'no automatic update'),
+    (from.autoIncrement !== to.autoIncrement || from.identity !== to.identity) &&
+      (to.autoIncrement ? 'auto-increment' : 'no auto-increment'),
+    from.generated && !to.generated && 'no longer computed',
+    !sameText(from.comment, to.comment) && 'comment',
+  );
+}
+
+export function typeOf({ type, members }: Column): string {
+  return members ? `${type === 'set' ? type : 'enum'}(${members.join(', ')})` : type;
+}
+
+function indexKind({ unique, method }: Index): string {
+  return words(unique && 'unique', method, 'index');
+}
+
+function list(...parts: (string | false | undefined)[]): string {
+  return parts.filter(Boolean).join(', ');
+}
