@@ -205,34 +205,34 @@ describe('a mistaken definition', () => {
   const db = useShop('sqlite');
 
   it.each([
-    // @ts-expect-error A misspelt field.
     [
+      // @ts-expect-error A misspelt field.
       () => defineForm(Product, { fields: { nmae: true } }),
       /Product\.nmae is not a mapped property. Did you mean "name"/,
     ],
-    // @ts-expect-error A misspelt field of a row.
     [
+      // @ts-expect-error A misspelt field of a row.
       () => defineForm(Invoice, { fields: { lines: collection({ fields: { quantty: true } }) } }),
       /Invoice\.lines\.quantty.*"quantity"/,
     ],
-    // @ts-expect-error A misspelt property of the choices.
     [
+      // @ts-expect-error A misspelt property of the choices.
       () => defineForm(Product, { fields: { category: objectSelect({ property: 'nam' }) } }),
       /Category has no property "nam"/,
     ],
-    // @ts-expect-error A misspelt option.
     [
+      // @ts-expect-error A misspelt option.
       () => defineForm(Product, { fields: { category: objectSelect({ wehre: { tenant: 1 } }) } }),
       /no option "wehre". Did you mean "where"/,
     ],
-    // @ts-expect-error A misspelt option of the search.
     [
       () =>
+        // @ts-expect-error A misspelt option of the search.
         defineForm(Product, { fields: { category: objectSelect({ search: { pagesize: 5 } }) } }),
       /Did you mean "pageSize"/,
     ],
-    // @ts-expect-error A misspelt limit.
     [
+      // @ts-expect-error A misspelt limit.
       () => defineForm(Product, { fields: {}, limits: { listLenght: 5 } }),
       /Did you mean "listLength"/,
     ],

@@ -59,3 +59,8 @@ export function serverUrl(platform: 'mysql' | 'postgres' = 'mysql'): string {
   if (!url) throw new Error(`This test run started no ${platform} server.`);
   return url;
 }
+
+/** Root's URL, for creating accounts and the like. On a hosted server, `serverUrl()` may not. */
+export function adminUrl(): string {
+  return process.env.TEST_MYSQL_ADMIN ?? serverUrl();
+}

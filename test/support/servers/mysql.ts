@@ -21,6 +21,8 @@ export interface MysqlSetup {
   durable?: boolean;
   /** Offers TLS with these files. Add `--require-secure-transport=ON` to `options` to demand it. */
   tls?: Certificates;
+  /** Options that must already hold when the data folder is created. */
+  lifelongOptions?: string[];
   program?: Program;
 }
 
@@ -78,7 +80,8 @@ export async function planMysql(setup: MysqlSetup, account?: Account): Promise<S
     `--basedir=${base}`,
     `--datadir=${join(folder, 'data')}`,
     `--tmpdir=${folder}`,
-    ...(setup.durable ? [] : ['--innodb-log-file-size=32M']),
+    ...(setup.durable ? [] : ['--loose-innodb-log-file-size=32M']),
+    ...(setup.lifelongOptions ?? []),
   ];
   const runtime = (folder: string) => [
     ...storage(folder),

@@ -2,12 +2,15 @@ import { resolve } from 'node:path';
 import { hasApt, unpackMariadb } from './debian-packages.js';
 import { dockerAnswers, startMysqlContainer } from './docker.js';
 import type { Program } from './host.js';
+import { startHostedMysql } from './hosted.js';
 import { findMysql, startMysql } from './mysql.js';
 import { queryMysql } from './query.js';
 
 export interface ProvidedMysql {
   /** Of an account that may create databases. */
   url: string;
+  /** Root's, where `url` is not. */
+  adminUrl?: string;
   /** The version and where the server came from, without a password. */
   description: string;
   dispose(): Promise<unknown>;
@@ -34,8 +37,9 @@ export async function provideMysql(env = process.env): Promise<ProvidedMysql> {
 }
 
 function namedServer(env: NodeJS.ProcessEnv): Promise<ProvidedMysql> | undefined {
-  if (env.TEST_DATABASE_URL) return existing(env.TEST_DATABASE_URL);
+  if (env.TEST_DATABASE_URL) return existing(env.TEST_DATABASE_URL, env.TEST_ADMIN_URL);
   if (env.TEST_MYSQL_IMAGE) return inDocker(env.TEST_MYSQL_IMAGE);
+  if (env.TEST_HOSTED_MYSQLD) return hosted({ path: resolve(env.TEST_HOSTED_MYSQLD) });
   if (env.TEST_MYSQLD) return throwaway({ path: resolve(env.TEST_MYSQLD) });
   return undefined;
 }
@@ -58,7 +62,7 @@ async function firstAvailable(): Promise<ProvidedMysql> {
   );
 }
 
-async function existing(text: string): Promise<ProvidedMysql> {
+async function existing(text: string, adminUrl?: string): Promise<ProvidedMysql> {
   if (!/^(mysql|mariadb):\/\//.test(text) || !URL.canParse(text)) {
     throw new Error('TEST_DATABASE_URL must look like mysql://user:password@host:3306/');
   }
@@ -66,6 +70,7 @@ async function existing(text: string): Promise<ProvidedMysql> {
   const url = Object.assign(new URL(text), { pathname: '/' });
   return {
     url: url.href,
+    adminUrl,
     description: `at ${url.host} (TEST_DATABASE_URL)`,
     dispose: async () => {},
   };
@@ -81,6 +86,16 @@ async function throwaway(program: Program): Promise<ProvidedMysql> {
   return {
     url: server.url,
     description: `started from ${program.path}`,
+    dispose: () => server.dispose(),
+  };
+}
+
+async function hosted(program: Program): Promise<ProvidedMysql> {
+  const { server, customerUrl } = await startHostedMysql(program);
+  return {
+    url: customerUrl,
+    adminUrl: server.url,
+    description: `set up as hosts do, started from ${program.path}`,
     dispose: () => server.dispose(),
   };
 }

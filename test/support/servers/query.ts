@@ -1,11 +1,20 @@
 import mysql from 'mysql2/promise';
 
-/** Runs SQL on a connection of its own, outside the code under test. */
-export async function queryMysql(url: string, sql: string, parameters?: unknown[]): Promise<any> {
-  const connection = await mysql.createConnection({
-    uri: url.replace(/^mariadb:/, 'mysql:'),
-    multipleStatements: true,
+const TLS_REQUIRED = 3159;
+
+/** A connection outside the code under test. It trusts the server, which the tests were given. */
+export async function connectMysql(url: string): Promise<mysql.Connection> {
+  const uri = url.replace(/^mariadb:/, 'mysql:');
+  const options = { uri, multipleStatements: true, allowPublicKeyRetrieval: true };
+  return mysql.createConnection(options).catch((error) => {
+    if (error.errno !== TLS_REQUIRED) throw error;
+    return mysql.createConnection({ ...options, ssl: { rejectUnauthorized: false } });
   });
+}
+
+/** Runs SQL on a connection of its own. */
+export async function queryMysql(url: string, sql: string, parameters?: unknown[]): Promise<any> {
+  const connection = await connectMysql(url);
   try {
     return (await connection.query(sql, parameters))[0];
   } finally {
