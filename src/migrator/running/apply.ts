@@ -1,6 +1,7 @@
 import type { QueryRunner } from 'typeorm';
 import { isMysqlFamily } from '../../orm/sql/platform.js';
 import { lockTables } from '../../schema/apply/apply-plan.js';
+import { ensureMetadataTable } from '../../schema/apply/ensure-metadata-table.js';
 import { BundleError } from '../../support/bundle-error.js';
 import { failed } from '../errors.js';
 import { addToHistory, removeFromHistory } from '../history/history.js';
@@ -32,7 +33,7 @@ export async function applyActions(run: Run, actions: Action[]): Promise<Migrati
   const shared = options.allOrNothing ?? settings.allOrNothing;
   if (shared) checkSharedTransaction(run, actions);
   await limitLockWaits(session, runner);
-  await createMetadataTable(runner);
+  await ensureMetadataTable(runner);
 
   const outcomes: MigrationOutcome[] = [];
   let committed = 0;
@@ -76,14 +77,6 @@ function checkSharedTransaction({ session, warn }: Run, actions: Action[]): void
   }
   if (isMysqlFamily(session.platform))
     warn('MySQL commits at every schema change, so only row changes are all or nothing.');
-}
-
-/** TypeORM's own generated migrations write to this table, and count on the runner to have created it. */
-async function createMetadataTable(runner: QueryRunner): Promise<void> {
-  const builder = runner.dataSource.driver.createSchemaBuilder();
-  await (
-    builder as unknown as { createMetadataTableIfNecessary(runner: QueryRunner): Promise<void> }
-  ).createMetadataTableIfNecessary(runner);
 }
 
 async function runJournalled(

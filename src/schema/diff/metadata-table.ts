@@ -2,6 +2,7 @@ import type { QueryRunner } from 'typeorm';
 import { isMysqlFamily, platformOf } from '../../orm/sql/platform.js';
 import type { Change, ScriptedChange } from '../model/changes.js';
 import type { Dialect } from '../model/dialect.js';
+import { metadataTableSql } from '../model/metadata-definition.js';
 import type { Comparison } from './pair-tables.js';
 import { columnOf, type Schema, type Table } from '../model/schema.js';
 
@@ -104,12 +105,8 @@ export class MetadataTable {
   }
 
   #create(): string {
-    const { quote } = this.#dialect;
-    const text = isMysqlFamily(platformOf(this.#runner.dataSource)) ? 'varchar(255)' : 'varchar';
-    const names = ['database', 'schema', 'table', 'name'].map((name) => `${quote(name)} ${text}`);
-    const columns = [`${quote('type')} ${text} NOT NULL`, ...names, `${quote('value')} text`];
-    const charset = text === 'varchar' ? '' : ' CHARACTER SET utf8mb4';
-    return `CREATE TABLE IF NOT EXISTS ${this.#dialect.quoteTable(this.#path)} (${columns.join(', ')})${charset}`;
+    const isMysql = isMysqlFamily(platformOf(this.#runner.dataSource));
+    return metadataTableSql(this.#dialect.quoteTable(this.#path), isMysql);
   }
 
   /** Each statement can run twice, since a killed migration cannot tell whether it ran. */
