@@ -1,7 +1,13 @@
 import { defineConfig } from 'vitest/config';
 
 const MYSQL = 'test/support/servers/mysql-setup.ts';
-const OWN_SCRIPT = ['test/browser/**', 'test/cluster/**', 'test/contract/**', 'test/package/**'];
+const OWN_PROJECT = [
+  'test/browser/**',
+  'test/cluster/**',
+  'test/contract/**',
+  'test/errors/**',
+  'test/package/**',
+];
 
 const common = {
   // Tests import the built package by name, and Node loads it as it would for a user.
@@ -21,7 +27,8 @@ function project(name: string, settings: object) {
 export default defineConfig({
   test: {
     projects: [
-      project('main', { include: ['test/**/*.test.ts'], exclude: OWN_SCRIPT, globalSetup: MYSQL }),
+      project('main', { include: ['test/**/*.test.ts'], exclude: OWN_PROJECT, globalSetup: MYSQL }),
+      project('errors', { include: ['test/errors/**/*.test.ts'] }),
       project('postgres', {
         include: ['test/**/*.portable.test.ts'],
         env: { TEST_PLATFORMS: 'postgres' },

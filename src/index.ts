@@ -56,4 +56,5 @@ export {
 } from './orm/transactions/api.js';
 
 export { BundleError } from './support/bundle-error.js';
+export type { ErrorCode } from './support/error-codes/index.js';
 export { RenamedFrom, renamedFrom } from './orm/mapping/renamed-from.js';

@@ -1,15 +1,18 @@
+import type { ErrorCode } from './error-codes/index.js';
+
 export interface BundleErrorOptions {
   cause?: unknown;
   /** The CLI's exit code for this error; 1 when not given. */
   exitCode?: number;
 }
 
-/** The base of every error this package throws. Match on `code`: it is stable, the message is not. */
+/** The base of every error this package throws. Its `code` is stable; its message is not. */
 export class BundleError extends Error {
-  readonly code: string;
+  /** An `ErrorCode`, or any other string in a subclass of your own. */
+  readonly code: ErrorCode | (string & {});
   readonly exitCode: number;
 
-  constructor(code: string, message: string, options: BundleErrorOptions = {}) {
+  constructor(code: ErrorCode | (string & {}), message: string, options: BundleErrorOptions = {}) {
     super(message, options.cause === undefined ? undefined : { cause: options.cause });
     this.name = new.target.name;
     this.code = code;
