@@ -28,8 +28,9 @@ export interface ExpressTransactionOptions extends RequestTransactionOptions {
 const FAILED = Symbol('failed');
 
 /**
- * Runs the rest of the request in one transaction. It commits before the response leaves, if the status is below 400;
- * otherwise, or when the client hangs up, it rolls back. Put it after the body parsers.
+ * Runs the rest of the request in one transaction. It commits before the response leaves, if the
+ * status is below 400; otherwise, or when the client hangs up, it rolls back. Put it after the body
+ * parsers.
  */
 export function transactionPerRequest(
   em: EntityManager,
@@ -49,7 +50,10 @@ export function transactionPerRequest(
   };
 }
 
-/** Error middleware, to go before an error handler that answers below 400, say with a redirect. The request then rolls back. */
+/**
+ * Error middleware, to go before an error handler that answers below 400, say with a redirect. The
+ * request then rolls back.
+ */
 export function rollBackOnError(
   error: unknown,
   _request: IncomingMessage,
@@ -60,7 +64,10 @@ export function rollBackOnError(
   next(error);
 }
 
-/** After a write, the rest of the request reads from the primary, and so do this browser's requests of the next seconds. */
+/**
+ * After a write, the rest of the request reads from the primary, and so do this browser's requests
+ * of the next seconds.
+ */
 export function readYourWrites(
   em: EntityManager,
   options: ReadYourWritesOptions = {},

@@ -13,8 +13,9 @@ import { refusalError, transactExchange } from './node-transaction.js';
 export type { ReadYourWritesOptions, RequestTransactionOptions };
 
 /**
- * A plugin that runs each handler of its scope in one transaction. It commits before the response leaves,
- * if the status is below 400 and nothing was thrown; otherwise, or when the client hangs up, it rolls back.
+ * A plugin that runs each handler of its scope in one transaction. It commits before the response
+ * leaves, if the status is below 400 and nothing was thrown; otherwise, or when the client hangs
+ * up, it rolls back.
  */
 export function transactionPerRequest(
   em: EntityManager,
@@ -42,7 +43,10 @@ export function transactionPerRequest(
   });
 }
 
-/** A plugin: after a write, the rest of the request reads from the primary, and so do this browser's requests of the next seconds. */
+/**
+ * A plugin: after a write, the rest of the request reads from the primary, and so do this browser's
+ * requests of the next seconds.
+ */
 export function readYourWrites(
   em: EntityManager,
   options: ReadYourWritesOptions = {},

@@ -1,4 +1,4 @@
-import { STATUS_CODES, type OutgoingHttpHeaders, type ServerResponse } from 'node:http';
+import type { OutgoingHttpHeaders, ServerResponse } from 'node:http';
 
 type Sender = 'writeHead' | 'flushHeaders' | 'write' | 'end';
 type Send = (...args: unknown[]) => unknown;
@@ -6,8 +6,8 @@ type Send = (...args: unknown[]) => unknown;
 const SENDERS: Sender[] = ['writeHead', 'flushHeaders', 'write', 'end'];
 
 /**
- * Holds back what a handler sends through one Node response, until `release` or `replace`.
- * Every framework ends in these four methods, so this also covers streams, files and hijacked replies.
+ * Holds back what a handler sends through one Node response, until `release` or `replace`. Every
+ * framework ends in these four methods, so this also covers streams, files and hijacked replies.
  */
 export class HeldResponse {
   /** The status, once the handler starts sending; undefined if the client hangs up first. */
@@ -17,12 +17,12 @@ export class HeldResponse {
   #state: 'holding' | 'passing' | 'dropping' = 'holding';
   #calls: [Sender, unknown[]][] = [];
   #head: { status: number; headers: OutgoingHttpHeaders } | undefined;
-  #started!: (status: number | undefined) => void;
+  #started?: (status: number | undefined) => void;
 
   constructor(response: ServerResponse) {
     this.#response = response;
     this.status = new Promise((resolve) => (this.#started = resolve));
-    response.once('close', () => this.#started(undefined));
+    response.once('close', () => this.#started?.(undefined));
     // The wrappers are never taken off, since later middleware may have wrapped them in turn.
     for (const name of SENDERS) {
       this.#originals[name] = response[name] as Send;
@@ -43,7 +43,7 @@ export class HeldResponse {
   /** Answers 500 instead of what was held, and drops whatever follows. */
   replace(headers: OutgoingHttpHeaders): void {
     this.#stopHolding();
-    const body = STATUS_CODES[500]!;
+    const body = 'Internal Server Error';
     if (!this.#response.headersSent) {
       this.#setHead(500, {
         ...headers,
@@ -71,7 +71,7 @@ export class HeldResponse {
     this.#head = { status, headers: this.#response.getHeaders() };
     this.#response.statusCode = status;
     this.#pretend('headersSent');
-    this.#started(status);
+    this.#started?.(status);
   }
 
   /** Frameworks read these to learn whether a handler has answered. */

@@ -2,7 +2,10 @@ import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from 'node:
 import type { PrimaryCookie } from '../orm/requests/primary-cookie.js';
 import { isPlainObject } from '../support/plain-object.js';
 
-/** Calls `proceed` with the request's reads routed, and sends the cookie if it wrote. `proceed` is given any error. */
+/**
+ * Calls `proceed` with the request's reads routed, and sends the cookie if it wrote. `proceed` is
+ * given any error.
+ */
 export function followWrites(
   cookie: PrimaryCookie,
   request: IncomingMessage,
@@ -23,11 +26,6 @@ export function followWrites(
     return writeHead(...args);
   };
 
-  cookie
-    .run(
-      request.headers.cookie,
-      () => (wrote = true),
-      () => proceed(),
-    )
-    .catch(proceed);
+  const noteWrite = (): void => void (wrote = true);
+  cookie.run(request.headers.cookie, noteWrite, () => proceed()).catch(proceed);
 }

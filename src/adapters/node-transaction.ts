@@ -12,7 +12,9 @@ import { HeldResponse } from './held-response.js';
 /** What a framework's adapter supplies for one request. */
 export interface Exchange {
   response: ServerResponse;
-  /** The headers set before the transaction began, such as CORS. They stay when the commit fails. */
+  /**
+   * The headers set before the transaction began, such as CORS. They stay when the commit fails.
+   */
   headers: OutgoingHttpHeaders;
   /** Hands the request on; called inside the transaction. */
   proceed(): void;
@@ -24,7 +26,10 @@ export interface Exchange {
   log(error: Error): void;
 }
 
-/** Runs one request of a framework on Node's `http` in a transaction, which ends before the response's first byte leaves. */
+/**
+ * Runs one request of a framework on Node's `http` in a transaction, which ends before the
+ * response's first byte leaves.
+ */
 export function transactExchange(
   em: EntityManager,
   options: RequestTransactionOptions,

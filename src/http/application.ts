@@ -9,6 +9,8 @@ import {
   ROUTING_MIDDLEWARE,
   type AppContext,
   type Middleware,
+  type MiddlewareFunction,
+  type RequestAttributes,
 } from './context.js';
 import type { ErrorLogger } from './errors/error-log.js';
 import { ErrorRecovery } from './errors/error-recovery.js';
@@ -33,6 +35,18 @@ import {
 } from './settings.js';
 import type { TemplateRenderer } from './templates/template-renderer.js';
 
+const BUILT_IN = new Map<string, MiddlewareFunction>([
+  [ROUTING_MIDDLEWARE, routeRequest],
+  [DISPATCH_MIDDLEWARE, dispatchRoute],
+]);
+
+type RouteArguments = [
+  path: string,
+  middleware: Middleware,
+  methods?: readonly string[],
+  name?: string,
+];
+
 /** @internal */
 export interface ApplicationParts {
   container: Container;
@@ -45,11 +59,14 @@ export interface ApplicationParts {
   renderer(): Promise<TemplateRenderer>;
 }
 
-/** A middleware pipeline with routes. Get one from `createApplication`. It is middleware itself, so it mounts in another. */
+/**
+ * A middleware pipeline with routes. Get one from `createApplication`. It is middleware itself, so
+ * it mounts in another.
+ */
 export class Application {
   readonly #parts: ApplicationParts;
   /** Makes the context and hands every request to the pipeline; the routes are in `#routes`. */
-  readonly #hono = new HonoBase({ router: new PatternRouter() });
+  readonly #hono = new HonoBase<{ Variables: RequestAttributes }>({ router: new PatternRouter() });
   readonly #compiler: MiddlewareCompiler;
   readonly #queue: PipelineQueue;
   readonly #routes: RouteTable;
@@ -67,19 +84,22 @@ export class Application {
     this.#compiler = new MiddlewareCompiler({
       container: parts.container,
       serviceNames: parts.serviceNames,
-      builtIn: { [ROUTING_MIDDLEWARE]: routeRequest, [DISPATCH_MIDDLEWARE]: dispatchRoute },
+      builtIn: BUILT_IN,
       recover: (c, error) => this.compile().recovery.recover(c, error),
     });
     this.#queue = new PipelineQueue(this.#compiler);
-    this.#hono.use((c) => this.#answer(c as unknown as AppContext));
-    this.#hono.notFound((c) => notFound(c as unknown as AppContext));
+    this.#hono.use((c) => this.#answer(c));
+    this.#hono.notFound(notFound);
   }
 
   /** Answers a request. It is bound, so it can be handed to any server that speaks `fetch`. */
   readonly fetch = async (request: Request, env?: object): Promise<Response> =>
     this.#hono.fetch(request, env);
 
-  /** Serves on Node. SIGTERM and SIGINT let running requests finish, and then dispose of the container. */
+  /**
+   * Serves on Node. SIGTERM and SIGINT let running requests finish, and then dispose of the
+   * container.
+   */
   async listen(options: ListenOptions | number = {}): Promise<RunningServer> {
     this.compile();
     return startServer(
@@ -102,16 +122,8 @@ export class Application {
   /** Adds a route, by default for every method. */
   route(route: RouteConfig): this;
   route(path: string, middleware: Middleware, methods?: readonly string[], name?: string): this;
-  route(
-    path: string | RouteConfig,
-    middleware?: Middleware,
-    methods?: readonly string[],
-    name?: string,
-  ): this {
-    const route =
-      typeof path === 'string'
-        ? { path, middleware: middleware!, allowed_methods: methods, name }
-        : path;
+  route(...args: [RouteConfig] | RouteArguments): this {
+    const route = hasPath(args) ? routeOf(args) : args[0];
     return this.#route(route, `app.route("${route.path}")`);
   }
 
@@ -139,7 +151,10 @@ export class Application {
     return this.route(path, middleware, undefined, name);
   }
 
-  /** Adds the `middleware_pipeline` of a config, by default the container's. Each config is added once. */
+  /**
+   * Adds the `middleware_pipeline` of a config, by default the container's. Each config is added
+   * once.
+   */
   injectPipelineFromConfig(config: ApplicationConfig = this.#parts.config): this {
     if (this.#injected.pipeline.has(config)) return this;
     for (const [entry, where] of pipelineOf(config)) this.#pipe(entry, where);
@@ -164,13 +179,8 @@ export class Application {
   process(c: AppContext, next: Next): Promise<void> {
     const scope = this.#scopeFor(c, scopeOf(c));
     const { chain } = this.compile();
-    return enclose(
-      c,
-      APPLICATION,
-      { scope, route: undefined },
-      (_c, after) => enclose(c, LOCATION, scope.location, chain, after),
-      next,
-    );
+    const atLocation: Chain = (_c, after) => enclose(c, LOCATION, scope.location, chain, after);
+    return enclose(c, APPLICATION, { scope, route: undefined }, atLocation, next);
   }
 
   /** @internal Puts the pipeline in order, so that a mistake in it shows at start. */
@@ -183,10 +193,10 @@ export class Application {
       middleware: this.#queue.errorSteps(),
       handler: this.#compiler.steps(config.http?.error_handler ?? [], 'http.error_handler'),
     });
-    const chain = compose([...outermost, ...this.#queue.requestSteps()], (c, error) =>
-      recovery.recover(c, error),
-    );
-    return (this.#compiled = { chain, recovery });
+    const steps = [...outermost, ...this.#queue.requestSteps()];
+    const chain = compose(steps, (c, error) => recovery.recover(c, error));
+    this.#compiled = { chain, recovery };
+    return this.#compiled;
   }
 
   async #answer(c: AppContext): Promise<Response> {
@@ -229,6 +239,14 @@ export class Application {
     this.#routes.add(route, this.#compiler.chain(route.middleware, where));
     return this;
   }
+}
+
+function hasPath(args: [RouteConfig] | RouteArguments): args is RouteArguments {
+  return typeof args[0] === 'string';
+}
+
+function routeOf([path, middleware, methods, name]: RouteArguments): RouteConfig {
+  return { path, middleware, allowed_methods: methods, name };
 }
 
 async function notFound(c: AppContext): Promise<Response> {

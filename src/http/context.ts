@@ -1,6 +1,6 @@
 import type { Context, Next } from 'hono';
 import type { ContentfulStatusCode } from 'hono/utils/http-status';
-import type { RouteResult } from './routing/route.js';
+import type { RouteResult } from './routing/route-result.js';
 import type { UrlParams, UrlQuery } from './routing/build-url.js';
 
 /**
@@ -12,11 +12,17 @@ export interface RequestAttributes {
   route: RouteResult | undefined;
   /** The part of the path that `path()` and mounting hide from `c.req.path`. */
   pathPrefix: string;
-  /** The path of a route, by default the current one. Params left out are taken from the current route. */
+  /**
+   * The path of a route, by default the current one. Params left out are taken from the current
+   * route.
+   */
   url(name?: string | null, params?: UrlParams, query?: UrlQuery, fragment?: string): string;
   /** The absolute URL of a path, by default of this request. */
   serverUrl(path?: string): string;
-  /** Renders a template as an HTML response. The param `layout` replaces the default layout, or with `false` turns it off. */
+  /**
+   * Renders a template as an HTML response. The param `layout` replaces the default layout, or with
+   * `false` turns it off.
+   */
   render(
     template: string,
     params?: Record<string, unknown>,

@@ -3,6 +3,7 @@ import { TrieRouter } from 'hono/router/trie-router';
 import type { Container } from '../container/container.js';
 import { Application } from './application.js';
 import { consoleLogger, type ErrorLogger } from './errors/error-log.js';
+import type { Step } from './pipeline/compose.js';
 import {
   checkSettings,
   type ApplicationConfig,
@@ -31,14 +32,19 @@ declare module '../orm/settings/define-config.js' {
 
 const FACTORIES = { application: buildApplication, template_renderer: buildRenderer };
 
-/** Registers the services `application` and `template_renderer`, for code that asks for them without `createApplication`. */
+/**
+ * Registers the services `application` and `template_renderer`, for code that asks for them without
+ * `createApplication`.
+ */
 export function HttpConfigProvider(): {
   dependencies: { factories: Record<string, (container: Container) => unknown> };
 } {
   return { dependencies: { factories: { ...FACTORIES } } };
 }
 
-/** The service `application`, with the config's pipeline and routes and whatever its delegators add. */
+/**
+ * The service `application`, with the config's pipeline and routes and whatever its delegators add.
+ */
 export async function createApplication(container: Container): Promise<Application> {
   for (const [name, factory] of Object.entries(FACTORIES)) container.provide(name, factory);
   const application = await container.get('application');
@@ -64,14 +70,17 @@ async function buildApplication(container: Container): Promise<Application> {
     router: await serviceOr<Router<unknown>>(router),
     logger: await serviceOr<ErrorLogger>(logger),
     serviceNames: serviceNamesOf(config),
-    outermost: withToolbar
-      ? [{ label: 'of the toolbar', run: (await import('./debug/toolbar.js')).toolbar(container) }]
-      : [],
+    outermost: withToolbar ? [await toolbarStep(container)] : [],
     renderer: () => container.get('template_renderer'),
   });
   return programmatic_pipeline
     ? application
     : application.injectPipelineFromConfig().injectRoutesFromConfig();
+}
+
+async function toolbarStep(container: Container): Promise<Step> {
+  const { toolbar } = await import('./debug/toolbar.js');
+  return { label: 'of the toolbar', run: toolbar(container) };
 }
 
 async function buildRenderer(container: Container): Promise<TemplateRenderer> {

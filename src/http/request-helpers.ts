@@ -2,7 +2,10 @@ import type { AppContext } from './context.js';
 import { scopeOf } from './request-scope.js';
 import { absoluteUrl, withQuery } from './routing/build-url.js';
 
-/** Sets `url`, `serverUrl`, `render` and `c.req.param`. They belong to this one request, and follow it into mounted applications. */
+/**
+ * Sets `url`, `serverUrl`, `render` and `c.req.param`. They belong to this one request, and follow
+ * it into mounted applications.
+ */
 export function addRequestHelpers(c: AppContext): void {
   c.set('url', (name, params, query, fragment) => {
     const { routes, base } = scopeOf(c);

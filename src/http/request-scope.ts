@@ -1,12 +1,16 @@
 import type { Context } from 'hono';
 import type { ServiceLocator } from '../container/container.js';
-import type { ErrorRecovery } from './errors/error-recovery.js';
+import type { AppContext } from './context.js';
 import type { Aspect } from './pipeline/enclose.js';
-import type { RouteResult } from './routing/route.js';
+import type { Location } from './pipeline/path.js';
+import type { RouteResult } from './routing/route-result.js';
 import type { RouteTable } from './routing/route-table.js';
 import type { TemplateRenderer } from './templates/template-renderer.js';
 
-/** The application that a request is in right now. It changes where one application is mounted in another. */
+/**
+ * The application that a request is in right now. It changes where one application is mounted in
+ * another.
+ */
 export interface RequestScope {
   readonly container: ServiceLocator;
   readonly routes: RouteTable;
@@ -16,13 +20,14 @@ export interface RequestScope {
   /** What generated URLs start with. */
   base: string;
   renderer(): Promise<TemplateRenderer>;
-  readonly recovery: ErrorRecovery;
+  readonly recovery: Recovery;
   readonly parent: RequestScope | undefined;
 }
 
-export interface Location {
-  path: string;
-  prefix: string;
+/** Gives a response to a request that failed, or that nothing answered. */
+export interface Recovery {
+  recover(c: AppContext, thrown: unknown): Promise<void>;
+  notFound(c: AppContext): Promise<void>;
 }
 
 const SCOPE = Symbol('request scope');

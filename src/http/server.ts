@@ -10,11 +10,17 @@ export interface ListenOptions {
   port?: number;
   /** By default 127.0.0.1. */
   hostname?: string;
-  /** The signals that close the server and then dispose of the container. By default SIGTERM and SIGINT. */
+  /**
+   * The signals that close the server and then dispose of the container. By default SIGTERM and
+   * SIGINT.
+   */
   signals?: readonly NodeJS.Signals[];
   /** Milliseconds that running requests get to finish on closing. By default 10,000. */
   drainTimeout?: number;
-  /** Hono's Node server swaps the global `Request` and `Response` for faster subclasses, unless this is false. */
+  /**
+   * Hono's Node server swaps the global `Request` and `Response` for faster subclasses, unless this
+   * is false.
+   */
   overrideGlobalObjects?: boolean;
 }
 
@@ -60,9 +66,10 @@ export async function startServer(
     const done = (): void => void running.delete(response);
     listener(request, response).then(done, done);
   });
-  server.on('connection', (socket) =>
-    sockets.add(socket.once('close', () => sockets.delete(socket))),
-  );
+  server.on('connection', (socket) => {
+    sockets.add(socket);
+    socket.once('close', () => sockets.delete(socket));
+  });
 
   let closing: Promise<void> | undefined;
   async function drain(): Promise<void> {
@@ -88,7 +95,8 @@ export async function startServer(
         process.exitCode = 1;
       })
       .finally(() => {
-        // Listening took away the signal's default action. Give it back if something else keeps the process alive.
+        // Listening took away the signal's default action. Give it back if something else keeps the
+        // process alive.
         if (process.listenerCount(signal) === 0)
           setTimeout(() => process.kill(process.pid, signal), EXIT_GRACE).unref();
       });
@@ -97,12 +105,8 @@ export async function startServer(
   await listen(server, port, hostname);
   for (const signal of signals) process.on(signal, shutDown);
   const bound = (server.address() as AddressInfo).port;
-  return {
-    url: `http://${hostname.includes(':') ? `[${hostname}]` : hostname}:${bound}`,
-    port: bound,
-    server,
-    close,
-  };
+  const host = hostname.includes(':') ? `[${hostname}]` : hostname;
+  return { url: `http://${host}:${bound}`, port: bound, server, close };
 }
 
 async function listen(server: Server, port: number, hostname: string): Promise<void> {

@@ -28,7 +28,10 @@ export interface HttpConfig {
   router?: Router<unknown> | string;
   /** Replaces the error pages, also in debug. It finds the error in `c.error`. */
   error_handler?: Middleware;
-  /** Where failed requests are logged: a pino logger, or the name of such a service. By default the console. */
+  /**
+   * Where failed requests are logged: a pino logger, or the name of such a service. By default the
+   * console.
+   */
   logger?: ErrorLogger | string;
   /** False turns the toolbar off in debug. */
   toolbar?: boolean;
@@ -153,11 +156,10 @@ function entriesOf<T>(section: T[] | Record<string, T> | undefined, where: strin
 function check(schema: z.ZodType, value: unknown, where: string): void {
   const issues = schema.safeParse(value).error?.issues ?? [];
   const unknown = issues.find((issue) => issue.code === 'unrecognized_keys')?.keys[0];
-  if (unknown)
-    throw invalid(
-      `${where}.${unknown}`,
-      `Unknown key.${suggest(unknown, Object.keys((schema as z.ZodObject).shape))}`,
-    );
+  if (unknown) {
+    const known = schema instanceof z.ZodObject ? Object.keys(schema.shape) : [];
+    throw invalid(`${where}.${unknown}`, `Unknown key.${suggest(unknown, known)}`);
+  }
   if (issues[0]) throw invalid([where, ...issues[0].path].join('.'), `${issues[0].message}.`);
 }
 

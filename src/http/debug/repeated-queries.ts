@@ -12,7 +12,9 @@ export interface RepeatedQuery {
 
 const WORTH_A_WARNING = 3;
 
-/** Reads that ran several times with only their values changed: the mark of a query inside a loop. */
+/**
+ * Reads that ran several times with only their values changed: the mark of a query inside a loop.
+ */
 export function repeatedQueries(queries: RecordedQuery[]): RepeatedQuery[] {
   const counts = new Map<string, number>();
   for (const { sql } of queries.filter((query) => /^\s*select\b/i.test(query.sql))) {

@@ -6,7 +6,9 @@ import { scopeOf } from '../request-scope.js';
 import { repeatedQueries, type RecordedQuery } from './repeated-queries.js';
 import { toolbarMarkup, type RequestProfile } from './toolbar-markup.js';
 
-/** Records the request's SQL. Pages get the toolbar; every response gets a `Server-Timing` header. */
+/**
+ * Records the request's SQL. Pages get the toolbar; every response gets a `Server-Timing` header.
+ */
 export function toolbar(container: ServiceLocator): MiddlewareFunction {
   return async (c, next) => {
     if (scopeOf(c).parent) return next();
@@ -28,21 +30,23 @@ export function toolbar(container: ServiceLocator): MiddlewareFunction {
       queryMilliseconds: queries.reduce((sum, query) => sum + query.milliseconds, 0),
       repeated: repeatedQueries(queries),
     };
-    const timing = `sql;dur=${profile.queryMilliseconds.toFixed(1)};desc="${queries.length} queries", app;dur=${profile.milliseconds.toFixed(1)}`;
-    c.header('Server-Timing', timing, { append: true });
+    c.header('Server-Timing', serverTiming(profile), { append: true });
     await addToPage(c, profile);
   };
+}
+
+function serverTiming({ queries, queryMilliseconds, milliseconds }: RequestProfile): string {
+  const sql = `sql;dur=${queryMilliseconds.toFixed(1)};desc="${queries.length} queries"`;
+  return `${sql}, app;dur=${milliseconds.toFixed(1)}`;
 }
 
 /** One that cannot connect is left out: the page that needs it reports that. */
 async function managersOf(container: ServiceLocator): Promise<EntityManager[]> {
   const { doctrine } = (await container.get('config')) as { doctrine?: Record<string, object> };
-  const names = Object.keys({ ...doctrine?.connection, ...doctrine?.entity_manager }).map(
-    (key) => `doctrine.entity_manager.${key}`,
-  );
-  const results = await Promise.allSettled(
-    names.filter((name) => container.has(name)).map((name) => container.get(name)),
-  );
+  const keys = Object.keys({ ...doctrine?.connection, ...doctrine?.entity_manager });
+  const names = keys.map((key) => `doctrine.entity_manager.${key}`);
+  const registered = names.filter((name) => container.has(name));
+  const results = await Promise.allSettled(registered.map((name) => container.get(name)));
   return results.flatMap((result) =>
     result.status === 'fulfilled' ? [result.value as EntityManager] : [],
   );
@@ -50,12 +54,8 @@ async function managersOf(container: ServiceLocator): Promise<EntityManager[]> {
 
 async function addToPage(c: AppContext, profile: RequestProfile): Promise<void> {
   const { headers, status, body } = c.res;
-  if (
-    !body ||
-    !/^text\/html\s*(;\s*charset=utf-8)?$/i.test(headers.get('Content-Type') ?? '') ||
-    headers.has('Content-Encoding')
-  )
-    return;
+  const isHtml = /^text\/html\s*(;\s*charset=utf-8)?$/i.test(headers.get('Content-Type') ?? '');
+  if (!body || !isHtml || headers.has('Content-Encoding')) return;
   const page = await c.res.text();
   const end = page.lastIndexOf('</body>');
   const content =

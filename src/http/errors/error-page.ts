@@ -11,7 +11,10 @@ export interface ErrorPageOptions {
   logger: ErrorLogger;
 }
 
-/** The default error handler: answers `error` in the format that the client prefers. It never throws. */
+/**
+ * The default error handler: answers `error` in the format that the client prefers. It never
+ * throws.
+ */
 export async function errorResponse(
   c: AppContext,
   error: Error,
@@ -22,18 +25,14 @@ export async function errorResponse(
     return c.newResponse(own.body, own);
   }
   const problem = problemOf(error, options.debug);
-  const { status, title, detail, stack } = problem;
+  const { status, stack } = problem;
   c.header('Vary', 'Accept', { append: true });
   if (status === 503) c.header('Retry-After', '1');
 
   const format = errorFormatOf(c);
   if (format === 'json')
     return c.body(JSON.stringify(problem), status, { 'Content-Type': 'application/problem+json' });
-  if (format === 'text')
-    return c.text(
-      [`${status} ${title}`, stack ?? detail, ''].filter((line) => line !== undefined).join('\n'),
-      status,
-    );
+  if (format === 'text') return c.text(plainText(problem), status);
   try {
     const page = stack ? await debugPage(c, error, problem) : await templatedPage(c, problem);
     if (page) return page;
@@ -62,20 +61,26 @@ async function debugPage(
     if (causesOf(failure)[0]?.code !== 'ERR_MODULE_NOT_FOUND') throw failure;
   });
   if (!youch) return undefined;
-  return c.html(
-    await new youch.Youch().toHTML(error, {
-      title,
-      request: { method: c.req.method, url: c.req.url },
-    }),
-    status,
-  );
+  const request = { method: c.req.method, url: c.req.url };
+  const page = await new youch.Youch().toHTML(error, { title, request });
+  return c.html(page, status);
+}
+
+function plainText({ status, title, detail, stack }: Problem): string {
+  const heading = `${status} ${title}\n`;
+  const explanation = stack ?? detail;
+  return explanation === undefined ? heading : `${heading}${explanation}\n`;
 }
 
 function plainPage({ status, title, detail, stack }: Problem): ReturnType<typeof html> {
+  const explanation = stack ? html`<pre>${stack}</pre>` : detail && html`<p>${detail}</p>`;
   return html`<!doctype html>
 <html lang="en">
-<head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1"><title>${status} ${title}</title></head>
-<body><h1>${status} ${title}</h1>${stack ? html`<pre>${stack}</pre>` : detail && html`<p>${detail}</p>`}</body>
+<head>
+<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
+<title>${status} ${title}</title>
+</head>
+<body><h1>${status} ${title}</h1>${explanation}</body>
 </html>
 `;
 }

@@ -3,7 +3,7 @@ import type { AppContext } from '../context.js';
 import { compose, type Chain, type Step } from '../pipeline/compose.js';
 import { enclose } from '../pipeline/enclose.js';
 import { LOCATION } from '../pipeline/path.js';
-import { scopeOf, setScope } from '../request-scope.js';
+import { scopeOf, setScope, type Recovery } from '../request-scope.js';
 import { discardResponse } from './discard-response.js';
 import { logError } from './error-log.js';
 import { errorResponse, type ErrorPageOptions } from './error-page.js';
@@ -15,8 +15,11 @@ export interface RecoveryOptions extends ErrorPageOptions {
   handler: Step[];
 }
 
-/** Turns errors into responses: error middleware first, then the configured handler, then the default one. */
-export class ErrorRecovery {
+/**
+ * Turns errors into responses: error middleware first, then the configured handler, then the
+ * default one.
+ */
+export class ErrorRecovery implements Recovery {
   readonly #options: RecoveryOptions;
   readonly #chain: Chain;
   readonly #handlerChain: Chain;
@@ -32,10 +35,7 @@ export class ErrorRecovery {
 
   async recover(c: AppContext, thrown: unknown): Promise<void> {
     const earlier = c.error;
-    const error =
-      thrown instanceof Error
-        ? thrown
-        : new Error(`A value that is not an Error was thrown: ${typeof thrown}`, { cause: thrown });
+    const error = asError(thrown);
     c.error = error;
     discardResponse(c);
     if (this.#recovering.has(c)) {
@@ -54,7 +54,10 @@ export class ErrorRecovery {
       logError(this.#options.logger, c, error);
   }
 
-  /** A missing page is no failure: error middleware does not see it, and `c.error` is set only for the handler. */
+  /**
+   * A missing page is no failure: error middleware does not see it, and `c.error` is set only for
+   * the handler.
+   */
   async notFound(c: AppContext): Promise<void> {
     const error = new HTTPException(404);
     if (this.#recovering.has(c)) return this.#answer(c, error);
@@ -77,7 +80,15 @@ export class ErrorRecovery {
   }
 }
 
-/** Work that goes on after its client left, and its transaction was rolled back, fails as a matter of course. */
+function asError(thrown: unknown): Error {
+  if (thrown instanceof Error) return thrown;
+  return new Error(`A value that is not an Error was thrown: ${typeof thrown}`, { cause: thrown });
+}
+
+/**
+ * Work that goes on after its client left, and its transaction was rolled back, fails as a matter
+ * of course.
+ */
 function isHangUp(c: AppContext, error: Error): boolean {
   const { code } = error as NodeJS.ErrnoException;
   return (code === 'TRANSACTION_ENDED' || code === 'ECONNRESET') && c.req.raw.signal.aborted;

@@ -18,7 +18,10 @@ export function isHttpException(error: Error): error is HTTPException {
   return 'getResponse' in error && 'status' in error;
 }
 
-/** Outside debug, only the message of a 4xx `HTTPException` is shown: that one was written for the client. */
+/**
+ * Outside debug, only the message of a 4xx `HTTPException` is shown: that one was written for the
+ * client.
+ */
 export function problemOf(error: Error, debug: boolean): Problem {
   const status = isHttpException(error) ? error.status : statusOfFailure(error);
   const problem: Problem = { type: 'about:blank', title: STATUS_CODES[status] ?? 'Error', status };

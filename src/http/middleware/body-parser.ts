@@ -9,7 +9,10 @@ export interface BodyParserOptions {
   limit?: number;
 }
 
-/** Sets `c.var.body` from a JSON, URL-encoded or multipart body; a repeated field becomes a list. Other bodies give `{}`. */
+/**
+ * Sets `c.var.body` from a JSON, URL-encoded or multipart body; a repeated field becomes a list.
+ * Other bodies give `{}`.
+ */
 export function bodyParser({ limit = 1024 * 1024 }: BodyParserOptions = {}): MiddlewareHandler {
   if (typeof limit !== 'number' || !(limit >= 0)) {
     throw new BundleError(
@@ -27,7 +30,8 @@ export function bodyParser({ limit = 1024 * 1024 }: BodyParserOptions = {}): Mid
       c.set('body', {});
       return next();
     }
-    // A declared length spares the cost of wrapping the body in a stream; Node reads no further than it.
+    // A declared length spares the cost of wrapping the body in a stream; Node reads no further
+    // than it.
     const length = c.req.header('Transfer-Encoding') ? undefined : c.req.header('Content-Length');
     if (length !== undefined && !(Number(length) <= limit)) refuse();
     if (length === undefined && !c.req.raw.bodyUsed) await limitStream(c, async () => {});
@@ -37,7 +41,8 @@ export function bodyParser({ limit = 1024 * 1024 }: BodyParserOptions = {}): Mid
 }
 
 async function parse(c: Context): Promise<object> {
-  const type = c.req.header('Content-Type')?.split(';')[0]!.trim().toLowerCase() ?? '';
+  const contentType = c.req.header('Content-Type') ?? '';
+  const type = contentType.replace(/;.*/, '').trim().toLowerCase();
   // Without maxKeys: 0, fields after the thousandth would be dropped silently.
   if (type === 'application/x-www-form-urlencoded')
     return parseQueryString(await c.req.text(), '&', '=', { maxKeys: 0 });

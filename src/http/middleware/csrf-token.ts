@@ -20,12 +20,11 @@ export function createToken(secret: Buffer): string {
 export function isTokenFor(secret: Buffer, token: unknown): boolean {
   const bytes = Buffer.from(typeof token === 'string' ? token : '', 'base64url');
   if (bytes.length !== 2 * SECRET_BYTES) return false;
-  return timingSafeEqual(
-    secret,
-    xor(bytes.subarray(SECRET_BYTES), bytes.subarray(0, SECRET_BYTES)),
-  );
+  const mask = bytes.subarray(0, SECRET_BYTES);
+  const masked = bytes.subarray(SECRET_BYTES);
+  return timingSafeEqual(secret, xor(masked, mask));
 }
 
 function xor(bytes: Buffer, mask: Buffer): Uint8Array {
-  return bytes.map((byte, index) => byte ^ mask[index]!);
+  return bytes.map((byte, index) => byte ^ mask.readUInt8(index));
 }

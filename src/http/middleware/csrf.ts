@@ -8,9 +8,15 @@ import { bodyParser } from './body-parser.js';
 import { createSecret, createToken, isTokenFor, parseSecret } from './csrf-token.js';
 
 export interface CsrfOptions {
-  /** The name of the hidden input; by default `_csrf`. Scripts may send the header `X-CSRF-Token` instead. */
+  /**
+   * The name of the hidden input; by default `_csrf`. Scripts may send the header `X-CSRF-Token`
+   * instead.
+   */
   field?: string;
-  /** Other origins whose pages may post here, such as `https://admin.example.com`. They still need a token. */
+  /**
+   * Other origins whose pages may post here, such as `https://admin.example.com`. They still need a
+   * token.
+   */
   trustedOrigins?: readonly string[];
   /** In a plain Hono application: the container whose forms should get the token. */
   container?: ServiceLocator;
@@ -77,13 +83,13 @@ function isFromElsewhere(c: Context, publicUrl: URL, trustedOrigins: readonly st
   if (origin && trustedOrigins.includes(origin)) return false;
   const site = c.req.header('Sec-Fetch-Site');
   if (site) return site !== 'same-origin' && site !== 'none';
-  // Under "Referrer-Policy: no-referrer" a page's own posts say "null"; the token alone decides then.
+  // Under "Referrer-Policy: no-referrer" a page's own posts say "null"; the token alone decides
+  // then.
   if (!origin || origin === 'null') return false;
+  if (!URL.canParse(origin)) return true;
   // The scheme is left out because a proxy may have ended TLS.
-  return (
-    !URL.canParse(origin) ||
-    ![publicUrl.host, new URL(c.req.url).host].includes(new URL(origin).host)
-  );
+  const ownHosts = [publicUrl.host, new URL(c.req.url).host];
+  return !ownHosts.includes(new URL(origin).host);
 }
 
 function refusal(message: string): HTTPException {

@@ -3,8 +3,9 @@ import type { EntityManager } from 'typeorm';
 import { PrimaryCookie, type ReadYourWritesOptions } from '../../orm/requests/primary-cookie.js';
 
 /**
- * After a write, the rest of the request reads from the primary, and so do this browser's requests of the next seconds:
- * the page behind a redirect shows what was saved. Without replicas it does nothing.
+ * After a write, the rest of the request reads from the primary, and so do this browser's requests
+ * of the next seconds: the page behind a redirect shows what was saved. Without replicas it does
+ * nothing.
  */
 export function readYourWrites(
   em: EntityManager,

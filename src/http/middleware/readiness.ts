@@ -2,7 +2,10 @@ import type { Handler } from 'hono';
 import type { EntityManager } from 'typeorm';
 import { checkHealth } from '../../orm/services/health.js';
 
-/** A route for readiness probes: 200 when every manager's database answers within `timeout` milliseconds, else 503. */
+/**
+ * A route for readiness probes: 200 when every manager's database answers within `timeout`
+ * milliseconds, else 503.
+ */
 export function readiness(
   managers: EntityManager | readonly EntityManager[],
   options: { timeout?: number } = {},

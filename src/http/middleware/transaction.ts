@@ -11,8 +11,9 @@ import {
 import { discardResponse } from '../errors/discard-response.js';
 
 /**
- * Runs the rest of the request in one transaction, in any Hono application. It commits before the response leaves,
- * if the status is below 400 and nothing was thrown; otherwise, or when the client hangs up, it rolls back.
+ * Runs the rest of the request in one transaction, in any Hono application. It commits before the
+ * response leaves, if the status is below 400 and nothing was thrown; otherwise, or when the client
+ * hangs up, it rolls back.
  */
 export function transactionPerRequest(
   em: EntityManager,
@@ -37,12 +38,16 @@ export function transactionPerRequest(
         ? new HTTPException(503, { message: 'The database is unavailable.', cause: error })
         : error;
     }
-    // Without `answering`, the client left while it waited for a connection, and nobody will read this.
+    // Without `answering`, the client left while it waited for a connection, and nobody will read
+    // this.
     return answering ?? c.body(null, 408);
   };
 }
 
-/** Hono has turned an error into a response by now, perhaps even into a redirect, so only `c.error` tells. */
+/**
+ * Hono has turned an error into a response by now, perhaps even into a redirect, so only `c.error`
+ * tells.
+ */
 function succeeded(c: Context): boolean {
   return c.finalized && !c.error && c.res.status < 400;
 }

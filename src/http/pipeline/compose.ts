@@ -22,15 +22,13 @@ export function compose(steps: readonly Step[], recover: Recover): Chain {
     let inner: Promise<void> | undefined;
     try {
       const result = step.run(c, () => {
-        if (inner)
-          throw new BundleError(
-            'MIDDLEWARE_NEXT_TWICE',
-            `The middleware ${step.label} called next() twice.`,
-          );
-        return (inner = runFrom(index + 1, c, last));
+        if (inner) throw nextTwice(step);
+        inner = runFrom(index + 1, c, last);
+        return inner;
       });
       // A step that only returns next() leaves nothing to check, and so costs no promise.
-      return inner && result === inner ? inner : finish(step, c, result, () => inner !== undefined);
+      if (inner && result === inner) return inner;
+      return finish(step, c, result, () => inner !== undefined);
     } catch (error) {
       return recover(c, error);
     }
@@ -44,7 +42,10 @@ export function compose(steps: readonly Step[], recover: Recover): Chain {
   ): Promise<void> {
     try {
       const result = await pending;
-      if (isResponse(result) && (!c.finalized || (passedOn() && result !== c.res))) c.res = result;
+      if (isResponse(result)) {
+        const replacesInner = c.finalized && passedOn() && result !== c.res;
+        if (!c.finalized || replacesInner) c.res = result;
+      }
       if (!c.finalized) throw noResponse(step);
     } catch (error) {
       await recover(c, error);
@@ -54,14 +55,22 @@ export function compose(steps: readonly Step[], recover: Recover): Chain {
   return (c, next) => runFrom(0, c, next);
 }
 
-/** Not `instanceof`: Hono's Node server replaces the global class, and undici brings one of its own. */
+/**
+ * Not `instanceof`: Hono's Node server replaces the global class, and undici brings one of its own.
+ */
 function isResponse(value: unknown): value is Response {
   return typeof (value as Partial<Response> | undefined)?.arrayBuffer === 'function';
+}
+
+function nextTwice(step: Step): BundleError {
+  const message = `The middleware ${step.label} called next() twice.`;
+  return new BundleError('MIDDLEWARE_NEXT_TWICE', message);
 }
 
 function noResponse(step: Step): BundleError {
   return new BundleError(
     'MIDDLEWARE_NO_RESPONSE',
-    `The middleware ${step.label} gave no response. Return one, such as c.json(value), or await next().`,
+    `The middleware ${step.label} gave no response. ` +
+      'Return one, such as c.json(value), or await next().',
   );
 }

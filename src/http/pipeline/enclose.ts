@@ -8,7 +8,10 @@ export interface Aspect<T> {
   write(c: AppContext, value: T): void;
 }
 
-/** Runs `inner` with the aspect set to `value`. Middleware before and after it, and behind `next`, sees the outer value. */
+/**
+ * Runs `inner` with the aspect set to `value`. Middleware before and after it, and behind `next`,
+ * sees the outer value.
+ */
 export async function enclose<T>(
   c: AppContext,
   aspect: Aspect<T>,

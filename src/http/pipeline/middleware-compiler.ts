@@ -15,13 +15,16 @@ import { underPrefix } from './path.js';
 export interface CompilerOptions {
   container: ServiceLocator;
   /** Names that the application answers itself. */
-  builtIn: Record<string, MiddlewareFunction>;
+  builtIn: ReadonlyMap<string, MiddlewareFunction>;
   /** Registered services, for suggestions. */
   serviceNames: string[];
   recover: Recover;
 }
 
-/** Turns every way of writing middleware into steps. Mistakes fail here, at start; services are built on first use. */
+/**
+ * Turns every way of writing middleware into steps. Mistakes fail here, at start; services are
+ * built on first use.
+ */
 export class MiddlewareCompiler {
   readonly #options: CompilerOptions;
 
@@ -53,17 +56,20 @@ export class MiddlewareCompiler {
     if (isList(middleware)) return this.chain(middleware, where);
     throw invalid(
       where,
-      `is ${kindOf(middleware)}. Give a function (c, next), an object with process() or handle(), a service name or a list.`,
+      `is ${kindOf(middleware)}. Give a function (c, next), ` +
+        'an object with process() or handle(), a service name or a list.',
     );
   }
 
   #service(name: string, where: string): MiddlewareFunction {
     const { container, builtIn, serviceNames } = this.#options;
-    if (Object.hasOwn(builtIn, name)) return builtIn[name]!;
+    const ownStep = builtIn.get(name);
+    if (ownStep) return ownStep;
     if (!container.has(name)) {
       throw invalid(
         where,
-        `names the service "${name}", which is not registered under dependencies.${suggest(name, serviceNames)}`,
+        `names the service "${name}", which is not registered under dependencies.` +
+          suggest(name, serviceNames),
       );
     }
     // Asked for on every request, because a service that is not shared must be built afresh.
@@ -93,13 +99,15 @@ function checkedFunction(middleware: MiddlewareFunction, where: string): Middlew
   if (isClass(middleware)) {
     throw invalid(
       where,
-      `is ${kindOf(middleware)}. Give an instance, or register it as a service and give that name.`,
+      `is ${kindOf(middleware)}. ` +
+        'Give an instance, or register it as a service and give that name.',
     );
   }
   if (middleware.length > 2) {
     throw invalid(
       where,
-      'takes more than two arguments. Middleware is (c, next); error middleware finds the error in c.error.',
+      'takes more than two arguments. ' +
+        'Middleware is (c, next); error middleware finds the error in c.error.',
     );
   }
   return middleware;

@@ -1,12 +1,16 @@
 import { BundleError } from '../../support/bundle-error.js';
 import type { Middleware, PathMiddleware } from '../context.js';
-import type { Location } from '../request-scope.js';
 import type { Chain } from './compose.js';
 import { enclose, type Aspect } from './enclose.js';
 
 /** Runs `middleware` only at and below `prefix`, and hides the prefix from its `c.req.path`. */
 export function path(prefix: string, middleware: Middleware): PathMiddleware {
   return { path: prefix, middleware };
+}
+
+export interface Location {
+  path: string;
+  prefix: string;
 }
 
 export const LOCATION: Aspect<Location> = {
@@ -22,7 +26,8 @@ export function normalizePrefix(prefix: string): string {
   if (/[*?#]|\/:/.test(prefix)) {
     throw new BundleError(
       'MIDDLEWARE_PATH_INVALID',
-      `The path "${prefix}" is not a plain prefix. Write "/api" to cover /api and everything below it; patterns belong in routes.`,
+      `The path "${prefix}" is not a plain prefix. ` +
+        `Write "/api" to cover /api and everything below it; patterns belong in routes.`,
     );
   }
   const trimmed = prefix.replace(/^\/+|\/+$/g, '');
@@ -42,6 +47,7 @@ export function underPrefix(writtenPrefix: string, inner: Chain): Chain {
   return (c, next) => {
     const rest = pathBelow(prefix, c.req.path);
     if (rest === undefined) return next();
-    return enclose(c, LOCATION, { path: rest, prefix: c.get('pathPrefix') + encoded }, inner, next);
+    const location = { path: rest, prefix: c.get('pathPrefix') + encoded };
+    return enclose(c, LOCATION, location, inner, next);
   };
 }

@@ -21,6 +21,7 @@ interface Queued {
 }
 
 const DEFAULT_PRIORITY = 1;
+const CONFIG_PATH = 'middleware_pipeline';
 
 /** An application's middleware, in running order. */
 export class PipelineQueue {
@@ -35,34 +36,29 @@ export class PipelineQueue {
     insert(this.#entries, this.#queued(entry, where));
   }
 
-  /** The steps of a request, with routing and dispatch supplied where the pipeline leaves them out. */
+  /**
+   * The steps of a request, with routing and dispatch supplied where the pipeline leaves them out.
+   */
   requestSteps(): Step[] {
     const entries = this.#entries.filter((entry) => !entry.error);
     const indexOf = (name: string): number =>
       entries.findIndex((entry) => servicesIn(entry.middleware).includes(name));
 
     if (indexOf(DISPATCH_MIDDLEWARE) < 0) {
-      const priority = Math.min(
-        DEFAULT_PRIORITY,
-        entries[indexOf(ROUTING_MIDDLEWARE)]?.priority ?? DEFAULT_PRIORITY,
-      );
-      insert(
-        entries,
-        this.#queued({ middleware: DISPATCH_MIDDLEWARE, priority }, 'middleware_pipeline'),
-      );
+      const routingPriority = entries[indexOf(ROUTING_MIDDLEWARE)]?.priority ?? DEFAULT_PRIORITY;
+      const priority = Math.min(DEFAULT_PRIORITY, routingPriority);
+      insert(entries, this.#queued({ middleware: DISPATCH_MIDDLEWARE, priority }, CONFIG_PATH));
     }
     if (indexOf(ROUTING_MIDDLEWARE) < 0) {
-      entries.splice(
-        indexOf(DISPATCH_MIDDLEWARE),
-        0,
-        this.#queued({ middleware: ROUTING_MIDDLEWARE }, 'middleware_pipeline'),
-      );
+      const routing = this.#queued({ middleware: ROUTING_MIDDLEWARE }, CONFIG_PATH);
+      entries.splice(indexOf(DISPATCH_MIDDLEWARE), 0, routing);
     }
     const names = entries.flatMap((entry) => servicesIn(entry.middleware));
     if (names.indexOf(DISPATCH_MIDDLEWARE) < names.indexOf(ROUTING_MIDDLEWARE)) {
       throw new BundleError(
         'PIPELINE_ORDER',
-        'In middleware_pipeline, DISPATCH_MIDDLEWARE runs before ROUTING_MIDDLEWARE, so no route could run. Put routing first, or give it the higher priority.',
+        'In middleware_pipeline, DISPATCH_MIDDLEWARE runs before ROUTING_MIDDLEWARE, ' +
+          'so no route could run. Put routing first, or give it the higher priority.',
       );
     }
     return entries.flatMap((entry) => entry.steps);
@@ -76,14 +72,13 @@ export class PipelineQueue {
     { middleware, path, priority = DEFAULT_PRIORITY, error = false }: PipelineEntry,
     where: string,
   ): Queued {
-    const steps = this.#compiler.steps(
-      path === undefined ? middleware : { path, middleware },
-      where,
-    );
+    const placed = path === undefined ? middleware : { path, middleware };
+    const steps = this.#compiler.steps(placed, where);
     return { middleware, priority, error, steps };
   }
 }
 
 function insert(entries: Queued[], entry: Queued): void {
-  entries.splice(entries.findLastIndex((other) => other.priority >= entry.priority) + 1, 0, entry);
+  const predecessor = entries.findLastIndex((other) => other.priority >= entry.priority);
+  entries.splice(predecessor + 1, 0, entry);
 }

@@ -11,7 +11,8 @@ export type UrlQuery = Record<string, UrlValue | readonly UrlValue[]> | URLSearc
 export function withQuery(base: string, path: string, query?: UrlQuery, fragment?: string): string {
   const search = query ? searchParamsOf(query).toString() : '';
   const hash = fragment ? `#${encodeURIComponent(toUSVString(fragment))}` : '';
-  return `${base && path === '/' ? base : base + path}${search && `?${search}`}${hash}`;
+  const fullPath = base && path === '/' ? base : base + path;
+  return `${fullPath}${search && `?${search}`}${hash}`;
 }
 
 function searchParamsOf(query: UrlQuery): URLSearchParams {
@@ -31,10 +32,9 @@ export function absoluteUrl(
 ): string {
   const current = new URL(requestUrl);
   const { origin } = serverUrl ? new URL(serverUrl) : current;
-  if (!path) return origin + current.pathname + current.search;
+  const here = origin + current.pathname + current.search;
+  if (!path) return here;
   if (path.startsWith('/')) return new URL(origin + path).href;
-  return new URL(
-    /^[?#]/.test(path) ? path : `./${path}`,
-    origin + current.pathname + current.search,
-  ).href;
+  const relative = /^[?#]/.test(path) ? path : `./${path}`;
+  return new URL(relative, here).href;
 }

@@ -14,7 +14,10 @@ interface Param {
 
 const PARAM = /^:([^{}?]+)(?:\{(.+)\})?(\?)?$/;
 
-/** A route's path taken apart, to check constraints, to find duplicates and to build URLs. Matching is the router's job. */
+/**
+ * A route's path taken apart, to check constraints, to find duplicates and to build URLs. Matching
+ * is the router's job.
+ */
 export class PathPattern {
   readonly #path: string;
   readonly #segments: (string | Param)[];
@@ -59,7 +62,10 @@ export class PathPattern {
     );
   }
 
-  /** The encoded path. `fail` is told why these values cannot make a path that leads back to this route. */
+  /**
+   * The encoded path. `fail` is told why these values cannot make a path that leads back to this
+   * route.
+   */
   fill(valueOf: (name: string) => string | undefined, fail: (problem: string) => Error): string {
     const parts: string[] = [];
     for (const segment of this.#segments) {
@@ -109,7 +115,10 @@ export class PathPattern {
   }
 }
 
-/** Slashes stay only where the route allows them, and where they cannot lead to another path or host. */
+/**
+ * Slashes stay only where the route allows them, and where they cannot lead to another path or
+ * host.
+ */
 function encodeValue(value: string, param: Param): string {
   const pieces = toUSVString(value).split('/');
   const keepSlashes = param.inline && pieces.every((piece) => !/^\.{0,2}$/.test(piece));

@@ -3,7 +3,7 @@ import { HTTPException } from 'hono/http-exception';
 import { BundleError } from '../../support/bundle-error.js';
 import type { AppContext, MiddlewareResult } from '../context.js';
 import { scopeOf } from '../request-scope.js';
-import type { RouteResult } from './route.js';
+import type { RouteResult } from './route-result.js';
 
 export function routeRequest(c: AppContext, next: Next): Promise<void> {
   const scope = scopeOf(c);

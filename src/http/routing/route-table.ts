@@ -5,7 +5,8 @@ import { suggest } from '../../support/suggest.js';
 import type { Chain } from '../pipeline/compose.js';
 import type { UrlParams } from './build-url.js';
 import { PathPattern } from './path-pattern.js';
-import type { RouteConfig, RouteOptions, RouteResult } from './route.js';
+import type { RouteOptions, RouteResult } from './route-result.js';
+import type { RouteConfig } from './route.js';
 
 interface Route {
   name: string;
@@ -15,9 +16,17 @@ interface Route {
   chain: Chain;
 }
 
+interface Candidate {
+  route: Route;
+  params: Record<string, string>;
+}
+
 export const ANY_METHOD = '*';
 
-/** Every route is added under this method of the router, so that one match also tells which methods a path allows. */
+/**
+ * Every route is added under this method of the router, so that one match also tells which methods
+ * a path allows.
+ */
 const ALL = 'ALL';
 
 /** An application's routes, by name and behind one of Hono's routers. */
@@ -47,10 +56,12 @@ export class RouteTable {
     const rival = sameShape.find(
       (other) => allows(other, ...methods) || allows(route, ...other.methods),
     );
-    if (rival)
+    if (rival) {
+      const request = `${methods.join(', ')} ${path}`;
       throw duplicate(
-        `The routes "${rival.name}" and "${name}" both answer ${methods.join(', ')} ${path}. Remove or change one.`,
+        `The routes "${rival.name}" and "${name}" both answer ${request}. Remove or change one.`,
       );
+    }
     if (this.#byName.has(name)) throw duplicate(`Two routes are named "${name}". Rename one.`);
 
     this.#router.add(ALL, path, route);
@@ -60,14 +71,9 @@ export class RouteTable {
 
   /** The first route that fits wins. A GET route answers HEAD, unless another route names HEAD. */
   match(method: string, path: string): RouteResult {
-    const candidates = candidatesOf(this.#router.match(ALL, path)).filter(({ route, params }) =>
-      route.pattern.accepts(params),
-    );
-    const found =
-      (method === 'HEAD'
-        ? candidates.find(({ route }) => route.methods.includes('HEAD'))
-        : undefined) ??
-      candidates.find(({ route }) => allows(route, method === 'HEAD' ? 'GET' : method));
+    const matches = candidatesOf(this.#router.match(ALL, path));
+    const candidates = matches.filter(({ route, params }) => route.pattern.accepts(params));
+    const found = firstAllowing(method, candidates);
     return {
       matched: found !== undefined,
       name: found?.route.name,
@@ -109,6 +115,12 @@ export class RouteTable {
   }
 }
 
+function firstAllowing(method: string, candidates: Candidate[]): Candidate | undefined {
+  if (method !== 'HEAD') return candidates.find(({ route }) => allows(route, method));
+  const explicit = candidates.find(({ route }) => route.methods.includes('HEAD'));
+  return explicit ?? firstAllowing('GET', candidates);
+}
+
 function allows(route: Route, ...methods: string[]): boolean {
   return (
     route.methods.includes(ANY_METHOD) || methods.some((method) => route.methods.includes(method))
@@ -116,16 +128,14 @@ function allows(route: Route, ...methods: string[]): boolean {
 }
 
 function methodsOf(routes: Route[]): readonly string[] {
-  if (routes.length === 1) return routes[0]!.methods;
+  const [first] = routes;
+  if (first && routes.length === 1) return first.methods;
   const methods = new Set(routes.flatMap((route) => route.methods));
   return methods.has(ANY_METHOD) ? [ANY_METHOD] : [...methods];
 }
 
 /** Hono's routers give each param either as its value or as an index into a shared list. */
-function candidatesOf([matches, values]: Result<Route>): {
-  route: Route;
-  params: Record<string, string>;
-}[] {
+function candidatesOf([matches, values]: Result<Route>): Candidate[] {
   return matches.map(([route, found]) => {
     const params = { ...route.options.defaults };
     for (const name in found) {

@@ -6,10 +6,16 @@ import { TemplateLocator } from './template-locator.js';
 import type { TemplateRenderer } from './template-renderer.js';
 
 /**
- * Starts every template. The first one of a render takes the layout, so partials and the layout itself get none,
- * and a later `layout()` call in that template still has the last word.
+ * Starts every template. The first one of a render takes the layout, so partials and the layout
+ * itself get none, and a later `layout()` call in that template still has the last word.
  */
 const TAKE_LAYOUT = '<% layout(options.layouts.pop()) %>';
+
+/** Eta hands this to each template as `options`, and fills in `filepath` itself. */
+interface RenderMeta {
+  layouts: unknown[];
+  filepath?: string;
+}
 
 /** In debug, templates are read afresh for every render. Eta itself is loaded by the first one. */
 export function createEtaRenderer(
@@ -23,8 +29,12 @@ export function createEtaRenderer(
     has: (name) => locator.find(name) !== undefined,
     async render(name, { layout = config.layout, ...params } = {}) {
       engine ??= await createEngine(locator, options.debug);
-      const meta = { layouts: [layout] } as unknown as { filepath: string };
-      return engine.render(name, { ...config.default_params, ...params }, meta);
+      const meta: RenderMeta = { layouts: [layout] };
+      return engine.render(
+        name,
+        { ...config.default_params, ...params },
+        meta as Required<RenderMeta>,
+      );
     },
   };
 }

@@ -14,13 +14,13 @@ export class TemplateLocator {
   constructor({ paths = {}, map = {}, extension = 'eta' }: TemplatesConfig, root: string) {
     const absolute = (path: string): string => resolve(root, path.replaceAll('\\', '/'));
     const namespaces = typeof paths === 'string' || Array.isArray(paths) ? { '': paths } : paths;
-    // Merging appends to lists, so the last folder is the application's own and overrides a module's.
-    this.#folders = new Map(
-      Object.entries(namespaces).map(([name, folders]) => [
-        name,
-        [folders].flat().map(absolute).reverse(),
-      ]),
-    );
+    this.#folders = new Map();
+    for (const [name, given] of Object.entries(namespaces)) {
+      const folders = [given].flat().map(absolute);
+      // Merging appends to lists, so the last folder is the application's own and overrides a
+      // module's.
+      this.#folders.set(name, folders.reverse());
+    }
     this.#map = new Map(Object.entries(map).map(([name, file]) => [name, absolute(file)]));
     this.#extension = `.${extension.replace(/^\./, '')}`;
   }
