@@ -2,7 +2,7 @@ import type { EntityManager } from 'typeorm';
 import type { Container } from '../src/container/container.js';
 import type { Output } from './output.js';
 
-/** What a command gets to work with. The container is opened on first use and disposed afterwards. */
+/** What a command works with. The container is opened on first use and disposed afterwards. */
 export interface CommandContext<Options = object> {
   args: (string | undefined)[];
   /** The command's own flags, camelCased by commander. */
@@ -28,7 +28,7 @@ export interface CommandOption {
 
 /** A command as `--help` shows it. Its code is loaded only when it runs. */
 export interface CommandSpec {
-  /** The name and arguments, in commander's syntax: `migrate [version]`. Variadic arguments are flattened. */
+  /** The name and arguments, as in `migrate [version]`. Variadic arguments are flattened. */
   usage: string;
   aliases?: string[];
   description: string;

@@ -7,7 +7,7 @@ import { schemaCommands } from './catalog/schema-commands.js';
 import type { CommandSpec } from './command.js';
 
 const require = createRequire(import.meta.url);
-// Through `import`, Node would first scan the package for its exports, which `--help` has no time for.
+// `import` would first scan the package for its exports, which `--help` has no time for.
 const { Command } = require('commander') as typeof Commander;
 
 const program = new Command('typeorm-bundle')
@@ -24,27 +24,23 @@ const program = new Command('typeorm-bundle')
       `${command.name()} ${command.usage().replace('[options]', '').trim()}`,
   });
 
+function collect(value: string, earlier: string[] = []): string[] {
+  return [...earlier, value];
+}
+
 function register(spec: CommandSpec): void {
   const command = program
     .command(spec.usage)
     .aliases(spec.aliases ?? [])
     .description(spec.description);
   for (const { flags, description, repeatable } of spec.options ?? []) {
-    if (repeatable)
-      command.option(flags, description, (value: string, earlier: string[] = []) => [
-        ...earlier,
-        value,
-      ]);
+    if (repeatable) command.option(flags, description, collect);
     else command.option(flags, description);
   }
   command.action(async () => {
     const { runCommand } = await import('./run-command.js');
-    process.exitCode = await runCommand(
-      spec,
-      (command.processedArgs as string[]).flat(),
-      command.opts(),
-      program.opts(),
-    );
+    const args: string[] = command.processedArgs.flat();
+    process.exitCode = await runCommand(spec, args, command.opts(), program.opts());
   });
 }
 

@@ -1,8 +1,12 @@
 import { relative } from 'node:path';
 import { createMigrator, type Migrator } from '../src/migrator/migrator.js';
+import { readMigratorSettings } from '../src/migrator/settings.js';
 import type { DumpOptions, WrittenMigration } from '../src/migrator/types.js';
 import { BundleError, messageOf } from '../src/support/bundle-error.js';
 import type { CommandContext } from './command.js';
+import { nameDatabase } from './name-database.js';
+
+const DELIMITED = /^([/~#])(?<source>.*)\1(?<flags>i?)$/;
 
 export interface WritingFlags {
   namespace?: string;
@@ -13,6 +17,15 @@ export interface WritingFlags {
 
 export async function openMigrator(context: CommandContext): Promise<Migrator> {
   return createMigrator(await context.container(), context.key);
+}
+
+/** For a command that changes the database, which is named first. */
+export async function openNamedMigrator(
+  context: CommandContext,
+): Promise<{ migrator: Migrator; database: string }> {
+  const { managerKey } = await readMigratorSettings(await context.container(), context.key);
+  const database = await nameDatabase(context, managerKey);
+  return { migrator: await openMigrator(context), database };
 }
 
 export function usageError(message: string): BundleError {
@@ -28,18 +41,11 @@ export function wholeNumber(flag: string, text: string | undefined): number | un
 /** Any of the patterns, each bare or between slashes as Doctrine takes them. */
 export function tablePattern(flag: string, patterns: string[]): RegExp | undefined {
   if (patterns.length === 0) return undefined;
-  const parts = patterns.map(
-    (pattern) =>
-      /^([/~#])(?<source>.*)\1(?<flags>i?)$/.exec(pattern)?.groups ?? {
-        source: pattern,
-        flags: '',
-      },
-  );
+  const parts = patterns.map((source) => DELIMITED.exec(source)?.groups ?? { source, flags: '' });
+  const alternatives = parts.map(({ source }) => `(?:${source})`);
+  const ignoresCase = parts.some(({ flags }) => flags);
   try {
-    return new RegExp(
-      parts.map(({ source }) => `(?:${source})`).join('|'),
-      parts.some(({ flags }) => flags) ? 'i' : '',
-    );
+    return new RegExp(alternatives.join('|'), ignoresCase ? 'i' : '');
   } catch (error) {
     throw usageError(`${flag} takes a regular expression. ${messageOf(error)}`);
   }

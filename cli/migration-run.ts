@@ -9,7 +9,7 @@ import type {
 } from '../src/migrator/types.js';
 import { BundleError, messageOf } from '../src/support/bundle-error.js';
 import type { CommandContext } from './command.js';
-import { openMigrator, wholeNumber } from './migration-options.js';
+import { openNamedMigrator, wholeNumber } from './migration-options.js';
 import { withProgress } from './plan-progress.js';
 
 export interface RunningFlags {
@@ -21,7 +21,7 @@ export interface RunningFlags {
   lockTimeout?: string;
 }
 
-/** What `migrate`, `migrations:rollback` and `migrations:execute` share: flags, the question, progress and the result. */
+/** The flags, question, progress and result of every command that runs migrations. */
 export async function runAndReport(
   context: CommandContext<RunningFlags>,
   nothingToDo: string,
@@ -29,12 +29,13 @@ export async function runAndReport(
 ): Promise<void> {
   const { options, output } = context;
   const reporter = createReporter(context);
-  const run = await start(await openMigrator(context), {
+  const { migrator, database } = await openNamedMigrator(context);
+  const run = await start(migrator, {
     dryRun: options.dryRun || options.writeSql !== undefined,
     allowDataLoss: options.allowDataLoss,
     allOrNothing: options.allOrNothing,
     lockTimeout: wholeNumber('--lock-timeout', options.lockTimeout),
-    confirm: context.interactive ? (plan) => ask(context, plan) : undefined,
+    confirm: context.interactive ? (plan) => ask(context, database, plan) : undefined,
     onEvent: reporter.report,
   }).finally(reporter.stop);
 
@@ -52,11 +53,16 @@ export async function runAndReport(
   );
 }
 
-function ask({ output, confirm }: CommandContext, plan: PlannedMigration[]): Promise<boolean> {
+function ask(
+  { output, confirm }: CommandContext,
+  database: string,
+  plan: PlannedMigration[],
+): Promise<boolean> {
   for (const { name, direction } of plan)
     output.line(`${direction === 'up' ? 'Apply' : output.style('red', 'Undo ')}  ${name}`);
   const undoes = plan.some(({ direction }) => direction === 'down');
-  return confirm(undoes ? 'Undoing drops what a migration added, with its data. Go on?' : 'Go on?');
+  const caution = undoes ? 'Undoing drops what a migration added, with its data. ' : '';
+  return confirm(`${caution}This changes ${database}. Go on?`);
 }
 
 function createReporter({ output, options }: CommandContext<RunningFlags>): {
@@ -88,9 +94,8 @@ function createReporter({ output, options }: CommandContext<RunningFlags>): {
 async function writeScript(root: string, target: string | true, script: string): Promise<string> {
   const path = resolve(root, target === true ? '.' : target);
   const isFolder = (await stat(path).catch(() => undefined))?.isDirectory();
-  const file = isFolder
-    ? join(path, `migration_${new Date().toISOString().replace(/\D/g, '').slice(0, 14)}.sql`)
-    : path;
+  const now = new Date().toISOString().replace(/\D/g, '').slice(0, 14);
+  const file = isFolder ? join(path, `migration_${now}.sql`) : path;
   try {
     await writeFile(file, script);
   } catch (cause) {

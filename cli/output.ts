@@ -7,6 +7,7 @@ export class Output {
   readonly json: boolean;
   readonly #coloured: boolean;
   #printedData = false;
+  #included: object = {};
 
   constructor(options: { json: boolean }) {
     this.json = options.json;
@@ -32,19 +33,20 @@ export class Output {
     this.line([this.style('bold', format(header)), ...rows.map(format)].join('\n'));
   }
 
-  /** The result for programs; silent without `--json`. */
-  data(value: unknown): void {
-    if (!this.json) return;
-    this.#printedData = true;
-    const text = JSON.stringify(
-      value,
-      (_key, item: unknown) => (typeof item === 'bigint' ? String(item) : item),
-      2,
-    );
-    process.stdout.write(`${text}\n`);
+  /** Puts these properties first in the JSON document, unless that is a list. */
+  include(properties: object): void {
+    this.#included = { ...this.#included, ...properties };
   }
 
-  /** Goes to standard error; with `--json` it is also the document, unless the command has printed one. */
+  /** The result for programs; silent without `--json`. */
+  data(value: object): void {
+    if (!this.json) return;
+    this.#printedData = true;
+    const document = Array.isArray(value) ? value : { ...this.#included, ...value };
+    process.stdout.write(`${JSON.stringify(document, bigIntAsText, 2)}\n`);
+  }
+
+  /** Goes to standard error. With `--json` it is also the document, unless one was printed. */
   failure(error: { code: string; message: string }): void {
     this.note(`${this.style('red', 'Error:')} ${error.message}`);
     if (!this.#printedData) this.data({ error });
@@ -62,4 +64,8 @@ export class Output {
   style(style: Style, text: string): string {
     return this.#coloured ? styleText(style, text) : text;
   }
+}
+
+function bigIntAsText(_key: string, value: unknown): unknown {
+  return typeof value === 'bigint' ? String(value) : value;
 }

@@ -26,14 +26,16 @@ export function printPlan(output: Output, plan: SchemaPlan): void {
   for (const warning of plan.warnings)
     output.line(`${output.style('yellow', 'warning:')} ${warning}`);
   if (plan.unmappedTables.length > 0) {
-    output.line(
-      `No entity maps ${plan.unmappedTables.join(', ')}: left alone. --complete drops such tables; schema.ignore_tables hides them.`,
-    );
+    const remedy = '--complete drops such tables; schema.ignore_tables hides them.';
+    output.line(`No entity maps ${plan.unmappedTables.join(', ')}: left alone. ${remedy}`);
   }
   if (explained.length + plan.warnings.length + plan.unmappedTables.length > 0) output.line();
 }
 
-/** A script for the database's own client. Whatever is not safe is said at the top, and a refused plan is all comments. */
+/**
+ * A script for the database's own client.
+ * Whatever is not safe is said at the top, and a refused plan is all comments.
+ */
 export function printSql(output: Output, plan: SchemaPlan, { refused = false } = {}): void {
   if (plan.steps.length === 0) return;
   for (const { risk, reason } of plan.steps)
@@ -51,11 +53,9 @@ export function planAsJson(plan: SchemaPlan): object {
 }
 
 export function worstRisk({ steps }: SchemaPlan): Risk {
-  return (
-    (['blocked', 'destructive'] as const).find((risk) =>
-      steps.some((step) => step.risk === risk),
-    ) ?? 'safe'
-  );
+  const risks = new Set(steps.map(({ risk }) => risk));
+  if (risks.has('blocked')) return 'blocked';
+  return risks.has('destructive') ? 'destructive' : 'safe';
 }
 
 export function countChanges(plan: SchemaPlan): string {

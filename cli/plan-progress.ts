@@ -4,7 +4,10 @@ import type { Output } from './output.js';
 const QUIET_MILLISECONDS = 1000;
 const SECONDS_BETWEEN_LOG_LINES = 15;
 
-/** Says on standard error that `work` is still going: a ticking line on a terminal, an occasional one in a log. */
+/**
+ * Says on standard error that `work` is still going:
+ * a ticking line on a terminal, an occasional one in a log.
+ */
 export async function withProgress<T>(
   output: Output,
   label: string,

@@ -49,7 +49,7 @@ export const migrationCommands: CommandSpec[] = [
         description: 'succeed although there is no migration at all',
       },
     ],
-    // Every deploy waits for this one, and `require` reads its some 200 modules faster than `import` does.
+    // Every deploy waits for this one, and `require` reads its modules faster than `import` does.
     load: async () =>
       process.features.require_module
         ? createRequire(import.meta.url)('../commands/migrate.js')

@@ -1,7 +1,10 @@
 import { DatabaseAdmin } from '../../src/orm/services/database-admin.js';
 import type { CommandContext } from '../command.js';
+import { nameDatabase } from '../name-database.js';
 
-export async function run({ container, key, output }: CommandContext): Promise<void> {
+export async function run(context: CommandContext): Promise<void> {
+  const { container, key, output } = context;
+  await nameDatabase(context);
   const database = await DatabaseAdmin.open(await container(), key);
   const created = !(await database.exists());
   if (created) await database.create();

@@ -33,14 +33,11 @@ export async function run(context: CommandContext<Flags>): Promise<void> {
     allowEmpty: options.allowEmptyDiff,
     fromEmpty: options.fromEmptySchema,
   };
-  const { name, file, plan, warnings } = await (
-    await openMigrator(context)
-  )
-    .diff(request)
-    .catch((error: unknown) => {
-      if (error instanceof SchemaRefusedError && error.plan) printPlan(output, error.plan);
-      throw error;
-    });
+  const migrator = await openMigrator(context);
+  const { name, file, plan, warnings } = await migrator.diff(request).catch((error: unknown) => {
+    if (error instanceof SchemaRefusedError && error.plan) printPlan(output, error.plan);
+    throw error;
+  });
   output.data({ name, file, plan: planAsJson(plan), warnings });
   if (!name || !file) return output.line('No changes: the database matches the entities.');
   printPlan(output, plan);

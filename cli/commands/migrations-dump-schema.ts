@@ -11,9 +11,8 @@ export async function run(
   context: CommandContext<WritingFlags & { filterTables?: string[] }>,
 ): Promise<void> {
   const filter = tablePattern('--filter-tables', context.options.filterTables ?? []);
-  const written = await (
-    await openMigrator(context)
-  ).dumpSchema({ ...writingOptions(context), filter });
+  const migrator = await openMigrator(context);
+  const written = await migrator.dumpSchema({ ...writingOptions(context), filter });
   context.output.data(written);
   printWritten(context, written);
   context.output.line('Run migrations:rollup on every database that already has this schema.');

@@ -7,7 +7,8 @@ import {
 } from '../migration-options.js';
 
 export async function run(context: CommandContext<WritingFlags>): Promise<void> {
-  const written = await (await openMigrator(context)).generate(writingOptions(context));
+  const migrator = await openMigrator(context);
+  const written = await migrator.generate(writingOptions(context));
   context.output.data(written);
   printWritten(context, written);
 }

@@ -1,5 +1,5 @@
 import type { CommandContext } from '../command.js';
-import { openMigrator, usageError } from '../migration-options.js';
+import { openNamedMigrator, usageError } from '../migration-options.js';
 
 export async function run(
   context: CommandContext<{ applied?: boolean; rolledBack?: boolean; acceptEdit?: boolean }>,
@@ -13,12 +13,14 @@ export async function run(
 
   if (acceptEdit) {
     if (version === undefined) throw usageError('Name the migration whose edit you accept.');
-    const name = await (await openMigrator(context)).acceptEdit(version);
+    const { migrator } = await openNamedMigrator(context);
+    const name = await migrator.acceptEdit(version);
     output.data({ name, resolution: 'edit-accepted' });
     return output.line(`Recorded the present code of ${name}.`);
   }
   const resolution = applied ? 'applied' : 'rolled-back';
-  const name = await (await openMigrator(context)).resolve(version, resolution);
+  const { migrator } = await openNamedMigrator(context);
+  const name = await migrator.resolve(version, resolution);
   output.data({ name, resolution });
   output.line(
     applied

@@ -5,7 +5,8 @@ import { printMigrations } from '../migration-table.js';
 
 export async function run(context: CommandContext): Promise<void> {
   const { output } = context;
-  const status = await (await openMigrator(context)).status();
+  const migrator = await openMigrator(context);
+  const status = await migrator.status();
   output.data(status);
   printMigrations(output, status.migrations);
   const counts = (['applied', 'pending', 'edited', 'missing'] as const).filter(

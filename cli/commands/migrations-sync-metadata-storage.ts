@@ -1,8 +1,9 @@
 import type { CommandContext } from '../command.js';
-import { openMigrator } from '../migration-options.js';
+import { openNamedMigrator } from '../migration-options.js';
 
 export async function run(context: CommandContext): Promise<void> {
-  await (await openMigrator(context)).syncMetadata();
+  const { migrator } = await openNamedMigrator(context);
+  await migrator.syncMetadata();
   context.output.data({ ok: true });
   context.output.line('The history and bookkeeping tables are up to date.');
 }

@@ -10,15 +10,11 @@ interface Flags {
 
 export async function run(context: CommandContext<Flags>): Promise<number> {
   const { options, output } = context;
-  const { upToDate, pending, missing, edited, interrupted, migrations } = await (
-    await openMigrator(context)
-  ).status();
+  const migrator = await openMigrator(context);
+  const { upToDate, pending, missing, edited, interrupted, migrations } = await migrator.status();
   output.data({ upToDate, pending, missing, edited, interrupted });
-  output.line(
-    upToDate
-      ? 'Up to date.'
-      : `Out of date: ${pending.length} pending${interrupted ? `, ${interrupted.name} interrupted` : ''}.`,
-  );
+  const stopped = interrupted ? `, ${interrupted.name} interrupted` : '';
+  output.line(upToDate ? 'Up to date.' : `Out of date: ${pending.length} pending${stopped}.`);
   if (migrations.length === 0)
     output.warn('there are no migrations at all. Check the paths in doctrine.migrations.');
   if (missing.length > 0) output.line(`Applied, but the file is missing: ${missing.join(', ')}`);
@@ -28,10 +24,7 @@ export async function run(context: CommandContext<Flags>): Promise<number> {
   );
   if (options.listMigrations && irregular.length > 0) printMigrations(output, irregular);
 
-  if (
-    (options.failOnUnregistered && missing.length > 0) ||
-    (options.failOnEdited && edited.length > 0)
-  )
-    return 2;
+  if (options.failOnUnregistered && missing.length > 0) return 2;
+  if (options.failOnEdited && edited.length > 0) return 2;
   return upToDate ? 0 : 1;
 }

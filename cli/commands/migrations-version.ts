@@ -1,6 +1,6 @@
 import { declined } from '../../src/migrator/errors.js';
 import type { CommandContext } from '../command.js';
-import { openMigrator, usageError } from '../migration-options.js';
+import { openNamedMigrator, usageError } from '../migration-options.js';
 
 interface Flags {
   add?: boolean;
@@ -20,12 +20,9 @@ export async function run(context: CommandContext<Flags>): Promise<void> {
       'Give exactly one of: a version, --all, or a range with --range-from and --range-to.',
     );
   }
-  const migrator = await openMigrator(context);
-  if (
-    context.interactive &&
-    !(await context.confirm('This changes the history without running anything. Go on?'))
-  )
-    throw declined();
+  const { migrator, database } = await openNamedMigrator(context);
+  const question = `This changes the history of ${database} without running anything. Go on?`;
+  if (context.interactive && !(await context.confirm(question))) throw declined();
 
   const selection = version ?? { from, to };
   const names = await (add ? migrator.markApplied(selection) : migrator.markPending(selection));

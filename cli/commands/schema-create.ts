@@ -1,12 +1,13 @@
 import { planSchema } from '../../src/schema/plan-schema.js';
 import { createSchema } from '../../src/schema/schema-tool.js';
 import type { CommandContext } from '../command.js';
+import { openNamedManager } from '../name-database.js';
 import { countChanges, planAsJson, printPlan, printSql } from '../plan-printer.js';
 import { stepProgress } from '../plan-progress.js';
 
 export async function run(context: CommandContext<{ dumpSql?: boolean }>): Promise<void> {
   const { options, output } = context;
-  const em = await context.entityManager();
+  const { em } = await openNamedManager(context);
   const plan = options.dumpSql
     ? await planSchema(em, { fromEmpty: true })
     : await createSchema(em, { aroundStep: stepProgress(output) });

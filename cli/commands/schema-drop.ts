@@ -1,5 +1,6 @@
 import { applySchemaPlan, planDrop } from '../../src/schema/schema-tool.js';
 import type { CommandContext } from '../command.js';
+import { openNamedManager } from '../name-database.js';
 import { countChanges, planAsJson, printPlan, printSql } from '../plan-printer.js';
 import { stepProgress, withProgress } from '../plan-progress.js';
 
@@ -11,7 +12,7 @@ interface Options {
 
 export async function run(context: CommandContext<Options>): Promise<number> {
   const { options, output } = context;
-  const em = await context.entityManager();
+  const { em, database } = await openNamedManager(context);
   const plan = await withProgress(output, 'Counting the rows', () => planDrop(em, options));
   const finish = (code: number, message: string, applied = false): number => {
     output.line(message);
@@ -25,7 +26,8 @@ export async function run(context: CommandContext<Options>): Promise<number> {
   }
   printPlan(output, { ...plan, unmappedTables: [] });
   if (plan.steps.length === 0) return finish(0, 'Nothing to drop.');
-  if (!options.force && !(await context.confirm('Drop these tables and all their rows?'))) {
+  const question = `Drop these tables and all their rows from ${database}?`;
+  if (!options.force && !(await context.confirm(question))) {
     return finish(1, 'Nothing was changed. Pass --force to drop these tables and all their rows.');
   }
   await applySchemaPlan(em, plan, { allowDataLoss: true, aroundStep: stepProgress(output) });

@@ -2,6 +2,7 @@ import { REFUSED_EXIT_CODE } from '../../src/schema/model/errors.js';
 import { planSchema } from '../../src/schema/plan-schema.js';
 import { applySchemaPlan } from '../../src/schema/schema-tool.js';
 import type { CommandContext } from '../command.js';
+import { openNamedManager } from '../name-database.js';
 import { parseRenames } from '../plan-options.js';
 import { countChanges, planAsJson, printPlan, printSql, worstRisk } from '../plan-printer.js';
 import { stepProgress, withProgress } from '../plan-progress.js';
@@ -19,7 +20,7 @@ const PENDING_EXIT_CODE = 1;
 export async function run(context: CommandContext<Options>): Promise<number> {
   const { options, output } = context;
   const renames = parseRenames(options.rename);
-  const em = await context.entityManager();
+  const { em, database } = await openNamedManager(context);
   const plan = await withProgress(output, 'Checking the rows', () =>
     planSchema(em, { renames, complete: options.complete }),
   );
@@ -54,12 +55,9 @@ export async function run(context: CommandContext<Options>): Promise<number> {
     output.data({ applied: false, ...planAsJson(plan) });
     return REFUSED_EXIT_CODE;
   }
-  if (
-    !options.force &&
-    !(await context.confirm(
-      `Apply ${countChanges(plan)}${risk === 'destructive' ? ' and lose that data' : ''}?`,
-    ))
-  ) {
+  const loss = risk === 'destructive' ? ' and lose that data' : '';
+  const question = `Apply ${countChanges(plan)} to ${database}${loss}?`;
+  if (!options.force && !(await context.confirm(question))) {
     return finish(
       PENDING_EXIT_CODE,
       'Nothing was changed. Pass --force to apply the plan, or --dump-sql to see its SQL.',

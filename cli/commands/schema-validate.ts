@@ -13,36 +13,20 @@ const DRIFT = 2;
 
 export async function run(context: CommandContext<Options>): Promise<number> {
   const { options, output } = context;
-  const { mappingProblems, inSync, plan } = await validateSchema(
-    await context.entityManager(),
-    options,
-  );
-  const verdict = (
-    subject: string,
-    skipped: boolean | undefined,
-    isGood: boolean,
-    good: string,
-    bad: string,
-  ): void =>
-    output.line(
-      `${subject} ${skipped ? output.style('dim', 'skipped') : isGood ? output.style('green', good) : output.style('red', bad)}`,
-    );
+  const em = await context.entityManager();
+  const { mappingProblems, inSync, plan } = await validateSchema(em, options);
+  const skipped = output.style('dim', 'skipped');
+  const mapping =
+    mappingProblems.length === 0
+      ? output.style('green', 'correct')
+      : output.style('red', 'has problems');
+  const database = inSync
+    ? output.style('green', 'in sync with the entities')
+    : output.style('red', 'not in sync with the entities');
 
-  verdict(
-    'Mapping: ',
-    options.skipMapping,
-    mappingProblems.length === 0,
-    'correct',
-    'has problems',
-  );
+  output.line(`Mapping:  ${options.skipMapping ? skipped : mapping}`);
   for (const problem of mappingProblems) output.line(`  - ${problem}`);
-  verdict(
-    'Database:',
-    options.skipSync,
-    inSync,
-    'in sync with the entities',
-    'not in sync with the entities',
-  );
+  output.line(`Database: ${options.skipSync ? skipped : database}`);
   if (plan && plan.steps.length + plan.unmappedTables.length + plan.warnings.length > 0) {
     output.line();
     printPlan(output, plan);

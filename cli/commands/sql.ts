@@ -2,14 +2,13 @@ import { openConnection } from '../../src/orm/manager/open-connection.js';
 import { controlRefused } from '../../src/orm/transactions/errors.js';
 import { statementKind } from '../../src/orm/sql/statement-kind.js';
 import type { CommandContext } from '../command.js';
+import { nameDatabase } from '../name-database.js';
 
-export async function run({
-  args: [statement = ''],
-  container,
-  key,
-  output,
-}: CommandContext): Promise<void> {
+export async function run(context: CommandContext): Promise<void> {
+  const { container, key, output } = context;
+  const [statement = ''] = context.args;
   if (statementKind(statement) === 'control') throw controlRefused();
+  await nameDatabase(context);
   // Without the entities, so that it also works while they are broken.
   const dataSource = await openConnection(await container(), key, { entities: false });
   const runner = dataSource.createQueryRunner();
@@ -34,16 +33,15 @@ export async function run({
 }
 
 function show(value: unknown): string {
-  if (value === null) return 'NULL';
-  if (value instanceof Uint8Array) return `0x${Buffer.from(value).toString('hex')}`;
-  const text =
-    value instanceof Date
-      ? String(value.toJSON())
-      : typeof value === 'object'
-        ? JSON.stringify(value)
-        : String(value);
   // Stored text must not steer the terminal or break the table.
-  return text.replace(/\p{Cc}/gu, (character) =>
+  return textOf(value).replace(/\p{Cc}/gu, (character) =>
     character === '\n' ? '\\n' : `\\x${character.charCodeAt(0).toString(16).padStart(2, '0')}`,
   );
+}
+
+function textOf(value: unknown): string {
+  if (value === null) return 'NULL';
+  if (value instanceof Uint8Array) return `0x${Buffer.from(value).toString('hex')}`;
+  if (value instanceof Date) return String(value.toJSON());
+  return typeof value === 'object' ? JSON.stringify(value) : String(value);
 }

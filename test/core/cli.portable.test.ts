@@ -16,6 +16,7 @@ describe.each(PLATFORMS)('the database commands on %s', (platform) => {
     expect(await json('database:create')).toMatchObject({ created: true });
     await project.run('sql', 'CREATE TABLE kept (text varchar(9))');
     expect(await json('dbal:run-sql', "INSERT INTO kept VALUES ('😀'), (NULL)")).toEqual({
+      target: expect.objectContaining({ database: expect.any(String) }),
       affected: 2,
     });
     expect(await json('database:create')).toMatchObject({ created: false });

@@ -35,7 +35,7 @@ describe('the CLI', () => {
     expect(await project.run('seed')).toEqual({
       code: 0,
       stdout: 'Ran Users, Books.\n',
-      stderr: '',
+      stderr: expect.stringMatching(/^Database: .*\n$/),
     });
     await project.run('seed', 'Books');
     expect(

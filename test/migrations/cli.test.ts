@@ -23,6 +23,7 @@ test('migrate, the reports and their exit codes follow Doctrine', async () => {
   expect(await run('migrations:version', nameOf(2), '--add')).toMatchObject({ code: 0 });
   project.write({ 'entities/broken.mjs': "throw new Error('loaded');" });
   expect(JSON.parse((await run('migrate', '--json')).stdout)).toEqual({
+    target: { database: expect.stringMatching(/test.sqlite$/) },
     dryRun: false,
     migrations: [],
     warnings: [],
