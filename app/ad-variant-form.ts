@@ -10,7 +10,10 @@ import { AdVariant } from '../entities/ad-variant.js';
 const notNegative = (value: unknown): string | undefined =>
   Number(value) < 0 ? 'Enter 0 or more.' : undefined;
 
-/** Lengths, required fields, the enums' options and the tracking code's uniqueness all come from the entity. */
+/**
+ * Lengths, required fields, the enums' options and the tracking code's uniqueness all come from the
+ * entity.
+ */
 export const AdVariantForm = defineForm(AdVariant, {
   fields: {
     name: true,

@@ -67,7 +67,10 @@ const COLOURS = [
 ];
 const SIZES = ['XS', 'S', 'M', 'L', 'XL'];
 
-/** An invented outdoor shop: 5,000 products and 28 variants, in an order that satisfies the foreign keys. */
+/**
+ * An invented outdoor shop: 5,000 products and 28 variants, in an order that satisfies the foreign
+ * keys.
+ */
 export function sampleAds(): SampleTable[] {
   const groups = [...ACTIVE_GROUPS, ...ARCHIVED_GROUPS].map((name) => ({
     name,
@@ -115,15 +118,15 @@ export function sampleAds(): SampleTable[] {
 }
 
 function costOf(id: number): Pick<AdVariant, 'costType' | 'unitCost'> {
-  const [costType, base] = (
-    [
-      ['CPC', 0.35],
-      ['CPM', 4.2],
-      ['CPC', 0.6],
-      ['CPA', 11],
-    ] as const
-  )[(id * 3) % 4]!;
+  const [costType, base] = rateOf(id);
   return { costType, unitCost: (base * (1 + (id % 7) / 10)).toFixed(2) };
+}
+
+function rateOf(id: number): [costType: AdVariant['costType'], base: number] {
+  if (id % 4 === 0) return ['CPC', 0.35];
+  if (id % 4 === 1) return ['CPA', 11];
+  if (id % 4 === 2) return ['CPC', 0.6];
+  return ['CPM', 4.2];
 }
 
 function numbered<Row extends object>(rows: Row[]): (Row & { id: number })[] {

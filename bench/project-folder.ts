@@ -3,7 +3,10 @@ import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { CHECKOUT } from './support.js';
 
-/** Lends a temporary ES module project with these files, in which TypeORM and this checkout are installed. */
+/**
+ * Lends a temporary ES module project with these files, in which TypeORM and this checkout are
+ * installed.
+ */
 export async function withProjectFolder<T>(
   files: Record<string, string>,
   work: (root: string) => T | Promise<T>,

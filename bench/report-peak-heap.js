@@ -1,5 +1,6 @@
-// Preloaded into a command: at exit it prints the most heap in use, which is reached just before a collection or at the end.
-// The system's own peak would not do, since Linux hands it down from the parent process.
+// Preloaded into a command: at exit it prints the most heap in use, which is reached just before a
+// collection or at the end. The system's own peak would not do, since Linux hands it down from the
+// parent process.
 import { writeSync } from 'node:fs';
 import { GCProfiler } from 'node:v8';
 

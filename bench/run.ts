@@ -28,13 +28,9 @@ if (process.env.BENCH_SERVER) {
       console.log(`\n== ${area}`);
       // A process for each area, so that none inherits another's heap or optimised code.
       const args = [CLI, 'run', import.meta.filename, '--', area, ...(quick ? ['--quick'] : [])];
-      const [code] = await once(
-        spawn(process.execPath, args, {
-          stdio: 'inherit',
-          env: { ...process.env, BENCH_SERVER: server.url },
-        }),
-        'exit',
-      );
+      const env = { ...process.env, BENCH_SERVER: server.url };
+      const child = spawn(process.execPath, args, { stdio: 'inherit', env });
+      const [code] = await once(child, 'exit');
       if (code !== 0) process.exitCode = 1;
     }
   } finally {

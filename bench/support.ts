@@ -1,5 +1,8 @@
+import type { ChildProcess } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
+import { once } from 'node:events';
 import { fileURLToPath } from 'node:url';
+import { captured, found } from '../test/support/found.js';
 import { onDatabase, queryMysql } from '../test/support/servers/query.js';
 
 export interface BenchOptions {
@@ -13,7 +16,13 @@ export const CHECKOUT = fileURLToPath(new URL('..', import.meta.url));
 export const CLI = fileURLToPath(new URL('../dist/cli/main.js', import.meta.url));
 
 export function median(values: number[]): number {
-  return values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)]!;
+  const sorted = values.toSorted((a, b) => a - b);
+  return found(sorted[Math.floor(sorted.length / 2)], 'measurement');
+}
+
+/** Each round's value over the baseline's of the same round. */
+export function ratiosOf(values: number[], baseline: number[]): number[] {
+  return values.map((value, round) => value / found(baseline[round], `round ${round}`));
 }
 
 export function rounded(value: number, digits = 2): number {
@@ -22,7 +31,20 @@ export function rounded(value: number, digits = 2): number {
 
 /** How many statements the server has run, for all its clients. Reading it adds one. */
 export async function statementCount(url: string): Promise<number> {
-  return Number((await queryMysql(url, "SHOW GLOBAL STATUS LIKE 'Questions'"))[0].Value);
+  const [counter] = await queryMysql(url, "SHOW GLOBAL STATUS LIKE 'Questions'");
+  return Number(counter.Value);
+}
+
+/** The table of the reference application's simplest route, with its one row. */
+export async function createFoo(url: string): Promise<void> {
+  await queryMysql(url, 'CREATE TABLE foo (id INT PRIMARY KEY, name VARCHAR(32) NOT NULL)');
+  await queryMysql(url, "INSERT INTO foo VALUES (1, 'Testing')");
+}
+
+/** The address that a server process prints once it listens. */
+export async function printedUrl(child: ChildProcess): Promise<string> {
+  const [line] = await once(found(child.stdout, 'piped output'), 'data');
+  return captured(/(http:\S+)/, String(line));
 }
 
 /** Lends a new, empty database by its URL. */

@@ -1,4 +1,5 @@
-// Lets `npm start` and `npm test` work on a fresh clone. It runs before anything is installed, so it is plain JavaScript.
+// Lets `npm start` and `npm test` work on a fresh clone. It runs before anything is installed, so
+// it is plain JavaScript.
 import { spawnSync } from 'node:child_process';
 import { existsSync, lstatSync, readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
@@ -24,7 +25,10 @@ function sqliteWorks() {
   );
 }
 
-/** npm also prepares the package to pack it, or to install it in another project from a folder or a clone in its cache. */
+/**
+ * npm also prepares the package to pack it, or to install it in another project from a folder or a
+ * clone in its cache.
+ */
 function isOnlyPackaging() {
   const {
     npm_lifecycle_event: script,
@@ -61,7 +65,8 @@ function npm(args, { cwd = root, env = {} } = {}) {
 // `npm ci` would empty a linked folder, which belongs to another checkout.
 if (!lstatSync(modules, { throwIfNoEntry: false })?.isSymbolicLink()) {
   if (missingPackages().length > 0) npm(['ci', '--include=dev', '--ignore-scripts']);
-  // `allowScripts` keeps npm from running this script, which would hold up everyone who installs from a git URL.
+  // `allowScripts` keeps npm from running this script, which would hold up everyone who installs
+  // from a git URL.
   if (!isOnlyPackaging() && !sqliteWorks()) {
     // Where no prebuilt binary can be had, these settings shorten the compilation.
     npm(['run', 'install'], {

@@ -2,7 +2,10 @@ import type { EntityManager } from 'typeorm';
 import type { AppContext, RequestHandler } from 'typeorm-bundle/http';
 import { AdVariant } from '../../entities/ad-variant.js';
 
-/** Asks on GET and deletes on POST. The database removes the variant's placements and tag links with it. */
+/**
+ * Asks on GET and deletes on POST. The database removes the variant's placements and tag links with
+ * it.
+ */
 export class DeleteAdVariant implements RequestHandler {
   constructor(private readonly em: EntityManager) {}
 

@@ -4,7 +4,10 @@ import { sampleAds, type SampleTable } from '../sample-ads.js';
 
 const ROWS_PER_INSERT = 500;
 
-/** Fills empty tables only, so a restart neither repeats the samples nor undoes what a user changed or deleted. */
+/**
+ * Fills empty tables only, so a restart neither repeats the samples nor undoes what a user changed
+ * or deleted.
+ */
 export default class SampleSeeder {
   async run({ manager }: DataSource): Promise<void> {
     await fillIfEmpty(manager, [{ target: Foo, rows: [{ id: 1, name: 'Testing' }] }]);

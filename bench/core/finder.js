@@ -1,4 +1,5 @@
-// One contender in a process of its own: ambient transactions slow every promise in theirs, and must not slow the rival's.
+// One contender in a process of its own: ambient transactions slow every promise in theirs, and
+// must not slow the rival's.
 import assert from 'node:assert/strict';
 import { DataSource, EntitySchema } from 'typeorm';
 

@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
 import { fork, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { queryMysql } from '../../test/support/servers/index.js';
 import {
   CLI,
+  createFoo,
   median,
   rounded,
   statementCount,
@@ -21,11 +21,12 @@ async function compare(
 ) {
   const pairs: [number, number][] = [];
   for (let round = 0; round < rounds; round++) {
-    pairs.push(
-      round % 2
-        ? [await baseline(), await ours()]
-        : ([await ours(), await baseline()].reverse() as [number, number]),
-    );
+    // The order alternates, so that neither always runs on a warmer machine.
+    if (round % 2) pairs.push([await baseline(), await ours()]);
+    else {
+      const ourTime = await ours();
+      pairs.push([await baseline(), ourTime]);
+    }
   }
   return {
     baseline: Math.round(median(pairs.map(([first]) => first))),
@@ -43,7 +44,11 @@ async function startFinder(contender: string, url: string) {
       exited.then(() => Promise.reject(new Error(`The ${contender} finder stopped.`))),
     ]);
   await reply();
-  const find = async (count = BATCH): Promise<number> => (child.send(count), (await reply())[0]);
+  const find = async (count = BATCH): Promise<number> => {
+    child.send(count);
+    const [microseconds] = await reply();
+    return microseconds;
+  };
   await find(10 * BATCH);
   const before = await statementCount(url);
   await find();
@@ -55,10 +60,7 @@ async function startFinder(contender: string, url: string) {
 }
 
 async function findOneBy(url: string, rounds: number) {
-  await queryMysql(
-    url,
-    "CREATE TABLE foo (id INT PRIMARY KEY, name VARCHAR(32) NOT NULL); INSERT INTO foo VALUES (1, 'Testing')",
-  );
+  await createFoo(url);
   const [bare, bundle] = [await startFinder('bare', url), await startFinder('bundle', url)];
   try {
     return {

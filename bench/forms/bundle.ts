@@ -5,7 +5,8 @@ import {
   type ChoiceOptions,
   type FormDefinition,
 } from 'typeorm-bundle/forms';
-import { AdVariant, openBundle, type Body, type Choice, type Stack } from './workload.js';
+import { formToken, found } from '../../test/support/found.js';
+import { AdVariant, openBundle, type Choice, type Stack } from './workload.js';
 
 export function adVariantForm(options: ChoiceOptions<Choice> = {}): FormDefinition<AdVariant> {
   const select = objectSelect<Choice>(options);
@@ -24,21 +25,22 @@ export function adVariantForm(options: ChoiceOptions<Choice> = {}): FormDefiniti
   });
 }
 
-/** Posts as a browser does, with the token of the state it saw. Rendering to learn a token is done once for each state. */
+/**
+ * Posts as a browser does, with the token of the state it saw. Rendering to learn a token is done
+ * once for each state.
+ */
 export async function bundle(url: string, definition = adVariantForm()): Promise<Stack> {
   const { em, close } = await openBundle(url);
   const tokens = new Map<string, string>();
-  const get = async (id: number) => (await definition.load(em, id))!.render();
+  const load = async (id: number) => found(await definition.load(em, id), `variant ${id}`);
+  const get = async (id: number) => (await load(id)).render();
   return {
     get,
-    async post(id, body: Partial<Body>) {
-      const step = `${id} ${body.tags![0]}`;
-      if (!tokens.has(step))
-        tokens.set(step, /name="_form" value="([^"]+)"/.exec(await get(id))![1]!);
-      const result = await (await definition.load(em, id))!.submit({
-        ...body,
-        _form: tokens.get(step),
-      });
+    async post(id, body) {
+      const step = `${id} ${body.tags[0]}`;
+      if (!tokens.has(step)) tokens.set(step, formToken(await get(id)));
+      const form = await load(id);
+      const result = await form.submit({ ...body, _form: tokens.get(step) });
       if (!result.ok) assert.fail(JSON.stringify(result.messages));
     },
     close,

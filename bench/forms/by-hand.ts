@@ -1,4 +1,5 @@
-// The validation and markup that the hand-written contenders share. They do less than a form library: no stale check, no messages.
+// The validation and markup that the hand-written contenders share. They do less than a form
+// library: no stale check, no messages.
 import type { Body } from './workload.js';
 
 export interface Option {
@@ -6,9 +7,10 @@ export interface Option {
   name: string;
 }
 
-const ENTITIES: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&quot;' };
-const escape = (value: unknown) =>
-  String(value ?? '').replace(/[&<>"]/g, (character) => ENTITIES[character]!);
+const ENTITIES = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&quot;' };
+const entityOf = (character: string) => ENTITIES[character as keyof typeof ENTITIES];
+const escape = (value: unknown) => String(value ?? '').replace(/[&<>"]/g, entityOf);
+const labelOf = (name: string) => `<label for="${name}">${name}</label>`;
 
 export const SCALARS = [
   'name',
@@ -26,11 +28,14 @@ export function renderByHand(
   selects: [name: string, options: Option[], chosen: number[]][],
 ): string {
   let html = '<form method="post">';
-  for (const name of SCALARS)
-    html += `<label for="${name}">${name}</label><input id="${name}" name="${name}" value="${escape(Reflect.get(row, name))}">`;
+  for (const name of SCALARS) {
+    const value = escape(Reflect.get(row, name));
+    html += `${labelOf(name)}<input id="${name}" name="${name}" value="${value}">`;
+  }
   for (const [name, options, ids] of selects) {
     const chosen = new Set(ids);
-    html += `<label for="${name}">${name}</label><select id="${name}" name="${name}"${name === 'tags' ? ' multiple' : ''}>`;
+    const multiple = name === 'tags' ? ' multiple' : '';
+    html += `${labelOf(name)}<select id="${name}" name="${name}"${multiple}>`;
     for (const { id, name: label } of options)
       html += `<option value="${id}"${chosen.has(id) ? ' selected' : ''}>${escape(label)}</option>`;
     html += '</select>';

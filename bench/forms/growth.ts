@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { EntitySchema } from 'typeorm';
 import { collection, defineForm, objectSelect, type FormDefinition } from 'typeorm-bundle/forms';
+import { formToken, found } from '../../test/support/found.js';
 import { queryMysql } from '../../test/support/servers/index.js';
 import { rounded, withDatabase } from '../support.js';
 import { adVariantForm } from './bundle.js';
@@ -18,13 +19,12 @@ function roundTrip(
   definition: FormDefinition<object>,
   body: (call: number) => object,
 ): Work {
+  const load = async () => found(await definition.load(em, 1), 'row 1');
   const run = async (call: number) => {
-    const html = await (await definition.load(em, 1))!.render();
-    const form = (await definition.load(em, 1))!;
-    assert.ok(
-      (await form.submit({ ...body(call), _form: /name="_form" value="([^"]+)"/.exec(html)![1] }))
-        .ok,
-    );
+    const html = await (await load()).render();
+    const form = await load();
+    const result = await form.submit({ ...body(call), _form: formToken(html) });
+    assert.ok(result.ok);
     return [html, form];
   };
   return { run, close };
@@ -73,7 +73,9 @@ async function withRows(url: string, count: number): Promise<Work> {
   await opened.em.dataSource.synchronize();
   await queryMysql(
     url,
-    `INSERT INTO purchase VALUES (1); INSERT INTO item SELECT n, n FROM ${numbers(count)}; INSERT INTO line (id, quantity, purchaseId, itemId) SELECT id, -1, 1, id FROM item`,
+    `INSERT INTO purchase VALUES (1);
+     INSERT INTO item SELECT n, n FROM ${numbers(count)};
+     INSERT INTO line (id, quantity, purchaseId, itemId) SELECT id, -1, 1, id FROM item`,
   );
   const definition = defineForm(Order, {
     fields: {
@@ -122,9 +124,9 @@ export async function growth(server: string, rounds: number, collect: () => void
           const timings = await race(server, rounds, { small: small.run, large: large.run });
           const [less, more] = [await memoryOf(small, collect), await memoryOf(large, collect)];
           const times = {
-            ms: timings.small!.milliseconds,
-            'ms at 10x': timings.large!.milliseconds,
-            'time ratio': timings.large!.ratio,
+            ms: timings.small.milliseconds,
+            'ms at 10x': timings.large.milliseconds,
+            'time ratio': timings.large.ratio,
           };
           table[`${size} ${name}`] = {
             ...times,

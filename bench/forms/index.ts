@@ -15,7 +15,10 @@ import { print, race } from './race.js';
 import { rawMysql2 } from './raw-mysql2.js';
 import { AdVariant, seed, SELECTS, stateOf, type Body, type Stack } from './workload.js';
 
-/** MikroORM is installed beside its contender on first use, so that the project itself does not depend on it. */
+/**
+ * MikroORM is installed beside its contender on first use, so that the project itself does not
+ * depend on it.
+ */
 async function mikroOrm(url: string): Promise<Stack> {
   const folder = new URL('mikro-orm/', import.meta.url);
   if (!existsSync(new URL('node_modules', folder)))
@@ -26,11 +29,17 @@ async function mikroOrm(url: string): Promise<Stack> {
   return (await import(new URL('stack.js', folder).href)).mikroOrm(url, SELECTS, byHand);
 }
 
-/** Wraps a way of posting so that each call moves the variant to the other state, and gives the check that it did. */
+/**
+ * Wraps a way of posting so that each call moves the variant to the other state, and gives the
+ * check that it did.
+ */
 function alternating(url: string, id: number, links: number, post: (body: Body) => Promise<void>) {
-  const bodies = [stateOf(0, links), stateOf(1, links)];
-  let last = bodies[0]!;
-  const run = () => post((last = bodies[last === bodies[0] ? 1 : 0]!));
+  const [even, odd] = [stateOf(0, links), stateOf(1, links)];
+  let last = even;
+  const run = () => {
+    last = last === even ? odd : even;
+    return post(last);
+  };
   const check = async (columns = true) => {
     for (let turn = 0; turn < 2; turn++) {
       await run();
@@ -63,6 +72,9 @@ const mapValues = <A, B>(record: Record<string, A>, convert: (value: A, index: n
     Object.entries(record).map(([name, value], index) => [name, convert(value, index)]),
   );
 
+const runsOf = (posts: Record<string, { run(): Promise<void> }>) =>
+  mapValues(posts, ({ run }) => run);
+
 async function theForm(url: string, rounds: number): Promise<void> {
   await seed(url, { choices: 1000, links: 50, variants: 4 });
   const stacks = {
@@ -92,14 +104,8 @@ async function theForm(url: string, rounds: number): Promise<void> {
     const posts = mapValues(stacks, (stack, index) =>
       alternating(url, index + 1, 50, (body) => stack.post(index + 1, body)),
     );
-    print(
-      'Validate and save (target: 1.5; faster than both ORMs)',
-      await race(
-        url,
-        3 * rounds,
-        mapValues(posts, ({ run }) => run),
-      ),
-    );
+    const saves = await race(url, 3 * rounds, runsOf(posts));
+    print('Validate and save (target: 1.5; faster than both ORMs)', saves);
     for (const { check } of Object.values(posts)) await check();
   } finally {
     await Promise.all(Object.values(all).map((stack) => stack.close()));
@@ -121,45 +127,37 @@ async function fewOfManyLinks(url: string, rounds: number): Promise<void> {
     ),
   };
   try {
-    print(
-      'Change 5 of 1,000 links (target: TypeORM takes 5 times as long)',
-      await race(
-        url,
-        rounds,
-        mapValues(posts, ({ run }) => run),
-      ),
-    );
+    const timings = await race(url, rounds, runsOf(posts));
+    print('Change 5 of 1,000 links (target: TypeORM takes 5 times as long)', timings);
     for (const { check } of Object.values(posts)) await check(false);
   } finally {
     await Promise.all([ours.close(), stock.close()]);
   }
 }
 
-async function searchMode(urls: [string, string], most: number, rounds: number): Promise<void> {
+async function searchMode(
+  [small, large]: [string, string],
+  most: number,
+  rounds: number,
+): Promise<void> {
   const definition = adVariantForm({ search: true, where: { status: 'ACTIVE' } });
   const contenders: Record<string, ReturnType<typeof alternating> & Stack> = {};
   try {
-    for (const [index, adGroups] of [1000, most].entries()) {
-      await seed(urls[index]!, { choices: 1000, adGroups, links: 50, variants: 1 });
-      const stack = await bundle(urls[index]!, definition);
-      contenders[`${adGroups.toLocaleString('en')} choices`] = {
-        ...stack,
-        ...alternating(
-          urls[index]!,
-          1,
-          50,
-          async (body) => (await stack.get(1), stack.post(1, body)),
-        ),
+    for (const [url, adGroups] of [
+      [small, 1000],
+      [large, most],
+    ] as const) {
+      await seed(url, { choices: 1000, adGroups, links: 50, variants: 1 });
+      const stack = await bundle(url, definition);
+      const renderAndSave = async (body: Body) => {
+        await stack.get(1);
+        await stack.post(1, body);
       };
+      const name = `${adGroups.toLocaleString('en')} choices`;
+      contenders[name] = { ...stack, ...alternating(url, 1, 50, renderAndSave) };
     }
-    print(
-      'Render and save in search mode (target: 1.5)',
-      await race(
-        urls[0],
-        rounds,
-        mapValues(contenders, ({ run }) => run),
-      ),
-    );
+    const timings = await race(small, rounds, runsOf(contenders));
+    print('Render and save in search mode (target: 1.5)', timings);
     for (const { check } of Object.values(contenders)) await check();
   } finally {
     await Promise.all(Object.values(contenders).map((stack) => stack.close()));

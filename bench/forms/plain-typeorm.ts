@@ -1,4 +1,5 @@
-import { DataSource, In } from 'typeorm';
+import { DataSource, In, type EntityManager, type FindOptionsRelations } from 'typeorm';
+import { found } from '../../test/support/found.js';
 import { check, renderByHand, validateByHand } from './by-hand.js';
 import { AdVariant, ENTITIES, SELECTS, type Choice, type Stack } from './workload.js';
 
@@ -13,17 +14,22 @@ const connect = (url: string) =>
     dateStrings: ['DATE'],
   }).initialize();
 
+/** Not `findOne`, which sends a second statement when there are relations. */
+async function loadVariant(
+  em: EntityManager,
+  id: number,
+  relations: FindOptionsRelations<AdVariant>,
+): Promise<AdVariant> {
+  const [variant] = await em.find(AdVariant, { where: { id }, relations });
+  return found(variant, `variant ${id}`);
+}
+
 /** `find` and `save` on a bare DataSource, selecting only the id and name of choices. */
 export async function plainTypeorm(url: string): Promise<Stack> {
   const source = await connect(url);
   const em = source.manager;
-  const load = async (id: number) =>
-    (
-      await em.find(AdVariant, {
-        where: { id },
-        relations: { adGroup: true, campaign: true, template: true, tags: true },
-      })
-    )[0]!;
+  const relations = { adGroup: true, campaign: true, template: true, tags: true };
+  const load = (id: number) => loadVariant(em, id, relations);
   const options = (table: string) =>
     em.find<Choice>(table, { select: { id: true, name: true }, order: { id: 'ASC' } });
 
@@ -55,12 +61,10 @@ export async function plainTypeorm(url: string): Promise<Stack> {
 /** Loading a variant and replacing its tags, as two steps. */
 export async function typeormLinks(url: string) {
   const source = await connect(url);
-  const load = async (id: number) =>
-    (await source.manager.find(AdVariant, { where: { id }, relations: { tags: true } }))[0]!;
-  const save = async (variant: AdVariant, tags: string[]) =>
-    void (await source.manager.save(
-      AdVariant,
-      Object.assign(variant, { tags: tags.map((tag) => ({ id: Number(tag) })) }),
-    ));
+  const load = (id: number) => loadVariant(source.manager, id, { tags: true });
+  const save = async (variant: AdVariant, tags: string[]) => {
+    variant.tags = tags.map((tag) => ({ id: Number(tag) }) as Choice);
+    await source.manager.save(AdVariant, variant);
+  };
   return { load, save, close: () => source.destroy() };
 }

@@ -1,4 +1,7 @@
-import { median, rounded, statementCount } from '../support.js';
+import { found } from '../../test/support/found.js';
+import { median, ratiosOf, rounded, statementCount } from '../support.js';
+
+type Contender = (call: number) => Promise<unknown>;
 
 export interface Timing {
   milliseconds: number;
@@ -7,13 +10,16 @@ export interface Timing {
   ratio: number;
 }
 
-/** Runs the contenders in turn, starting each round with the next one. Each gets the number of its own call. */
-export async function race(
+/**
+ * Runs the contenders in turn, starting each round with the next one. Each gets the number of its
+ * own call.
+ */
+export async function race<Name extends string>(
   url: string,
   rounds: number,
-  contenders: Record<string, (call: number) => Promise<unknown>>,
-): Promise<Record<string, Timing>> {
-  const runners = Object.entries(contenders).map(([name, run]) => ({
+  contenders: Record<Name, Contender>,
+): Promise<Record<Name, Timing>> {
+  const runners = Object.entries<Contender>(contenders).map(([name, run]) => ({
     name,
     run,
     calls: 0,
@@ -22,8 +28,8 @@ export async function race(
   }));
   const warmUp = Math.max(2, rounds);
   for (let round = 0; round < warmUp + rounds; round++) {
-    for (let place = 0; place < runners.length; place++) {
-      const runner = runners[(round + place) % runners.length]!;
+    const first = round % runners.length;
+    for (const runner of [...runners.slice(first), ...runners.slice(0, first)]) {
       const start = performance.now();
       await runner.run(runner.calls++);
       if (round >= warmUp) runner.times.push(performance.now() - start);
@@ -38,14 +44,12 @@ export async function race(
       if (count > 0) runner.statements = Math.min(runner.statements, count);
     }
   }
-  const ratioOf = (times: number[]) =>
-    rounded(median(times.map((time, round) => time / runners[0]!.times[round]!)));
-  return Object.fromEntries(
-    runners.map(({ name, times, statements }) => [
-      name,
-      { milliseconds: rounded(median(times)), statements, ratio: ratioOf(times) },
-    ]),
-  );
+  const baseline = found(runners[0], 'contender').times;
+  const timings = runners.map(({ name, times, statements }) => {
+    const ratio = rounded(median(ratiosOf(times, baseline)));
+    return [name, { milliseconds: rounded(median(times)), statements, ratio }];
+  });
+  return Object.fromEntries(timings);
 }
 
 export function print(title: string, timings: Record<string, object>): void {

@@ -1,4 +1,5 @@
 import mysql from 'mysql2/promise';
+import { found } from '../../test/support/found.js';
 import { check, renderByHand, validateByHand, type Option } from './by-hand.js';
 import { SELECTS, type Stack } from './workload.js';
 
@@ -10,21 +11,23 @@ export async function rawMysql2(url: string): Promise<Stack> {
   });
   const query = async <Row>(sql: string, parameters?: unknown[]) =>
     (await connection.query(sql, parameters))[0] as Row[];
-  const linksOf = async (id: number) =>
-    (await query<{ tagId: number }>('SELECT tagId FROM variant_tag WHERE variantId = ?', [id])).map(
-      ({ tagId }) => tagId,
-    );
+  const linksOf = async (id: number) => {
+    const sql = 'SELECT tagId FROM variant_tag WHERE variantId = ?';
+    const links = await query<{ tagId: number }>(sql, [id]);
+    return links.map(({ tagId }) => tagId);
+  };
   const options = (table: string) => query<Option>(`SELECT id, name FROM ${table} ORDER BY id`);
 
   return {
     async get(id) {
-      const [row] = await query<Record<string, number>>('SELECT * FROM ad_variant WHERE id = ?', [
+      const rows = await query<Record<string, number>>('SELECT * FROM ad_variant WHERE id = ?', [
         id,
       ]);
+      const row = found(rows[0], `variant ${id}`);
       const selects: Parameters<typeof renderByHand>[1] = [];
       for (const [name, table] of Object.entries(SELECTS))
-        selects.push([name, await options(table), [row![`${name}Id`]!]]);
-      return renderByHand(row!, [...selects, ['tags', await options('tag'), await linksOf(id)]]);
+        selects.push([name, await options(table), [found(row[`${name}Id`], name)]]);
+      return renderByHand(row, [...selects, ['tags', await options('tag'), await linksOf(id)]]);
     },
     async post(id, body) {
       const { scalars, ids, tags } = validateByHand(body);
@@ -34,13 +37,13 @@ export async function rawMysql2(url: string): Promise<Stack> {
         ...Object.values(SELECTS).map((table) => `(SELECT COUNT(*) FROM ${table} WHERE id = ?)`),
         '(SELECT COUNT(*) FROM tag WHERE id IN (?))',
       ];
-      const [found] = await query<{ total: number }>(`SELECT ${counts.join(' + ')} AS total`, [
+      const [sum] = await query<{ total: number }>(`SELECT ${counts.join(' + ')} AS total`, [
         ids.adGroup,
         ids.campaign,
         ids.template,
         tags,
       ]);
-      check(found!.total === 3 + tags.length);
+      check(sum?.total === 3 + tags.length);
 
       const added = tags.filter((tag) => !held.delete(tag));
       await query('START TRANSACTION');

@@ -105,10 +105,12 @@ export async function openBundle(
 
 /** SQL that gives the numbers from 1 to `count` as `n`. */
 export function numbers(count: number): string {
-  const digit = `(${Array.from({ length: 10 }, (_, value) => `SELECT ${value} AS d`).join(' UNION ALL ')})`;
+  const digits = Array.from({ length: 10 }, (_, value) => `SELECT ${value} AS d`);
+  const digit = `(${digits.join(' UNION ALL ')})`;
   const places = Array.from({ length: String(count - 1).length }, (_, place) => place);
   const sum = places.map((place) => `p${place}.d * ${10 ** place}`).join(' + ');
-  return `(SELECT 1 + ${sum} AS n FROM ${places.map((place) => `${digit} p${place}`).join(', ')} WHERE ${sum} < ${count}) numbers`;
+  const tables = places.map((place) => `${digit} p${place}`).join(', ');
+  return `(SELECT 1 + ${sum} AS n FROM ${tables} WHERE ${sum} < ${count}) numbers`;
 }
 
 export interface Size {
@@ -130,13 +132,18 @@ export async function seed(
     const count = table === 'ad_group' ? adGroups : choices;
     await queryMysql(
       url,
-      `INSERT INTO ${table} SELECT n, CONCAT('Choice ', n, ' of ${table}'), CONCAT('C', n), 'ACTIVE', '2020-01-01' FROM ${numbers(count)} ORDER BY n`,
+      `INSERT INTO ${table}
+         SELECT n, CONCAT('Choice ', n, ' of ${table}'), CONCAT('C', n), 'ACTIVE', '2020-01-01'
+         FROM ${numbers(count)} ORDER BY n`,
     );
   }
   await queryMysql(
     url,
-    `INSERT INTO ad_variant (id, name, headline, url, notes, unitCost, weight, active, startsOn, adGroupId, campaignId, templateId)
-       SELECT n, 'Variant 0', 'Big & small', 'https://example.com/', 'Notes', 10.5, 3, 1, '2020-02-03', 1, 2, 3 FROM ${numbers(variants)};
+    `INSERT INTO ad_variant (id, name, headline, url, notes, unitCost, weight, active, startsOn,
+                             adGroupId, campaignId, templateId)
+       SELECT n, 'Variant 0', 'Big & small', 'https://example.com/', 'Notes', 10.5, 3, 1,
+              '2020-02-03', 1, 2, 3
+       FROM ${numbers(variants)};
      INSERT INTO variant_tag (variantId, tagId) SELECT id, n FROM ad_variant, ${numbers(links)};
      ANALYZE TABLE ad_variant, variant_tag, ${CHOICE_TABLES.join(', ')}`,
   );
@@ -166,7 +173,9 @@ export function stateOf(state: number, links: number) {
 
 export type Body = ReturnType<typeof stateOf>;
 
-/** One way of serving the form. `post` gets the body as an object, as a framework's parser gives it. */
+/**
+ * One way of serving the form. `post` gets the body as an object, as a framework's parser gives it.
+ */
 export interface Stack {
   get(id: number): Promise<string>;
   post(id: number, body: Body): Promise<void>;

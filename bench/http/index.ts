@@ -1,10 +1,13 @@
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
-import { queryMysql } from '../../test/support/servers/index.js';
+import { found } from '../../test/support/found.js';
 import {
   CHECKOUT,
   CLI,
+  createFoo,
   median,
+  printedUrl,
+  ratiosOf,
   rounded,
   statementCount,
   withDatabase,
@@ -15,8 +18,11 @@ import { applyLoad } from './load.js';
 const CONNECTIONS = 32;
 const BASELINE = 'Hono + TypeORM';
 
-/** The bundle's contender is the reference application as it stands, with all of its routes and middleware. */
-const CONTENDERS: Record<string, { file: string; env?: object }> = {
+/**
+ * The bundle's contender is the reference application as it stands, with all of its routes and
+ * middleware.
+ */
+const CONTENDERS: Record<string, Contender> = {
   [BASELINE]: { file: 'bench/http/hono-server.ts' },
   'typeorm-bundle': { file: 'app/server.js' },
   'NestJS (Express) + TypeORM': { file: 'bench/http/nest-server.ts' },
@@ -26,11 +32,11 @@ const CONTENDERS: Record<string, { file: string; env?: object }> = {
   },
 };
 
+type Contender = { file: string; env?: object };
 type Server = Awaited<ReturnType<typeof startServer>>;
 type Sample = Awaited<ReturnType<typeof measure>>;
 
-async function startServer(name: string, databaseUrl: string) {
-  const { file, env } = CONTENDERS[name]!;
+async function startServer(name: string, { file, env }: Contender, databaseUrl: string) {
   const child = fork(CLI, ['run', file], {
     cwd: CHECKOUT,
     execArgv: ['--import', new URL('report-cpu.js', import.meta.url).href],
@@ -45,13 +51,13 @@ async function startServer(name: string, databaseUrl: string) {
     stdio: ['ignore', 'pipe', 'inherit', 'ipc'],
   });
   const exited = once(child, 'exit');
-  const [line] = await Promise.race([
-    once(child.stdout!, 'data'),
+  const origin = await Promise.race([
+    printedUrl(child),
     exited.then(() => Promise.reject(new Error(`${name} did not start.`))),
   ]);
   return {
     name,
-    url: new URL('/foo/1', /http:\S+/.exec(String(line))![0]),
+    url: new URL('/foo/1', origin),
     async cpuMicroseconds(): Promise<number> {
       child.send('cpu');
       const [{ user, system }] = await once(child, 'message');
@@ -80,9 +86,10 @@ async function measure(server: Server, databaseUrl: string, milliseconds: number
 }
 
 function summary(samples: Sample[], baseline: Sample[]) {
-  const ratios = samples.map((sample, round) => sample.perSecond / baseline[round]!.perSecond);
+  const speedsOf = (list: Sample[]) => list.map(({ perSecond }) => perSecond);
+  const ratios = ratiosOf(speedsOf(samples), speedsOf(baseline));
   return {
-    'requests/s': Math.round(median(samples.map(({ perSecond }) => perSecond))),
+    'requests/s': Math.round(median(speedsOf(samples))),
     ratio: rounded(median(ratios)),
     'range of ratios': `${Math.min(...ratios).toFixed(2)} to ${Math.max(...ratios).toFixed(2)}`,
     'server CPU µs/request': Math.round(median(samples.map(({ cpu }) => cpu))),
@@ -95,26 +102,29 @@ async function compare(databaseUrl: string, quick?: boolean): Promise<void> {
   const [rounds, warmUp] = quick ? [3, 2000] : [15, 6000];
   const servers: Server[] = [];
   try {
-    await queryMysql(
-      databaseUrl,
-      "CREATE TABLE foo (id INT PRIMARY KEY, name VARCHAR(32) NOT NULL); INSERT INTO foo VALUES (1, 'Testing')",
-    );
-    for (const name of Object.keys(CONTENDERS)) servers.push(await startServer(name, databaseUrl));
+    await createFoo(databaseUrl);
+    for (const [name, contender] of Object.entries(CONTENDERS))
+      servers.push(await startServer(name, contender, databaseUrl));
     for (const server of servers) await measure(server, databaseUrl, warmUp);
 
-    const samples = new Map(servers.map(({ name }) => [name, [] as Sample[]]));
+    const runs = servers.map((server) => ({ server, samples: [] as Sample[] }));
     for (let round = 0; round < rounds; round++) {
-      for (const server of round % 2 ? servers : servers.toReversed())
-        samples.get(server.name)!.push(await measure(server, databaseUrl, 1000));
+      for (const { server, samples } of round % 2 ? runs : runs.toReversed())
+        samples.push(await measure(server, databaseUrl, 1000));
     }
+    const baseline = found(
+      runs.find(({ server }) => server.name === BASELINE),
+      BASELINE,
+    );
+    const rows = runs.map(({ server, samples }) => [
+      server.name,
+      summary(samples, baseline.samples),
+    ]);
     console.log(
-      `GET /foo/1 on ${CONNECTIONS} connections, median of ${rounds} rounds (target: 0.9x ${BASELINE}, and ahead of NestJS)`,
+      `GET /foo/1 on ${CONNECTIONS} connections, median of ${rounds} rounds ` +
+        `(target: 0.9x ${BASELINE}, and ahead of NestJS)`,
     );
-    console.table(
-      Object.fromEntries(
-        [...samples].map(([name, own]) => [name, summary(own, samples.get(BASELINE)!)]),
-      ),
-    );
+    console.table(Object.fromEntries(rows));
   } finally {
     await Promise.all(servers.map((server) => server.stop()));
   }

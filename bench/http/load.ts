@@ -7,7 +7,10 @@ export interface Load {
   expected: string;
 }
 
-/** GETs `url` back to back on each connection, and counts the answers. Bare sockets leave the processor to the server. */
+/**
+ * GETs `url` back to back on each connection, and counts the answers. Bare sockets leave the
+ * processor to the server.
+ */
 export async function applyLoad(url: URL, load: Load): Promise<number> {
   const deadline = performance.now() + load.milliseconds;
   const counts = await Promise.all(

@@ -65,7 +65,8 @@ function filesOf(url: string, contents: Contents): Record<string, string> {
       url,
       "migrations: { orm_default: { paths: 'migrations' } },",
     ),
-    'data-source.js': `import { DataSource } from 'typeorm';\nexport default new DataSource(${JSON.stringify(options)});`,
+    'data-source.js': `import { DataSource } from 'typeorm';
+      export default new DataSource(${JSON.stringify(options)});`,
   };
   for (let n = 0; n < contents.entities; n++) files[`entities/thing${n}.js`] = entity(n);
   contents.migrations.forEach((statements, n) => {

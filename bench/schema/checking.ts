@@ -30,7 +30,10 @@ const CHANGES = {
   ),
 };
 
-/** Median milliseconds to plan each change over this many rows in each table, and the highest peak heap of a command that plans one. */
+/**
+ * Median milliseconds to plan each change over this many rows in each table, and the highest peak
+ * heap of a command that plans one.
+ */
 export function measureChecking(
   server: string,
   rows: number,

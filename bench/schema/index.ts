@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { found } from '../../test/support/found.js';
 import { heapGrowth } from '../peak-heap.js';
 import type { BenchOptions } from '../support.js';
 import { measureChecking } from './checking.js';
@@ -26,9 +27,9 @@ export default async function run({ url, quick }: BenchOptions): Promise<void> {
   for (const [count, measured] of Object.entries(tables)) {
     for (const [way, [stock, bundle]] of Object.entries(measured.times)) {
       planning[`${count} tables, ${way}`] = {
-        TypeORM: ms(stock!),
-        'typeorm-bundle': ms(bundle!),
-        ratio: times(bundle! / stock!),
+        TypeORM: ms(stock),
+        'typeorm-bundle': ms(bundle),
+        ratio: times(bundle / stock),
       };
     }
   }
@@ -45,11 +46,11 @@ export default async function run({ url, quick }: BenchOptions): Promise<void> {
     [`${rows * 10} rows`]: ms(large),
     growth: times(large / small),
   });
-  console.table(
-    Object.fromEntries(
-      Object.entries(few.times).map(([name, small]) => [name, growth(small, many.times[name]!)]),
-    ),
-  );
+  const checks = Object.entries(few.times).map(([name, small]) => {
+    const large = found(many.times[name], name);
+    return [name, growth(small, large)];
+  });
+  console.table(Object.fromEntries(checks));
 
   console.log('Peak heap of schema:update at ten times the size (target: at most 10x)');
   console.table({

@@ -127,11 +127,8 @@ function outcome(
       return error ? 'DATA CHANGED, then an error' : 'DATA CHANGED, no error';
     if (after.definitions !== before.definitions)
       return error ? 'half applied' : 'applied, data kept';
-    return error instanceof SchemaRefusedError
-      ? 'refused, rows named'
-      : error
-        ? 'server error'
-        : 'ignored';
+    if (error instanceof SchemaRefusedError) return 'refused, rows named';
+    return error ? 'server error' : 'ignored';
   });
 }
 

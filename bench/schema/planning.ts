@@ -10,10 +10,11 @@ import { CHECKOUT, median, withDatabase } from '../support.js';
 import { timed, withBundle, withStock } from './database.js';
 import { withProject } from './project.js';
 
+type Pair<T> = [T, T];
 type Contender = () => Promise<void>;
 
 /** Each table has eight columns, two indexes and a foreign key. */
-function tables(count: number): EntitySchema[] {
+export function tables(count: number): EntitySchema[] {
   return Array.from({ length: count }, (_, n) =>
     table(
       `thing${n}`,
@@ -34,40 +35,44 @@ function tables(count: number): EntitySchema[] {
   );
 }
 
-async function race(rounds: number, contenders: Contender[]): Promise<number[]> {
-  const times = new Map(contenders.map((contender) => [contender, [] as number[]]));
+/** The median milliseconds of two contenders that take turns in going first. */
+export async function race(
+  rounds: number,
+  [first, second]: Pair<Contender>,
+): Promise<Pair<number>> {
+  const one = { run: first, times: [] as number[] };
+  const other = { run: second, times: [] as number[] };
   for (let round = 0; round < rounds; round++) {
-    for (const contender of round % 2 ? contenders : contenders.toReversed())
-      times.get(contender)!.push(await timed(contender));
+    for (const { run, times } of round % 2 ? [one, other] : [other, one])
+      times.push(await timed(run));
   }
-  return [...times.values()].map(median);
+  return [median(one.times), median(other.times)];
 }
 
 /** `typeorm schema:log` and `typeorm-bundle schema:update`, each in a new process. */
-function raceCommands(root: string, rounds: number): Promise<number[]> {
+function raceCommands(root: string, rounds: number): Promise<Pair<number>> {
   const command =
     (expected: RegExp, script: string, ...args: string[]) =>
-    async () =>
-      assert.match(
-        (
-          await promisify(execFile)(process.execPath, [join(CHECKOUT, script), ...args], {
-            cwd: root,
-          })
-        ).stdout,
-        expected,
-      );
+    async () => {
+      const words = [join(CHECKOUT, script), ...args];
+      const { stdout } = await promisify(execFile)(process.execPath, words, { cwd: root });
+      assert.match(stdout, expected);
+    };
   return race(rounds, [
     command(/up to date/, 'node_modules/typeorm/cli.js', 'schema:log', '-d', 'data-source.js'),
     command(/^Nothing to update/, 'dist/cli/main.js', 'schema:update'),
   ]);
 }
 
-/** Median milliseconds to find that nothing has changed, TypeORM's first, and the peak heap of our command. */
+/**
+ * Median milliseconds to find that nothing has changed, TypeORM's first, and the peak heap of our
+ * command.
+ */
 export function measurePlanning(
   server: string,
   count: number,
   rounds: number,
-): Promise<{ times: Record<'call' | 'command', number[]>; heap: number }> {
+): Promise<{ times: Record<'call' | 'command', Pair<number>>; heap: number }> {
   const entities = tables(count);
   return withDatabase(server, (url) =>
     withBundle(url, entities, async (em) => {

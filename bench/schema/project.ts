@@ -15,11 +15,12 @@ export async function withProject<T>(
   const exports = entities.map(
     ({ options }) => `export const ${options.name} = new EntitySchema(${JSON.stringify(options)});`,
   );
+  const stock = { ...(await stockOptions(url)), entities: ['entities/*.js'] };
   const files = {
     'config/autoload/doctrine.global.js': `export default ${JSON.stringify({ doctrine })};`,
     'entities/all.js': `import { EntitySchema } from 'typeorm';\n${exports.join('\n')}`,
     'data-source.js': `import { DataSource } from 'typeorm';
-      export default new DataSource(${JSON.stringify({ ...(await stockOptions(url)), entities: ['entities/*.js'] })});`,
+      export default new DataSource(${JSON.stringify(stock)});`,
   };
   return withProjectFolder(files, work);
 }

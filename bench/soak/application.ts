@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { execFileSync, fork } from 'node:child_process';
 import { once } from 'node:events';
-import { CHECKOUT, CLI } from '../support.js';
+import { CHECKOUT, CLI, printedUrl } from '../support.js';
 
 export type Application = Awaited<ReturnType<typeof startApplication>>;
 
@@ -25,10 +25,10 @@ export async function startApplication(databaseUrl: string) {
   const exited = once(child, 'exit');
   const whileRunning = <T>(work: Promise<T>) =>
     Promise.race([work, exited.then(() => assert.fail('The application has stopped.'))]);
-  const [line] = await whileRunning(once(child.stdout!, 'data'));
+  const url = await whileRunning(printedUrl(child));
 
   return {
-    url: /http:\S+/.exec(String(line))![0],
+    url,
     async memory(): Promise<NodeJS.MemoryUsage> {
       child.send('memory');
       return (await whileRunning(once(child, 'message')))[0];

@@ -4,7 +4,8 @@ import { queryMysql } from '../../test/support/servers/index.js';
 import { tagsAt, type Story } from './clients.js';
 
 const STORED = `SELECT tracking_code AS code, name,
-    (SELECT GROUP_CONCAT(tag_id ORDER BY tag_id) FROM ad_variant_tag WHERE ad_variant_id = v.id) AS tags,
+    (SELECT GROUP_CONCAT(tag_id ORDER BY tag_id) FROM ad_variant_tag
+      WHERE ad_variant_id = v.id) AS tags,
     (SELECT GROUP_CONCAT(site ORDER BY site) FROM placement WHERE ad_variant_id = v.id) AS sites
   FROM ad_variant v WHERE tracking_code LIKE 'soak-%'`;
 
@@ -47,7 +48,10 @@ export async function audit(url: string, stories: Story[]) {
   return result;
 }
 
-/** How many connections the application can use at once: with `foo` locked on every server, that many requests get stuck on it. */
+/**
+ * How many connections the application can use at once: with `foo` locked on every server, that
+ * many requests get stuck on it.
+ */
 export async function usableConnections(application: string, servers: string[]): Promise<number> {
   const lockers = await Promise.all(servers.map((url) => mysql.createConnection(url)));
   for (const locker of lockers) await locker.query('LOCK TABLES foo WRITE');

@@ -4,7 +4,10 @@ import { setTimeout as sleep } from 'node:timers/promises';
 const PATIENCE = 60_000;
 const EDITS = 2;
 
-/** What a client was told about one variant. Revision 0 creates it; each later one renames it, swaps its tags and adds a placement. */
+/**
+ * What a client was told about one variant. Revision 0 creates it; each later one renames it, swaps
+ * its tags and adds a placement.
+ */
 export interface Story {
   code: string;
   /** The last revision that was answered with a redirect, or -1. */
@@ -15,7 +18,9 @@ export interface Story {
 
 export const tagsAt = (revision: number): number[] => [1, 2, 3].map((tag) => tag + revision);
 
-/** Browsers that create and edit variants through the application's forms, until they are stopped. */
+/**
+ * Browsers that create and edit variants through the application's forms, until they are stopped.
+ */
 export class Clients {
   readonly stories: Story[] = [];
   readonly outcomes: Record<string, number> = {};

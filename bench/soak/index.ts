@@ -1,6 +1,7 @@
 // Starts servers of its own, on loopback, because it kills them.
 import assert from 'node:assert/strict';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { found } from '../../test/support/found.js';
 import {
   queryMysql,
   startGalera,
@@ -20,16 +21,18 @@ const EXPECTED_OUTCOMES = ['GET 200', 'GET 503', 'POST 303', 'POST 500', 'POST 5
 
 type Scenario = (clients: Clients, application: Application) => Promise<void>;
 
-/** Keeps the clients busy during `scenario`, then checks every server against what they were told. */
+/**
+ * Keeps the clients busy during `scenario`, then checks every server against what they were told.
+ */
 async function underLoad(title: string, servers: MysqlServer[], scenario: Scenario): Promise<void> {
-  await servers[0]!.createDatabase('soak');
+  const firstUrl = await found(servers[0], 'server').createDatabase('soak');
   const urls = servers.map(({ url }) => `${url}soak`);
   const application = await startApplication(
     `mysql://root@${servers.map(({ port }) => `127.0.0.1:${port}`).join(',')}/soak`,
   );
   try {
     const [{ id: adGroup }] = await queryMysql(
-      urls[0]!,
+      firstUrl,
       "SELECT id FROM ad_group WHERE status = 'ACTIVE' LIMIT 1",
     );
     const clients = new Clients(application.url, CLIENTS, adGroup);
@@ -37,15 +40,13 @@ async function underLoad(title: string, servers: MysqlServer[], scenario: Scenar
     const pool = await usableConnections(application.url, urls);
     const audits = await Promise.all(urls.map((url) => audit(url, clients.stories)));
 
+    const slowest = rounded(clients.slowest / 1000, 1);
     console.log(
-      `\n${title}: ${clients.requests} requests, the slowest ${rounded(clients.slowest / 1000, 1)} s; afterwards ${pool} of ${POOL} connections usable`,
+      `\n${title}: ${clients.requests} requests, the slowest ${slowest} s; ` +
+        `afterwards ${pool} of ${POOL} connections usable`,
     );
-    console.log(
-      Object.entries(clients.outcomes)
-        .sort()
-        .map(([outcome, count]) => `${outcome}: ${count}`)
-        .join(', '),
-    );
+    const outcomes = Object.entries(clients.outcomes).sort();
+    console.log(outcomes.map(([outcome, count]) => `${outcome}: ${count}`).join(', '));
     console.table(audits);
     for (const result of audits)
       assert.deepEqual(
@@ -108,7 +109,8 @@ function watchingMemory(requests: number): Scenario {
       };
     }
     console.table(samples);
-    // The heap swings with the requests under way, so the halves are compared by their lowest points.
+    // The heap swings with the requests under way, so the halves are compared by their lowest
+    // points.
     const heaps = Object.values(samples).map((sample) => sample['heap MB']);
     assert.ok(
       Math.min(...heaps.slice(-3)) < 1.15 * Math.min(...heaps.slice(1, 4)),

@@ -66,7 +66,7 @@ async function startNest(metadata: Parameters<typeof Module>[0]) {
 }
 
 describe('the NestJS module', () => {
-  it('injects managers and repositories by type and by key, and closes the pools at shutdown', async () => {
+  it('injects managers and repositories by type and key, and closes pools on exit', async () => {
     @Injectable()
     class Notes {
       constructor(
@@ -106,9 +106,13 @@ describe('the NestJS module', () => {
     const { root } = createProject({
       'config/autoload/doctrine.global.js': `import { EntityManagerFactory } from 'typeorm-bundle';
         export default {
-          dependencies: { factories: { 'doctrine.entity_manager.orm_default': EntityManagerFactory } },
+          dependencies: {
+            factories: { 'doctrine.entity_manager.orm_default': EntityManagerFactory },
+          },
           doctrine: {
-            connection: { orm_default: { params: { url: ${JSON.stringify(await databaseWith('from files'))} } } },
+            connection: {
+              orm_default: { params: { url: ${JSON.stringify(await databaseWith('from files'))} } },
+            },
             driver: { orm_default: { class: 'DecoratorDriver', paths: 'entities' } },
           },
         };`,

@@ -11,6 +11,7 @@ import {
 } from 'typeorm';
 import { collection, defineForm } from 'typeorm-bundle/forms';
 import { beforeAll, describe, expect, it } from 'vitest';
+import { captured, formToken, found } from '../support/found.js';
 import { afterThisSuite } from '../support/cleanup.js';
 import { openManager } from '../support/manager.js';
 import { FRAMEWORKS } from './frameworks.js';
@@ -59,22 +60,26 @@ beforeAll(async () => {
 });
 
 describe.each(Object.entries(FRAMEWORKS))('a form posted through %s', (_name, start) => {
-  /** Posts to the form of a basket that is urgent and has the label 1, and gives what is stored afterwards. */
+  /**
+   * Posts to the form of a basket that is urgent and has the label 1, and gives what is stored
+   * afterwards.
+   */
   async function post(labels: number[], quantities: unknown[]) {
     const { id } = await em.save(Basket, { name: 'Before', urgent: true, labels: [{ id: 1 }] });
+    const load = async () => found(await BasketForm.load(em, id), 'basket');
     const server = await start({
       em,
       async action(body) {
-        const result = await (await BasketForm.load(em, id))!.submit(body);
+        const result = await (await load()).submit(body);
         return { status: result.ok ? 200 : 422 };
       },
     });
-    const html = await (await BasketForm.load(em, id))!.render();
+    const html = await (await load()).render();
     const body = new URLSearchParams({
-      _form: /name="_form" value="([^"]*)"/.exec(html)![1]!,
+      _form: formToken(html),
       name: 'Zoë & co',
     });
-    for (const label of labels) body.append(/name="(labels[^"]*)"/.exec(html)![1]!, String(label));
+    for (const label of labels) body.append(captured(/name="(labels[^"]*)"/, html), String(label));
     quantities.forEach((quantity, row) => body.append(`items[${row}][quantity]`, String(quantity)));
     const { status } = await fetch(server, { method: 'POST', body });
 

@@ -128,7 +128,7 @@ describe.each(Object.entries(FRAMEWORKS))('a transaction per request in %s', (_n
     expect(await stored()).toEqual(texts.filter((text) => Number(text) % 2 === 0));
   });
 
-  it('rolls back and frees the connection when the client hangs up, even if the handler is stuck', async () => {
+  it('rolls back and frees the connection when the client leaves a stuck handler', async () => {
     const unstuck = gate();
     const lateWrites: Promise<unknown>[] = [];
     let client = new AbortController();

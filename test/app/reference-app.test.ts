@@ -1,7 +1,7 @@
 import { beforeAll, describe, expect, it } from 'vitest';
 import { afterThisSuite } from '../support/cleanup.js';
 import { createDatabase } from '../support/database.js';
-import { startReferenceApp, type ReferenceApp } from './reference-app.js';
+import { startReferenceApp, submitForm, type ReferenceApp } from './reference-app.js';
 
 describe.each(['MySQL', 'SQLite'])('the reference application on %s', (platform) => {
   const defer = afterThisSuite();
@@ -9,21 +9,7 @@ describe.each(['MySQL', 'SQLite'])('the reference application on %s', (platform)
   const get = (path: string) => fetch(app.url + path);
   const text = async (path: string) => (await get(path)).text();
 
-  /** Posts as a browser without scripts would: with the page's cookie and hidden inputs. */
-  async function submit(path: string, fields: Record<string, string> = {}) {
-    const page = await get(path);
-    const body = new URLSearchParams(fields);
-    for (const [, name, value] of (await page.text()).matchAll(
-      /name="(_csrf|_form)" value="([^"]*)"/g,
-    ))
-      body.set(name!, value!);
-    return fetch(app.url + path, {
-      method: 'POST',
-      body,
-      headers: { Cookie: page.headers.get('Set-Cookie')!.split(';')[0]! },
-      redirect: 'manual',
-    });
-  }
+  const submit = (path: string, fields = {}) => submitForm(app.url + path, fields);
 
   beforeAll(async () => {
     app = await startReferenceApp(

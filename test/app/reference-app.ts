@@ -1,10 +1,14 @@
 import { cpSync, symlinkSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { afterThisTest, type Defer } from '../support/cleanup.js';
+import { cookieOf } from '../support/found.js';
 import { CHECKOUT, createProject } from '../support/project.js';
 import { waitUntil } from '../support/servers/index.js';
 
-/** Runs the steps of `npm start` on a copy of the application, so that no local config can point a test at real data. */
+/**
+ * Runs the steps of `npm start` on a copy of the application, so that no local config can point a
+ * test at real data.
+ */
 export async function startReferenceApp(env: Record<string, string>, defer: Defer = afterThisTest) {
   const project = createProject({}, { env: { PORT: '0', APP_DEBUG: '', ...env }, defer });
   for (const folder of ['app', 'config', 'entities', 'migrations']) {
@@ -34,6 +38,19 @@ export async function startReferenceApp(env: Record<string, string>, defer: Defe
   const url = /http:\S+/.exec(output.stdout)?.[0];
   if (!url) throw new Error(`The application did not start:\n${output.stderr}`);
   return { url, project, output };
+}
+
+/** Posts as a browser without scripts would: with the page's cookie and hidden inputs. */
+export async function submitForm(url: string, fields: Record<string, string>): Promise<Response> {
+  const page = await fetch(url);
+  const html = await page.text();
+  const body = new URLSearchParams(fields);
+  for (const name of ['_csrf', '_form']) {
+    const value = new RegExp(`name="${name}" value="([^"]*)"`).exec(html)?.[1];
+    if (value !== undefined) body.set(name, value);
+  }
+  const headers = { Cookie: cookieOf(page) };
+  return fetch(url, { method: 'POST', body, headers, redirect: 'manual' });
 }
 
 export type ReferenceApp = Awaited<ReturnType<typeof startReferenceApp>>;

@@ -7,6 +7,7 @@ import {
   type RequestAttributes,
 } from 'typeorm-bundle/http';
 import { describe, expect, it } from 'vitest';
+import { cookieOf } from '../support/found.js';
 import { answer, openApplication, withCode } from './open-application.js';
 
 describe('bodyParser()', () => {
@@ -144,7 +145,7 @@ describe('csrf()', () => {
       .use(csrf())
       .all('/', (c) => c.text(c.var.csrfToken()));
     const page = await app.request('/');
-    const headers = { Cookie: page.headers.get('Set-Cookie')!.split(';')[0]! };
+    const headers = { Cookie: cookieOf(page) };
     expect((await app.request('/', { method: 'POST', headers })).status).toBe(403);
     expect(
       (

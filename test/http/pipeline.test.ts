@@ -46,7 +46,7 @@ describe('the pipeline', () => {
     expect(trail).toEqual(['object', 'listed', 'service']);
   });
 
-  it('builds a service when a request first reaches it, and an unshared one every time', async () => {
+  it('builds a service at its first request, and an unshared one every time', async () => {
     const built: string[] = [];
     const factory = (_container: unknown, name: string) => (built.push(name), answer(name));
     const { request } = await openApplication({
@@ -85,7 +85,7 @@ describe('the pipeline', () => {
     expect([await text('/known'), await text('/other')]).toEqual(['known', 'custom']);
   });
 
-  it("runs Hono's own middleware, and lets outer middleware change or replace the response", async () => {
+  it("runs Hono's own middleware, and lets outer steps change or replace a response", async () => {
     const { app, request } = await openApplication();
     app.pipe(cors()).pipe(async (c, next) => {
       await next();
@@ -208,7 +208,7 @@ describe('path()', () => {
     expect(await text(url)).toBe(seen);
   });
 
-  it('nests, gives the path back to later middleware, and keeps what inner middleware set', async () => {
+  it('nests, gives the path back to later middleware, and keeps what inner steps set', async () => {
     const { app, text } = await openApplication();
     app.pipe(
       path(

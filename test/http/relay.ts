@@ -2,7 +2,9 @@ import { once } from 'node:events';
 import { connect, createServer, type AddressInfo, type Socket } from 'node:net';
 import { afterThisTest } from '../support/cleanup.js';
 
-/** A TCP relay to the test database. Stopping it looks, to its clients, like the server going down. */
+/**
+ * A TCP relay to the test database. Stopping it looks, to its clients, like the server going down.
+ */
 export async function openRelay(databaseUrl: string) {
   const target = new URL(databaseUrl);
   const sockets = new Set<Socket>();

@@ -43,7 +43,7 @@ describe('app.listen()', () => {
     expect(await outcome).toBe('cut off');
   });
 
-  it('on SIGTERM refuses new requests, lets a running one commit, closes the pool and exits', async () => {
+  it('on SIGTERM refuses new requests, lets one commit, closes the pool and exits', async () => {
     const database = await createDatabase();
     await queryMysql(database, 'CREATE TABLE note (id int PRIMARY KEY)');
     const project = createProject({
@@ -57,7 +57,9 @@ describe('app.listen()', () => {
         @Entity() class Note { @PrimaryColumn() id!: number; }
 
         const container = createContainer({
-          dependencies: { factories: { 'doctrine.entity_manager.orm_default': EntityManagerFactory } },
+          dependencies: {
+            factories: { 'doctrine.entity_manager.orm_default': EntityManagerFactory },
+          },
           doctrine: {
             connection: { orm_default: { params: { url: ${JSON.stringify(database)} } } },
             driver: { orm_default: { class: 'DecoratorDriver', entities: [Note] } },
@@ -72,7 +74,8 @@ describe('app.listen()', () => {
           return c.text('saved');
         }]);
         console.log((await app.listen(0)).url);
-        void once(process, 'beforeExit').then(() => console.log('pool open:', em.dataSource.isInitialized));`,
+        void once(process, 'beforeExit')
+          .then(() => console.log('pool open:', em.dataSource.isInitialized));`,
     });
     const { child, output, finished } = project.start('run', 'server.ts');
     afterThisTest(() => child.kill('SIGKILL'));

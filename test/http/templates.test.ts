@@ -45,7 +45,7 @@ describe('templates', () => {
     expect(response.headers.get('Content-Type')).toMatch(/^text\/html/);
   });
 
-  it('get the default layout once, unless a render or the template replaces it or turns it off', async () => {
+  it('get the default layout once, unless a render or template replaces or drops it', async () => {
     const { renderer } = await openTemplates({ default_params: { name: 'you' } });
     expect(await renderer.render('app::outer')).toBe('<main>(Hello you)</main>');
     expect(await renderer.render('app::hello', { layout: 'layout::print', name: 'me' })).toBe(

@@ -1,4 +1,5 @@
-// Entities and a loader for Luis Rocha's Chinook sample database (MIT), https://github.com/lerocha/chinook-database
+// Entities and a loader for Luis Rocha's Chinook sample database (MIT),
+// https://github.com/lerocha/chinook-database
 import { readFileSync } from 'node:fs';
 import { describe, it } from 'vitest';
 import {
@@ -33,7 +34,9 @@ export const CHINOOK_ENTITIES = [
 
 const SKIP_REASON = 'set CHINOOK_SQL to the path of Chinook_MySql_AutoIncrementPKs.sql';
 
-/** `describe`, for tests that need the dump. Without it they are skipped, and the output says why. */
+/**
+ * `describe`, for tests that need the dump. Without it they are skipped, and the output says why.
+ */
 export function describeChinook(name: string, tests: () => void): void {
   if (process.env.CHINOOK_SQL) return void describe(name, tests);
   it(name, ({ skip }) => {
@@ -56,7 +59,10 @@ const DATABASE_STATEMENT = /^(DROP DATABASE|CREATE DATABASE|USE) /;
 const TABLE_STATEMENT =
   /^(CREATE TABLE|ALTER TABLE|INSERT INTO|CREATE INDEX `\w+` ON) `\w+`\s+(\(|ADD )/;
 
-/** The dump drops and recreates a database of its own. Only statements on the current database's tables are let through. */
+/**
+ * The dump drops and recreates a database of its own. Only statements on the current database's
+ * tables are let through.
+ */
 export function tableStatements(dump: string): string[] {
   const statements = [''];
   for (const [token] of dump.matchAll(TOKEN)) {

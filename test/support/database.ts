@@ -10,7 +10,10 @@ export { queryMysql };
 /** `mysql` is whichever of MySQL and MariaDB this run uses. */
 export type TestPlatform = 'mysql' | 'sqlite' | 'postgres';
 
-/** What a `*.portable.test.ts` file loops over. `npm run test:postgres` runs those files on PostgreSQL. */
+/**
+ * What a `*.portable.test.ts` file loops over. `npm run test:postgres` runs those files on
+ * PostgreSQL.
+ */
 export const PLATFORMS = (process.env.TEST_PLATFORMS ?? 'mysql,sqlite').split(
   ',',
 ) as TestPlatform[];

@@ -8,7 +8,9 @@ export interface Certificates {
   key: string;
 }
 
-/** Writes a new certificate authority into `folder`, and a certificate that it signed for `names`. */
+/**
+ * Writes a new certificate authority into `folder`, and a certificate that it signed for `names`.
+ */
 export async function createCertificates(
   folder: string,
   names = [`IP:${LOOPBACK}`, 'DNS:localhost'],

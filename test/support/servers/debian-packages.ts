@@ -10,7 +10,10 @@ export function hasApt(): boolean {
   return Boolean(findProgram(['apt-get']) && findProgram(['dpkg-deb']));
 }
 
-/** MariaDB from the system's package sources, unpacked once into a cache folder. Installs nothing and needs no root. */
+/**
+ * MariaDB from the system's package sources, unpacked once into a cache folder. Installs nothing
+ * and needs no root.
+ */
 export async function unpackMariadb(): Promise<Program> {
   const root = join(CACHE, 'mariadb');
   if (!existsSync(root)) await unpack(['mariadb-server-core', 'mariadb-client-core'], root);
@@ -26,7 +29,10 @@ export async function unpackMariadb(): Promise<Program> {
   };
 }
 
-/** Unpacks the packages, and those of their dependencies that the system lacks. `root` appears whole or not at all. */
+/**
+ * Unpacks the packages, and those of their dependencies that the system lacks. `root` appears whole
+ * or not at all.
+ */
 async function unpack(packages: string[], root: string): Promise<void> {
   process.stderr.write(`Unpacking ${packages.join(' and ')} into ${root}\n`);
   mkdirSync(CACHE, { recursive: true });

@@ -17,7 +17,8 @@ export async function startMysqlContainer(
     .withCommand([...COMMON_OPTIONS, ...THROWAWAY_OPTIONS])
     .withTmpFs({ '/var/lib/mysql': 'rw' })
     .start();
-  const url = `mysql://root:${container.getRootPassword()}@${container.getHost()}:${container.getPort()}/`;
+  const address = `${container.getHost()}:${container.getPort()}`;
+  const url = `mysql://root:${container.getRootPassword()}@${address}/`;
   const dispose = () => container.stop();
   try {
     await waitUntil(`${image} answers`, () => queryMysql(url, 'SELECT 1'));

@@ -13,9 +13,15 @@ import { queryMysql } from './query.js';
 import { disposeAll, type ServerPlan } from './server.js';
 
 export interface Galera {
-  /** After `kill()` or `stop()`, a node rejoins with `start()`. The others carry on only while they are a majority. */
+  /**
+   * After `kill()` or `stop()`, a node rejoins with `start()`. The others carry on only while they
+   * are a majority.
+   */
   nodes: MysqlServer[];
-  /** Waits until the running nodes agree on who is in the cluster and have applied each other's commits. */
+  /**
+   * Waits until the running nodes agree on who is in the cluster and have applied each other's
+   * commits.
+   */
   settled(): Promise<void>;
   dispose(): Promise<void>;
 }

@@ -75,7 +75,10 @@ export function unprivilegedAccount(preferred: string): Account | undefined {
 
 const portsGiven = new Set<number>();
 
-/** Stays below the range of outgoing connections, one of which could otherwise take the port of a stopped server. */
+/**
+ * Stays below the range of outgoing connections, one of which could otherwise take the port of a
+ * stopped server.
+ */
 export async function freePort(): Promise<number> {
   for (let attempt = 0; attempt < 100; attempt++) {
     const port = randomInt(15_000, 32_000);
@@ -93,7 +96,10 @@ function canListen(port: number): Promise<boolean> {
   });
 }
 
-/** Polls until `check` gives something truthy. An error counts as "not yet", and the last one is reported on a timeout. */
+/**
+ * Polls until `check` gives something truthy. An error counts as "not yet", and the last one is
+ * reported on a timeout.
+ */
 export async function waitUntil(what: string, check: () => unknown, seconds = 120): Promise<void> {
   const deadline = Date.now() + seconds * 1000;
   let cause: unknown;

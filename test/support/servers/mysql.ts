@@ -17,7 +17,10 @@ import { Server, type ServerPlan } from './server.js';
 export interface MysqlSetup {
   /** More mysqld options, which win over the defaults. */
   options?: string[];
-  /** Sync every commit to a real disk, as in production. Without it, commits survive `kill -9` but not a power cut. */
+  /**
+   * Sync every commit to a real disk, as in production. Without it, commits survive `kill -9` but
+   * not a power cut.
+   */
   durable?: boolean;
   /** Offers TLS with these files. Add `--require-secure-transport=ON` to `options` to demand it. */
   tls?: Certificates;
@@ -39,7 +42,9 @@ export const THROWAWAY_OPTIONS = [
 ];
 
 /** Oracle's server starts with a root account for its socket only. */
-const ROOT_OVER_TCP = `CREATE USER IF NOT EXISTS root@'${LOOPBACK}';\nGRANT ALL ON *.* TO root@'${LOOPBACK}' WITH GRANT OPTION;\n`;
+const ROOT_OVER_TCP = `CREATE USER IF NOT EXISTS root@'${LOOPBACK}';
+GRANT ALL ON *.* TO root@'${LOOPBACK}' WITH GRANT OPTION;
+`;
 
 /** Its `url` is root's, with no password and no database. */
 export class MysqlServer extends Server {

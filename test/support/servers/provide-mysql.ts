@@ -18,15 +18,17 @@ export interface ProvidedMysql {
 
 const DEFAULT_IMAGE = 'mysql:8.4';
 
-/** A server that a variable names must work. Without one, this takes the first that the machine can offer. */
+/**
+ * A server that a variable names must work. Without one, this takes the first that the machine can
+ * offer.
+ */
 export async function provideMysql(env = process.env): Promise<ProvidedMysql> {
   const server = await (namedServer(env) ?? firstAvailable());
   try {
     const [{ version }] = await queryMysql(server.url, 'SELECT VERSION() AS version');
-    return {
-      ...server,
-      description: `${/MariaDB/.test(version) ? 'MariaDB' : 'MySQL'} ${version.split('-')[0]}, ${server.description}`,
-    };
+    const vendor = /MariaDB/.test(version) ? 'MariaDB' : 'MySQL';
+    const [number] = version.split('-');
+    return { ...server, description: `${vendor} ${number}, ${server.description}` };
   } catch (error: any) {
     await server.dispose();
     throw new Error(
@@ -58,7 +60,8 @@ async function firstAvailable(): Promise<ProvidedMysql> {
     if (server) return server;
   }
   throw new Error(
-    'The tests need MySQL. Start Docker, install MySQL or MariaDB, or set TEST_DATABASE_URL=mysql://user:password@host:3306/',
+    'The tests need MySQL. Start Docker, install MySQL or MariaDB, ' +
+      'or set TEST_DATABASE_URL=mysql://user:password@host:3306/',
   );
 }
 

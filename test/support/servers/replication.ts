@@ -21,7 +21,10 @@ export interface Replication {
   dispose(): Promise<void>;
 }
 
-/** A MariaDB primary and its asynchronous replicas. They are `read_only`, which binds every account but root. */
+/**
+ * A MariaDB primary and its asynchronous replicas. They are `read_only`, which binds every account
+ * but root.
+ */
 export async function startReplication(
   replicaCount = 1,
   setup: MysqlSetup = {},
@@ -63,7 +66,8 @@ export async function startReplication(
     for (const server of [primary, ...replicas]) await server.launch();
     for (const replica of replicas) {
       await replica.query(
-        "CHANGE MASTER TO MASTER_HOST = ?, MASTER_PORT = ?, MASTER_USER = 'root', MASTER_USE_GTID = slave_pos, MASTER_CONNECT_RETRY = 1",
+        "CHANGE MASTER TO MASTER_HOST = ?, MASTER_PORT = ?, MASTER_USER = 'root', " +
+          'MASTER_USE_GTID = slave_pos, MASTER_CONNECT_RETRY = 1',
         [LOOPBACK, primary.port],
       );
       await replica.resume();

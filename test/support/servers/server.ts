@@ -28,7 +28,10 @@ export interface ServerPlan {
   isReady(): Promise<unknown>;
 }
 
-/** A server process and its folder. Both go when `dispose` is called, or else when this process ends. */
+/**
+ * A server process and its folder. Both go when `dispose` is called, or else when this process
+ * ends.
+ */
 export class Server {
   readonly port: number;
   readonly url: string;

@@ -2,8 +2,9 @@ import { spawn } from 'node:child_process';
 import type { Socket } from 'node:net';
 
 /**
- * Runs a shell script if this process ends, however it ends, before the returned function is called.
- * The shell waits on a pipe from this process, which the kernel closes even after a `kill -9`.
+ * Runs a shell script if this process ends, however it ends, before the returned function is
+ * called. The shell waits on a pipe from this process, which the kernel closes even after a `kill
+ * -9`.
  */
 export function whenThisProcessEnds(script: string, argument: string): () => void {
   const watchdog = spawn(
