@@ -4,6 +4,7 @@ const MYSQL = 'test/support/servers/mysql-setup.ts';
 const OWN_PROJECT = [
   'test/browser/**',
   'test/cluster/**',
+  'test/compose/**',
   'test/contract/**',
   'test/errors/**',
   'test/package/**',
@@ -36,6 +37,7 @@ export default defineConfig({
       }),
       project('browser', { include: ['test/browser/**/*.test.ts'], globalSetup: MYSQL }),
       project('cluster', { include: ['test/cluster/**/*.test.ts'], fileParallelism: false }),
+      project('compose', { include: ['test/compose/**/*.test.ts'] }),
       project('package', {
         include: ['test/package/**/*.test.ts'],
         globalSetup: [MYSQL, 'test/package/setup.ts'],

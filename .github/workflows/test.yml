@@ -8,18 +8,19 @@ on:
 permissions:
   contents: read
 
+# Each npm script installs the packages and builds first, where that is needed.
 jobs:
-  mysql:
+  servers:
     name: ${{ matrix.image }} on Node ${{ matrix.node }}
     runs-on: ubuntu-latest
     timeout-minutes: 20
     strategy:
       fail-fast: false
       matrix:
+        image: ['mysql:8.4', 'mysql:5.7', 'mysql:8.0', 'mysql:9', 'mariadb:10.11', 'mariadb:11.8']
+        node: [20]
         include:
-          - { image: 'mysql:8.4', node: 20 }
           - { image: 'mysql:8.4', node: 24 }
-          - { image: 'mariadb:10.11', node: 24 }
     env:
       TEST_MYSQL_IMAGE: ${{ matrix.image }}
     steps:
@@ -28,19 +29,66 @@ jobs:
         with: { node-version: '${{ matrix.node }}', cache: npm }
       - run: npm test
 
-  package:
+  checks:
+    runs-on: ubuntu-latest
+    timeout-minutes: 15
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-node@v4
+        with: { node-version: 20, cache: npm }
+      - run: npm run build
+      - run: npm run check:format
+      - run: npm run typecheck
+      - run: npm run lint
+      - run: npm run check:docs
+      - run: npm run check:api
+
+  suites:
+    name: ${{ matrix.suite }}
     runs-on: ubuntu-latest
     timeout-minutes: 30
+    strategy:
+      fail-fast: false
+      matrix:
+        suite: [compose, browser, package, postgres]
     env:
       TEST_MYSQL_IMAGE: mysql:8.4
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-node@v4
         with: { node-version: 20, cache: npm }
-      - run: npm run build
-      - run: npm run lint
-      - run: npm run typecheck
-      - run: npm run check:docs
-      - run: npm run check:api
-      - run: npm run test:package
-      - run: scripts/check-compose.sh
+      - run: npm run test:${{ matrix.suite }}
+
+  # These start and kill server programs of their own, so they need them installed.
+  programs:
+    name: ${{ matrix.suite }}
+    runs-on: ubuntu-latest
+    container:
+      image: node:20-bookworm
+      options: --init --shm-size 4g
+    timeout-minutes: 30
+    strategy:
+      fail-fast: false
+      matrix:
+        suite: [hosted, cluster]
+    steps:
+      - uses: actions/checkout@v4
+      - uses: mamba-org/setup-micromamba@v2
+        id: conda
+        with:
+          environment-name: mysql
+          create-args: --channel conda-forge mysql-server=8.4 mysql-client=8.4
+          init-shell: none
+      - if: matrix.suite == 'hosted'
+        run: npm test
+        env:
+          TEST_HOSTED_MYSQLD: ${{ steps.conda.outputs.environment-path }}/bin/mysqld
+      - if: matrix.suite == 'cluster'
+        run: |
+          apt-get update
+          apt-get install -y --no-install-recommends mariadb-server galera-4 rsync redis-server
+          npm run test:cluster
+        env:
+          DEBIAN_FRONTEND: noninteractive
+          TEST_MYSQLD: /usr/sbin/mariadbd
+          TEST_MYSQL8D: ${{ steps.conda.outputs.environment-path }}/bin/mysqld
