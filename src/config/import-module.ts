@@ -10,7 +10,7 @@ export type ModuleExports = Record<string, unknown>;
 
 const TYPESCRIPT = /\.[cm]?ts$/;
 const IMPORTS_TYPESCRIPT = /\.[cm]?ts['"`]/;
-const require = createRequire(import.meta.url);
+const nodeRequire = createRequire(process.execPath);
 const timesImported = new Map<string, number>();
 
 /**
@@ -35,9 +35,9 @@ export async function importModule(
 }
 
 async function load(path: string, fresh: boolean): Promise<unknown> {
-  if (fresh) delete require.cache[path];
+  if (fresh) delete nodeRequire.cache[path];
   if (TYPESCRIPT.test(path) && applicationRequiresTypeScript())
-    return { default: require(path) as unknown };
+    return { default: nodeRequire(path) as unknown };
   if (TYPESCRIPT.test(path) || IMPORTS_TYPESCRIPT.test(readExactText(path)))
     await enableTypeScript();
 
@@ -52,7 +52,7 @@ async function load(path: string, fresh: boolean): Promise<unknown> {
 
 /** Under ts-node and its like, the application's own `require` must give the same classes as we load. */
 function applicationRequiresTypeScript(): boolean {
-  return '.ts' in require.extensions && TYPESCRIPT.test(require.main?.filename ?? '');
+  return '.ts' in nodeRequire.extensions && TYPESCRIPT.test(nodeRequire.main?.filename ?? '');
 }
 
 /** An ES module compiled to CommonJS arrives as the `default` of its namespace. */

@@ -3,7 +3,7 @@ import { createServer, type Server, type ServerResponse } from 'node:http';
 import type { AddressInfo, Socket } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { BundleError, messageOf } from '../support/bundle-error.js';
-import { importPeer } from '../support/optional-peer.js';
+import { explainMissingPeer } from '../support/optional-peer.js';
 
 export interface ListenOptions {
   /** By default the variable `PORT`, else 8080. With 0 the system picks one. */
@@ -48,10 +48,8 @@ export async function startServer(
     signals = ['SIGTERM', 'SIGINT'],
     drainTimeout = 10_000,
   } = options;
-  const { getRequestListener } = await importPeer(
-    '@hono/node-server',
-    'app.listen()',
-    () => import('@hono/node-server'),
+  const { getRequestListener } = await import('@hono/node-server').catch(
+    explainMissingPeer('@hono/node-server', 'app.listen()'),
   );
   const listener = getRequestListener(fetch, {
     overrideGlobalObjects: options.overrideGlobalObjects,

@@ -1,24 +1,21 @@
 import { BundleError } from './bundle-error.js';
 
-/** Runs `load`, which imports the optional peer `name`, and says how to install it when it is missing. */
-export async function importPeer<T>(
-  name: string,
-  purpose: string,
-  load: () => Promise<T>,
-): Promise<T> {
-  try {
-    return await load();
-  } catch (error) {
-    const { code, message } = error as NodeJS.ErrnoException;
-    if (!code?.endsWith('MODULE_NOT_FOUND') || !message.includes(`'${name}'`)) throw error;
-    throw missingPeer(name, purpose, error);
-  }
+/**
+ * For `import(name).catch(…)`: says how to install the optional peer `name` when it is missing.
+ * The `catch` also tells a bundler that the package may be absent.
+ */
+export function explainMissingPeer(name: string, purpose: string): (error: unknown) => never {
+  return (error) => {
+    if (!isMissingPackage(error, name)) throw error;
+    throw new BundleError(
+      'PACKAGE_MISSING',
+      `${purpose} needs the package "${name}". Run: npm install ${name}`,
+      { cause: error },
+    );
+  };
 }
 
-export function missingPeer(name: string, purpose: string, cause: unknown): BundleError {
-  return new BundleError(
-    'PACKAGE_MISSING',
-    `${purpose} needs the package "${name}". Run: npm install ${name}`,
-    { cause },
-  );
+export function isMissingPackage(error: unknown, name: string): boolean {
+  const { code, message } = error as NodeJS.ErrnoException;
+  return code?.endsWith('MODULE_NOT_FOUND') === true && message.includes(`'${name}'`);
 }

@@ -6,8 +6,7 @@ import { TARBALL } from './consumer.js';
 
 it.each([
   ['publint', ['run', TARBALL, '--strict']],
-  // The package is ESM only. Every Node that it supports can require() it, which toolchains.test.ts shows.
-  ['attw', [TARBALL, '--ignore-rules', 'cjs-resolves-to-esm', '--no-definitely-typed']],
+  ['attw', [TARBALL, '--no-definitely-typed']],
 ])('%s finds no fault in the tarball', async (linter, args) => {
   const { code, stdout, stderr } = await attempt(
     { cwd: CHECKOUT },

@@ -13,10 +13,10 @@ export interface EntryPoint {
   types: string;
 }
 
-export const ENTRY_POINTS: EntryPoint[] = Object.entries<string>(MANIFEST.exports)
-  .filter(([, target]) => target.startsWith('./dist/'))
-  .map(([subpath, target]) => ({
+export const ENTRY_POINTS: EntryPoint[] = Object.entries<{ import: string }>(MANIFEST.exports)
+  .filter(([subpath]) => subpath !== './package.json')
+  .map(([subpath, targets]) => ({
     specifier: MANIFEST.name + subpath.slice(1),
     name: subpath.slice(2) || 'root',
-    types: join(CHECKOUT, target.replace(/\.js$/, '.d.ts')),
+    types: join(CHECKOUT, targets.import.replace(/\.js$/, '.d.ts')),
   }));

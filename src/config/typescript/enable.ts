@@ -1,4 +1,8 @@
 import * as nodeModule from 'node:module';
+import { pathToFileURL } from 'node:url';
+import { importNatively } from '../../support/commonjs.cjs';
+import type * as Hooks from './hooks.js';
+import { loaderFile } from './own-file.js';
 
 let enabled: Promise<void> | undefined;
 
@@ -9,7 +13,8 @@ export function enableTypeScript(): Promise<void> {
 
 async function register(): Promise<void> {
   const { registerHooks } = nodeModule as { registerHooks?: (hooks: object) => void };
-  if (!registerHooks) return nodeModule.register('./hooks.js', import.meta.url);
-  const { resolve, load } = await import('./hooks.js');
+  const url = pathToFileURL(loaderFile('hooks.js')).href;
+  if (!registerHooks) return nodeModule.register(url);
+  const { resolve, load } = (await importNatively(url)) as typeof Hooks;
   registerHooks({ resolve, load });
 }

@@ -3,6 +3,7 @@
 
 import { createRequire } from 'node:module';
 import { pathToFileURL } from 'node:url';
+import { loaderFile } from './own-file.js';
 
 export const TYPES_ONLY_PREFIX = 'types-only:';
 
@@ -19,7 +20,7 @@ interface Binding {
   imported: string;
 }
 
-const RUNTIME = JSON.stringify(new URL('./runtime.js', import.meta.url).href);
+const RUNTIME = JSON.stringify(pathToFileURL(loaderFile('runtime.js')).href);
 const HELPERS = '@oxc-project/runtime/';
 const IMPORT = /^import (.+) from "([^"]+)";$/gm;
 const DESIGN_TYPE =
@@ -72,7 +73,9 @@ export function rewrite(code: string, context: RewriteContext): string {
 /** The helpers are our dependency, not the user's. Node 20 gives loader hooks no `import.meta.resolve`. */
 function helperUrl(specifier: string): string {
   return pathToFileURL(
-    createRequire(import.meta.url).resolve(specifier.replace('/helpers/', '/helpers/esm/')),
+    createRequire(loaderFile('rewrite.js')).resolve(
+      specifier.replace('/helpers/', '/helpers/esm/'),
+    ),
   ).href;
 }
 

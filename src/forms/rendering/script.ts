@@ -1,7 +1,6 @@
-import { readFileSync } from 'node:fs';
+import { ASSETS } from '../../support/assets.js';
 
 /** The browser script behind search mode and "add a row". Serve it as `text/javascript`. */
 export function formsScript(): string {
-  // From dist/src/forms/rendering.
-  return readFileSync(new URL('../../../../assets/forms.js', import.meta.url), 'utf8');
+  return ASSETS['forms.js'];
 }

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import type { Eta } from 'eta';
-import { importPeer } from '../../support/optional-peer.js';
+import { explainMissingPeer } from '../../support/optional-peer.js';
 import type { TemplatesConfig } from '../settings.js';
 import { TemplateLocator } from './template-locator.js';
 import type { TemplateRenderer } from './template-renderer.js';
@@ -40,7 +40,7 @@ export function createEtaRenderer(
 }
 
 async function createEngine(locator: TemplateLocator, debug: boolean): Promise<Eta> {
-  const { Eta } = await importPeer('eta', 'Rendering templates', () => import('eta'));
+  const { Eta } = await import('eta').catch(explainMissingPeer('eta', 'Rendering templates'));
   const engine = new Eta({
     cache: !debug,
     debug,

@@ -1,6 +1,6 @@
-import { createRequire } from 'node:module';
 import type { LRUCache } from 'lru-cache';
 import { CACHED_AS } from '../../config/cache-encoding.js';
+import { requireLazily } from '../../support/commonjs.cjs';
 import type { CacheStore } from '../settings/parts/cache-store.js';
 
 const DEFAULT_BYTES = 32 * 1024 * 1024;
@@ -11,7 +11,7 @@ const ENTRY_BYTES = 128;
 export function createLru<Value extends NonNullable<unknown>>(
   options: LRUCache.Options<string, Value, unknown>,
 ): LRUCache<string, Value> {
-  const library = createRequire(import.meta.url)('lru-cache') as { LRUCache: typeof LRUCache };
+  const library = requireLazily('lru-cache') as { LRUCache: typeof LRUCache };
   return new library.LRUCache(options);
 }
 

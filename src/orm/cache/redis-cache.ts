@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import type { Redis } from 'ioredis';
 import { CACHED_AS } from '../../config/cache-encoding.js';
 import { BundleError } from '../../support/bundle-error.js';
-import { importPeer } from '../../support/optional-peer.js';
+import { explainMissingPeer } from '../../support/optional-peer.js';
 import type { CacheStore } from '../settings/parts/cache-store.js';
 
 const LONGEST_RECONNECT_PAUSE = 1000;
@@ -59,7 +59,9 @@ export class RedisCache implements CacheStore {
   }
 
   async #connect(): Promise<Redis> {
-    const { Redis: Client } = await importPeer('ioredis', 'RedisCache', () => import('ioredis'));
+    const { Redis: Client } = await import('ioredis').catch(
+      explainMissingPeer('ioredis', 'RedisCache'),
+    );
     const client = new Client(this.#url, {
       enableOfflineQueue: false,
       autoResendUnfulfilledCommands: false,

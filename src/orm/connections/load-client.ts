@@ -1,21 +1,11 @@
-import { createRequire } from 'node:module';
-import { missingPeer } from '../../support/optional-peer.js';
-import type { Family, Target } from '../target/target.js';
+import { requireLazily } from '../../support/commonjs.cjs';
+import { explainMissingPeer } from '../../support/optional-peer.js';
+import type { Target } from '../target/target.js';
 
-const require = createRequire(import.meta.url);
-const CLIENTS: Record<Family, string> = {
-  mysql: 'mysql2',
-  postgres: 'pg',
-  sqlite: 'better-sqlite3',
-};
+const CLIENTS = { mysql: 'mysql2', postgres: 'pg', sqlite: 'better-sqlite3' } as const;
 
 /** The database client, an optional peer. */
 export function loadClient(target: Target): unknown {
   const name = CLIENTS[target.family];
-  try {
-    require.resolve(name);
-  } catch (error) {
-    throw missingPeer(name, target.section, error);
-  }
-  return require(name);
+  return requireLazily(name, explainMissingPeer(name, target.section));
 }
