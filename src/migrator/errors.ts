@@ -51,30 +51,34 @@ export function describeInterruption({
 }
 
 export function interrupted(interruption: Interruption): MigrationError {
-  const { name, direction } = interruption;
-  const message = `${direction === 'up' ? name : `Undoing ${name}`} was interrupted. ${describeInterruption(interruption)}`;
-  return new MigrationError('MIGRATION_INTERRUPTED', message, { migration: name, interruption });
+  const message = `${titleOf(interruption)} was interrupted. ${describeInterruption(interruption)}`;
+  const details = { migration: interruption.name, interruption };
+  return new MigrationError('MIGRATION_INTERRUPTED', message, details);
+}
+
+function titleOf({ name, direction }: PlannedMigration): string {
+  return direction === 'up' ? name : `Undoing ${name}`;
 }
 
 const REWRITE =
-  'Correcting the entity does not change this migration. If no database has applied it, delete its file and run migrations:diff again.';
+  'Correcting the entity does not change this migration. ' +
+  'If no database has applied it, delete its file and run migrations:diff again.';
+const LOCKED =
+  'Another connection holds a lock on the table. ' +
+  'End its transaction, or raise metadata_lock_timeout.';
 
 /** `interruption` is undefined when the database could not be asked. */
 export function failed(
-  { name, direction }: PlannedMigration,
+  planned: PlannedMigration,
   cause: unknown,
   interruption: Interruption | null | undefined,
 ): MigrationError {
-  const query = causesOf(cause).find((error) => typeof error.query === 'string')?.query as
-    string | undefined;
-  const lines = [
-    `${direction === 'up' ? name : `Undoing ${name}`} failed: ${safeMessage(messageOf(cause), query ?? '')}`,
-  ];
+  const { name, direction } = planned;
+  const queries = causesOf(cause).map((error) => error.query);
+  const query = queries.find((text) => typeof text === 'string');
+  const lines = [`${titleOf(planned)} failed: ${safeMessage(messageOf(cause), query ?? '')}`];
   if (query) lines.push(`The statement was: ${excerptOf(query)}`);
-  if (isLockTimeout(cause))
-    lines.push(
-      'Another connection holds a lock on the table. End its transaction, or raise metadata_lock_timeout.',
-    );
+  if (isLockTimeout(cause)) lines.push(LOCKED);
   if (interruption === undefined)
     lines.push('The connection is gone. migrations:status will tell which statements took effect.');
   else if (interruption) lines.push(describeInterruption(interruption));

@@ -32,7 +32,10 @@ import type {
   WrittenMigration,
 } from './types.js';
 
-/** Each call opens a connection of its own to the primary and closes it again, so there is nothing to dispose of. */
+/**
+ * Each call opens a connection of its own to the primary and closes it again, so there is nothing
+ * to dispose of.
+ */
 export interface Migrator {
   /** Takes no lock and writes nothing. */
   status(): Promise<MigrationStatus>;
@@ -54,7 +57,10 @@ export interface Migrator {
   markApplied(versions: VersionSelection): Promise<string[]>;
   /** Removes from the history without running anything. */
   markPending(versions: VersionSelection): Promise<string[]>;
-  /** Records where the database stands after you have finished or undone the interrupted migration by hand. */
+  /**
+   * Records where the database stands after you have finished or undone the interrupted migration
+   * by hand.
+   */
   resolve(version: string | undefined, resolution: Resolution): Promise<string>;
   /** Takes an edited migration's present code for the applied one. */
   acceptEdit(version: string): Promise<string>;
@@ -83,8 +89,11 @@ export async function createMigrator(container: Container, key = 'orm_default'):
   async function migrate(options: MigrateOptions): Promise<MigrationRun> {
     const migrations = await loadMigrations(settings);
     if (migrations.length === 0 && !options.allowNoMigration) {
-      const problem = `No migrations were found in ${JSON.stringify(settings.paths)} under ${settings.root}.`;
-      const remedy = `Check ${settings.section}.paths, write one with migrations:diff, or pass --allow-no-migration.`;
+      const paths = JSON.stringify(settings.paths);
+      const problem = `No migrations were found in ${paths} under ${settings.root}.`;
+      const remedy =
+        `Check ${settings.section}.paths, write one with migrations:diff, ` +
+        `or pass --allow-no-migration.`;
       throw new BundleError('NO_MIGRATIONS', `${problem} ${remedy}`);
     }
     return runMigrations(
@@ -134,11 +143,8 @@ export async function createMigrator(container: Container, key = 'orm_default'):
     },
     async diff(options = {}) {
       assertOptions('diff', named(options), DIFF);
-      return (await import('./generating/diff.js')).writeDiff(
-        project,
-        await status(),
-        named(options),
-      );
+      const { writeDiff } = await import('./generating/diff.js');
+      return writeDiff(project, await status(), named(options));
     },
     generate: async (options = {}) =>
       (await import('./generating/blank.js')).writeBlank(settings, named(options)),
@@ -173,13 +179,14 @@ function executing(versions: string[], { direction = 'up' }: ExecuteOptions): Pl
       `The direction must be "up" or "down", not "${String(direction)}".`,
     );
   }
-  return (state, warn) =>
-    [...new Set(versions.map((version) => findVersion(state, version).name))].map((name) => {
+  return (state, warn) => {
+    const names = new Set(versions.map((version) => findVersion(state, version).name));
+    return [...names].map((name) => {
       const applied = state.history.some((entry) => entry.name === name);
+      const standing = applied ? 'already applied' : 'not applied';
       if (applied === (direction === 'up'))
-        warn(
-          `${name} is ${applied ? 'already' : 'not'} applied, and runs ${direction} all the same.`,
-        );
+        warn(`${name} is ${standing}, and runs ${direction} all the same.`);
       return actionFor(state, name, direction);
     });
+  };
 }

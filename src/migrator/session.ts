@@ -2,7 +2,9 @@ import type { DataSource, EntityManager, QueryRunner } from 'typeorm';
 import type { Container } from '../container/container.js';
 import { holdConnection } from '../orm/connections/hold-connection.js';
 import { managerFor } from '../orm/services/entity-manager-factory.js';
-import { openConnection } from '../orm/manager/open-connection.js';
+import { openConnection, targetOf } from '../orm/manager/open-connection.js';
+import { loadSettings } from '../orm/settings/load-settings.js';
+import type { Target } from '../orm/target/target.js';
 import { isMysqlFamily, platformOf, type Platform } from '../orm/sql/platform.js';
 import { prepareSchemaSession } from '../schema/apply/session.js';
 import { Store } from './history/store.js';
@@ -13,21 +15,31 @@ import { bypass } from './running/intercept.js';
 import type { MigratorSettings } from './settings.js';
 import type { RunOptions } from './types.js';
 
+/** A server's defaults must not hide rows of the history, or refuse the bookkeeping. */
+const PLAIN_SESSION = `SET SESSION sql_safe_updates = 0, sql_select_limit = 18446744073709551615,
+  sql_big_selects = 1, sql_quote_show_create = 1, completion_type = 'NO_CHAIN'`;
+
 export interface Project {
   container: Container;
   settings: MigratorSettings;
 }
 
-/** One connection to the primary, which holds the lock, runs the migrations and keeps their records. */
+/**
+ * One connection to the primary, which holds the lock, runs the migrations and keeps their records.
+ */
 export interface Session {
   settings: MigratorSettings;
+  target: Target;
   platform: Platform;
   /** What migrations are given. */
   runner: QueryRunner;
   store: Store;
   lock: MigrationLock;
   engines: Engines;
-  /** MySQL: what to set before a migration. Hand-written SQL expects the application's mode, where an id of 0 means "the next". */
+  /**
+   * MySQL: what to set before a migration.
+   * Hand-written SQL expects the application's mode, where an id of 0 means "the next".
+   */
   modes?: { generated: string; handWritten: string; needNoTransaction: boolean };
 }
 
@@ -64,6 +76,7 @@ export async function withSession<T>(
     }
     return await work({
       settings,
+      target: targetOf(await loadSettings(container), settings.managerKey, container.root),
       platform: platformOf(dataSource),
       runner,
       store,
@@ -72,23 +85,26 @@ export async function withSession<T>(
       modes,
     });
   } finally {
-    // These fail only with the connection, whose end frees the lock, and must not hide the work's own outcome.
+    // These fail only with the connection, whose end frees the lock, and must not hide the work's
+    // own outcome.
     for (const step of undo.reverse()) await step().catch(() => undefined);
   }
 }
 
 async function prepare(runner: QueryRunner, settings: MigratorSettings): Promise<Session['modes']> {
-  const read = async (): Promise<Record<string, unknown>> =>
-    (
-      await runner.query(
-        'SELECT @@sql_mode AS mode, @@explicit_defaults_for_timestamp AS timestamps',
-      )
-    )[0];
+  const read = async (): Promise<Record<string, unknown>> => {
+    const [row] = await runner.query(
+      'SELECT @@sql_mode AS mode, @@explicit_defaults_for_timestamp AS timestamps',
+    );
+    return row;
+  };
   const before = isMysqlFamily(platformOf(runner.dataSource)) ? await read() : undefined;
   await prepareSchemaSession(runner, { lockTimeout: settings.metadataLockTimeout });
   if (!before) return undefined;
+  await runner.query(PLAIN_SESSION);
   const after = await read();
-  // Older servers refuse to set this variable, even to the value it has, and MySQL 5.7 does so within a transaction.
+  // Older servers refuse to set this variable, even to the value it has, and MySQL 5.7 does so
+  // within a transaction.
   const differs = before.timestamps !== after.timestamps;
   const timestamps = (value: unknown): string =>
     differs ? `, explicit_defaults_for_timestamp = ${value}` : '';

@@ -27,7 +27,8 @@ export async function readMigratorSettings(
   const section = `doctrine.migrations.${key}`;
   const config = sections[key];
   if (!config) {
-    const remedy = `Add it, for example as { paths: 'migrations' }.${suggest(key, Object.keys(sections))}`;
+    const similar = suggest(key, Object.keys(sections));
+    const remedy = `Add it, for example as { paths: 'migrations' }.${similar}`;
     throw new BundleError('MIGRATIONS_NOT_CONFIGURED', `${section} is not configured. ${remedy}`);
   }
   return {

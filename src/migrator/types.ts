@@ -1,6 +1,9 @@
 export type Direction = 'up' | 'down';
 
-/** `missing` is in the history but has no file. `interrupted` stopped after some statements took effect. */
+/**
+ * `missing` is in the history but has no file.
+ * `interrupted` stopped after some statements took effect.
+ */
 export type MigrationState = 'applied' | 'pending' | 'missing' | 'interrupted' | 'running';
 
 export interface StatementProgress {
@@ -96,7 +99,10 @@ export interface RunOptions {
 }
 
 export interface MigrateOptions extends RunOptions {
-  /** `latest` (the default), `first`, `prev`, `next`, `current+N`, `current-N`, or a migration's name or timestamp. */
+  /**
+   * `latest` (the default), `first`, `prev`, `next`, `current+N`, `current-N`, or a migration's
+   * name or timestamp.
+   */
   to?: string;
   /** Succeeds although there is no migration at all. */
   allowNoMigration?: boolean;

@@ -42,7 +42,8 @@ test('loads every shape of file that TypeORM does', async () => {
       {
         'migrations/a.cjs': `module.exports = class A${version(1)} { ${methods} }`,
         'migrations/b.mjs': `export default class { name = 'B${version(2)}'; ${methods} }`,
-        'migrations/c.ts': `import { MigrationInterface } from 'typeorm';\nexport class C${version(3)} implements MigrationInterface { ${methods} }`,
+        'migrations/c.ts': `import { MigrationInterface } from 'typeorm';
+          export class C${version(3)} implements MigrationInterface { ${methods} }`,
         'migrations/d/both.mjs': `export class Base { ${methods} }
           export class E${version(5)} extends Base {}
           export class D${version(4)} { up = async () => {}; }

@@ -6,7 +6,8 @@ import { afterThisSuite } from '../support/cleanup.js';
 import { setUp } from './support.js';
 
 const NAME = 'People1700000000001';
-const SOURCE = `import { type MigrationInterface, type QueryRunner, Table as Definition } from 'typeorm';
+const SOURCE = `\
+import { type MigrationInterface, type QueryRunner, Table as Definition } from 'typeorm';
 import * as path from 'node:path';
 
 interface Person { name: string }
@@ -22,7 +23,8 @@ export class ${NAME} implements MigrationInterface {
 
   public async up(queryRunner: QueryRunner): Promise<void> {
     // The table comes first.
-    await queryRunner.createTable(new Definition({ name: 'people', columns: [{ name: 'name', type: 'text', isNullable: true }] }));
+    await queryRunner.createTable(new Definition({
+      name: 'people', columns: [{ name: 'name', type: 'text', isNullable: true }] }));
     for (const { name } of PEOPLE) {
       if (name!.length < this.limit) await queryRunner.query(\`INSERT INTO people
         VALUES (?)\`, [label(name)]);

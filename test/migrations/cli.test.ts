@@ -38,7 +38,7 @@ test('migrate, the reports and their exit codes follow Doctrine', async () => {
   expect(await tables()).toEqual(['t1']);
 });
 
-test('finding no migration is an error unless allowed, and a generated blank one runs', async () => {
+test('finding no migration is an error unless allowed, and a blank one runs', async () => {
   const { project, migrator } = await setUp([], sqlite);
   expect(await project.run('migrate')).toMatchObject(
     says(1, /No migrations were found.*doctrine.migrations.orm_default.paths/, 'stderr'),
@@ -84,7 +84,7 @@ test('a failure names the way out, which works', async () => {
   expect(await tables()).toEqual([]);
 });
 
-test('migrations:diff exits with 3 for a drop without consent, and with 1 for no change', async () => {
+test('migrations:diff exits with 3 for a drop without consent, and 1 for no change', async () => {
   const { project, migrator, em } = await setUp([], sqlite);
   await em.query('CREATE TABLE note (id INTEGER PRIMARY KEY NOT NULL, body VARCHAR NOT NULL)');
   expect(await project.run('migrations:diff')).toMatchObject(

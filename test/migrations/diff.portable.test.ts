@@ -1,46 +1,11 @@
 import { readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import ts from 'typescript';
-import { EntitySchema } from 'typeorm';
 import { planSchema } from 'typeorm-bundle/schema';
 import { describe, expect, test } from 'vitest';
-import { databaseName, PLATFORMS, type TestPlatform } from '../support/database.js';
+import { databaseName, PLATFORMS } from '../support/database.js';
+import { deploy, evolve, post, text, user } from './evolve.js';
 import { createsTable, runTypeorm, setUp } from './support.js';
-
-const id = { type: 'int', primary: true };
-const text = (length: number) => ({ type: 'varchar', length, nullable: true });
-const user = (columns: object) =>
-  new EntitySchema({ name: 'user', columns: { id, ...columns } } as any);
-const post = () =>
-  new EntitySchema({
-    name: 'post',
-    columns: { id },
-    relations: { user: { type: 'many-to-one', target: 'user', onDelete: 'CASCADE' } },
-  } as any);
-
-/** A project whose first migration is generated from `before` and applied, and a migrator that sees `after`. */
-async function evolve(platform: TestPlatform, before: EntitySchema[], after: EntitySchema[]) {
-  const app = await setUp([], { platform, entities: before });
-  await app.migrator.diff('Initial');
-  await app.migrator.migrate();
-  const next = await app.open(after);
-  const users = () =>
-    app.em.query(`SELECT * FROM ${app.em.dataSource.driver.escape('user')} ORDER BY id`);
-  return { ...app, next: next.migrator, nextEm: next.em, users };
-}
-
-/** Another database for the same migrations, as production is. */
-async function deploy(
-  platform: TestPlatform,
-  app: { project: { root: string } },
-  entities: EntitySchema[],
-) {
-  return setUp([], {
-    platform,
-    entities,
-    section: { paths: join(app.project.root, 'migrations') },
-  });
-}
 
 describe.each(PLATFORMS)('a generated migration on %s', (platform) => {
   test('keeps the rows on the way up and down, and leaves no drift either way', async () => {
@@ -103,8 +68,8 @@ describe.each(PLATFORMS)('a generated migration on %s', (platform) => {
     );
     await expect(app.next.diff()).rejects.toMatchObject({ code: 'DATA_LOSS_REFUSED', exitCode: 3 });
     expect((await app.next.status()).migrations).toHaveLength(1);
-    const { file } = await app.next.diff({ allowDataLoss: true });
-    expect(readFileSync(file!, 'utf8')).toMatch(/loses data.*--allow-data-loss:\n.*password/);
+    const { file = '' } = await app.next.diff({ allowDataLoss: true });
+    expect(readFileSync(file, 'utf8')).toMatch(/loses data.*--allow-data-loss:\n.*password/);
 
     await app.em.insert('user', { id: 1, password: 'secret' });
     await app.next.migrate();
@@ -121,7 +86,7 @@ describe.each(PLATFORMS)('a generated migration on %s', (platform) => {
     });
   });
 
-  test('carries any text, names no database, and works with computed columns elsewhere', async () => {
+  test('carries any text, names no database, and takes computed columns along', async () => {
     const odd = 'it\'s `a` "b" ${c} \\t ? */ \r\n\u2028 é😀'.replace(
       '😀',
       platform === 'mysql' ? '' : '😀',
@@ -133,8 +98,8 @@ describe.each(PLATFORMS)('a generated migration on %s', (platform) => {
       }),
     ];
     const app = await setUp([], { platform, entities });
-    const { file } = await app.migrator.diff();
-    expect(readFileSync(file!, 'utf8')).not.toContain(databaseName(app.url));
+    const { file = '' } = await app.migrator.diff();
+    expect(readFileSync(file, 'utf8')).not.toContain(databaseName(app.url));
 
     const production = await deploy(platform, app, entities);
     await production.migrator.migrate();
@@ -199,117 +164,3 @@ describe.each(PLATFORMS)('a generated migration on %s', (platform) => {
     expect(await fresh.tables()).toEqual([]);
   });
 });
-
-describe.runIf(PLATFORMS.includes('mysql'))('a generated migration on MySQL', () => {
-  const price = (scale: number) => ({ type: 'decimal', precision: 10, scale, nullable: true });
-
-  test('refuses another platform before changing anything', async () => {
-    const app = await evolve('mysql', [user({})], []);
-    const other = await deploy('sqlite', app, []);
-    await expect(other.migrator.migrate()).rejects.toMatchObject({
-      code: 'MIGRATION_WRONG_PLATFORM',
-    });
-    expect(await other.tables()).toEqual([]);
-  });
-
-  test('consent to a drop does not cover a loss that only production would suffer', async () => {
-    const app = await evolve(
-      'mysql',
-      [user({ old: text(5), price: price(4) })],
-      [user({ price: price(2) })],
-    );
-    await app.next.diff({ allowDataLoss: true });
-    await app.em.insert('user', { id: 1, price: '1.2399' });
-    await expect(app.next.migrate()).rejects.toMatchObject({
-      code: 'DATA_LOSS_REFUSED',
-      interruption: null,
-    });
-    expect(await app.users()).toEqual([{ id: 1, old: null, price: '1.2399' }]);
-    await app.next.migrate({ allowDataLoss: true });
-    expect(await app.users()).toEqual([{ id: 1, price: '1.24' }]);
-  });
-
-  test('gives each definition of a long CREATE TABLE a line, without escapes', async () => {
-    const { migrator } = await setUp([], {
-      entities: [user({ name: { ...text(20), default: 'a, (b' } })],
-    });
-    const source = async (lineLength: number) =>
-      readFileSync(
-        (await migrator.diff({ name: 'Users', fromEmpty: true, lineLength })).file!,
-        'utf8',
-      );
-    expect(await source(40)).toMatch(
-      /^ +'CREATE TABLE `user` \(',\n +' {2}`id` int NOT NULL,',\n +" {2}`name` .*'a, \(b',",$/m,
-    );
-    expect(await source(Infinity)).toMatch(
-      /CREATE TABLE `user` \(`id` int NOT NULL, `name` .*, PRIMARY KEY \(`id`\)\) ENGINE/,
-    );
-  });
-
-  test('cuts text when the loss was shown and accepted', async () => {
-    const app = await evolve('mysql', [user({ name: text(20) })], [user({ name: text(3) })]);
-    await app.em.insert('user', { id: 1, name: 'abcdef' });
-    await app.next.diff({ allowDataLoss: true });
-    await app.next.migrate();
-    expect(await app.users()).toEqual([{ id: 1, name: 'abc' }]);
-  });
-
-  test('does not roll a widening back over values that need the room', async () => {
-    const app = await evolve(
-      'mysql',
-      [user({ price: price(2) })],
-      [user({ price: { ...price(4), precision: 12 } })],
-    );
-    await app.next.diff();
-    await app.next.migrate();
-    await app.nextEm.insert('user', { id: 1, price: '1.2399' });
-    await expect(app.next.rollback()).rejects.toMatchObject({ code: 'DATA_LOSS_REFUSED' });
-    expect(await app.users()).toEqual([{ id: 1, price: '1.2399' }]);
-  });
-
-  test('checks the rows again when it resumes', async () => {
-    const app = await evolve(
-      'mysql',
-      [user({ price: price(4) })],
-      [user({ price: price(2) }), post()],
-    );
-    const { file } = await app.next.diff();
-    // A statement that takes effect, and one that fails until its table exists.
-    const detour =
-      "await queryRunner.query('CREATE TABLE first (id INT)'); await queryRunner.query('SELECT * FROM later');";
-    const source = readFileSync(file!, 'utf8')
-      .replace(']);', `$&${detour}`)
-      .replace(/protects: (\d+)/g, (_all, n) => `protects: ${Number(n) + 1}`);
-    rmSync(file!);
-    app.project.write({ 'migrations/edited.ts': source });
-    await expect(app.next.migrate()).rejects.toMatchObject({ interruption: { resumable: true } });
-
-    await app.em.query('CREATE TABLE later (id INT)');
-    await app.em.insert('user', { id: 1, price: '1.2399' });
-    await expect(app.next.migrate()).rejects.toMatchObject({ code: 'DATA_LOSS_REFUSED' });
-    await app.em.update('user', 1, { price: '1.23' });
-    await app.next.migrate();
-    expect(await app.users()).toEqual([{ id: 1, price: '1.23' }]);
-  });
-});
-
-test.runIf(PLATFORMS.includes('postgres'))(
-  'on PostgreSQL, a row that is being written during the checks is checked too',
-  async () => {
-    const price = (scale: number) => user({ price: { type: 'decimal', precision: 8, scale } });
-    const app = await evolve('postgres', [price(4)], [price(2)]);
-    await app.next.diff();
-    const writer = app.em.dataSource.createQueryRunner();
-    await writer.startTransaction();
-    await writer.query('INSERT INTO "user" VALUES (1, 1.2399)');
-
-    const outcome = app.next.migrate().catch((error: unknown) => error);
-    const waiting =
-      "SELECT pid FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'";
-    await expect.poll(() => app.column(waiting), { timeout: 20_000 }).toHaveLength(1);
-    await writer.commitTransaction();
-    await writer.release();
-    expect(await outcome).toMatchObject({ code: 'DATA_LOSS_REFUSED' });
-    expect(await app.users()).toEqual([{ id: 1, price: '1.2399' }]);
-  },
-);

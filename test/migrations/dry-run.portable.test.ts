@@ -6,7 +6,8 @@ const TEXT = "it's a \\ ? $1 -- ; 😀";
 
 describe.each(PLATFORMS)('a dry run on %s', (platform) => {
   test('creates nothing, and gives a script that does what migrate would', async () => {
-    const insert = `await runner.sql\`INSERT INTO t1 VALUES (\${-1}, '?', \${${JSON.stringify(TEXT)}})\`;`;
+    const values = `\${-1}, '?', \${${JSON.stringify(TEXT)}}`;
+    const insert = `await runner.sql\`INSERT INTO t1 VALUES (${values})\`;`;
     const withText = migration(
       1,
       send('CREATE TABLE t1 (id INT, a TEXT, b TEXT) -- a comment') +
@@ -30,8 +31,9 @@ describe.each(PLATFORMS)('a dry run on %s', (platform) => {
   });
 
   test("previews TypeORM's schema methods, and a rollback", async () => {
-    const code =
-      "const { TableColumn } = await import('typeorm'); await runner.addColumn('t1', new TableColumn({ name: 'extra', type: 'int', isNullable: true }));";
+    const code = `const { TableColumn } = await import('typeorm');
+      const extra = new TableColumn({ name: 'extra', type: 'int', isNullable: true });
+      await runner.addColumn('t1', extra);`;
     const { migrator, em, history } = await setUp([createsTable(1), migration(2, code)], {
       platform,
     });
@@ -48,7 +50,8 @@ describe.each(PLATFORMS)('a dry run on %s', (platform) => {
   test.each([
     [
       'reads rows',
-      "for (const row of await runner.query('SELECT id FROM t1')) await runner.query('DELETE FROM t1');",
+      `for (const row of await runner.query('SELECT id FROM t1'))
+        await runner.query('DELETE FROM t1');`,
       'rows it reads',
     ],
     [
@@ -58,7 +61,8 @@ describe.each(PLATFORMS)('a dry run on %s', (platform) => {
     ],
     [
       'hides the refusal',
-      "await runner.query('SELECT id FROM t1').catch(() => {}); await runner.dataSource.query('DELETE FROM t1');",
+      `await runner.query('SELECT id FROM t1').catch(() => {});
+      await runner.dataSource.query('DELETE FROM t1');`,
       'rows it reads',
     ],
     [

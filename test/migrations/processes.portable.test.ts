@@ -10,7 +10,7 @@ const doubling = migration(2, send('UPDATE counter SET n = n * 2') + PAUSE);
 const env = { PAUSE: '1' };
 
 describe.each(PLATFORMS)('deploys in separate processes on %s', (platform) => {
-  test('three at once on an empty database apply each migration once, and all succeed', async () => {
+  test('three at once apply each migration once, and all succeed', async () => {
     const { start, project, column, history } = await setUp([counter, doubling], { platform, env });
     const runs = [1, 2, 3].map(() => start('migrate'));
     const overlapping = () => runs.every(({ output }) => /paused|Waiting/.test(output.stderr));
@@ -26,7 +26,7 @@ describe.each(PLATFORMS)('deploys in separate processes on %s', (platform) => {
     expect(await history()).toEqual([1, 2].map(nameOf));
   });
 
-  test('the wait for the lock is bounded, and a killed holder frees it and leaves no half-made change', async () => {
+  test('the wait for the lock is bounded, and a killed holder leaves nothing behind', async () => {
     const { start, migrator, column } = await setUp([counter, doubling], { platform, env });
     const holder = start('migrate');
     await holder.says('paused');
@@ -40,7 +40,7 @@ describe.each(PLATFORMS)('deploys in separate processes on %s', (platform) => {
     expect(await column('SELECT n FROM counter')).toEqual([200]);
   });
 
-  test('a migration outside a transaction shows as running, and as interrupted once its process is killed', async () => {
+  test('one without a transaction shows as running, and as interrupted once killed', async () => {
     const unprotected = migration(
       2,
       send('UPDATE counter SET n = n * 2') + PAUSE,

@@ -6,7 +6,9 @@ import { createsTable, migration, nameOf, PAUSE, pathOf, send, setUp } from './s
 const GENERATED = 'generated = { format: 1 };';
 const FAILS = 'ALTER TABLE later ADD x INT';
 
-/** Another connection's open transaction, which holds up schema changes to the table until it ends. */
+/**
+ * Another connection's open transaction, which holds up schema changes to the table until it ends.
+ */
 async function holdTable(url: string, table: string) {
   const connection = await mysql.createConnection(url);
   afterThisTest(() => connection.destroy());
@@ -14,7 +16,8 @@ async function holdTable(url: string, table: string) {
   await connection.query(`SELECT * FROM ${table}`);
   const waiting = async () => {
     const [rows] = await connection.query<any>(
-      "SELECT ID FROM information_schema.PROCESSLIST WHERE DB = DATABASE() AND STATE LIKE '%metadata lock'",
+      `SELECT ID FROM information_schema.PROCESSLIST
+       WHERE DB = DATABASE() AND STATE LIKE '%metadata lock'`,
     );
     return rows[0]?.ID;
   };
@@ -22,7 +25,7 @@ async function holdTable(url: string, table: string) {
 }
 
 describe('a hand-written migration that MySQL has partly committed', () => {
-  test('tells what took effect, is not rerun, and runs again once resolved as rolled back', async () => {
+  test('tells what took effect, and runs again only once resolved as rolled back', async () => {
     const create = 'CREATE TABLE half (id INT)';
     const { migrator, em, tables } = await setUp([
       migration(1, send(create, FAILS)),
@@ -189,7 +192,8 @@ describe('a generated migration that MySQL has partly committed', () => {
       const hold = await holdTable(url, 't1');
       const run = start('migrate');
       await expect.poll(hold.waiting, { timeout: 45_000 }).toBeDefined();
-      // A server may drop a waiting statement whose client has gone, so the client only freezes until the outcome is fixed.
+      // A server may drop a waiting statement whose client has gone, so the client only freezes
+      // until the outcome is fixed.
       run.child.kill('SIGSTOP');
       if (fate === 'abandons') await em.query(`KILL ${await hold.waiting()}`);
       await expect
@@ -212,7 +216,7 @@ describe('a generated migration that MySQL has partly committed', () => {
     },
   );
 
-  test('does not resume if a statement that took effect has been edited, but does if a later one has', async () => {
+  test('resumes after an edit, unless it is to a statement that took effect', async () => {
     const { migrator, project, tables } = await setUp([
       migration(1, send('CREATE TABLE a (id INT)', FAILS), '', GENERATED),
     ]);

@@ -8,7 +8,7 @@ import { createsTable, migration, nameOf, pathOf, send, setUp, version } from '.
 const three = [1, 2, 3].map(createsTable);
 
 describe.each(PLATFORMS)('running migrations on %s', (platform) => {
-  test('status changes nothing, migrate applies each once and in order, rollback undoes the last', async () => {
+  test('status changes nothing, migrate applies each once, rollback undoes the last', async () => {
     const { migrator, allTables, tables, history } = await setUp(three, { platform });
     expect(await migrator.status()).toMatchObject({
       current: null,
@@ -140,7 +140,8 @@ describe.each(PLATFORMS)('running migrations on %s', (platform) => {
     ['opts out of the transaction', send('INSERT INTO t1 VALUES (1)'), 'transaction = false;'],
     [
       'commits halfway',
-      `${send('INSERT INTO t1 VALUES (1)')} await runner.commitTransaction(); await runner.startTransaction();`,
+      `${send('INSERT INTO t1 VALUES (1)')}
+      await runner.commitTransaction(); await runner.startTransaction();`,
       '',
     ],
   ])('does not rerun a failed migration that %s', async (_case, code, members) => {
@@ -164,7 +165,8 @@ describe.each(PLATFORMS)('running migrations on %s', (platform) => {
   test('does not let changeColumn() empty a column without consent', async () => {
     const widening = `
       const old = (await runner.getTable('person')).findColumnByName('name');
-      await runner.changeColumn('person', old, Object.assign(old.clone(), { length: String(old.length * 2) }));`;
+      const wider = Object.assign(old.clone(), { length: String(old.length * 2) });
+      await runner.changeColumn('person', old, wider);`;
     const creates = migration(
       1,
       send('CREATE TABLE person (id INT PRIMARY KEY, name VARCHAR(10))'),
@@ -252,7 +254,8 @@ describe.each(PLATFORMS)('running migrations on %s', (platform) => {
     const code = `
       await runner.dataSource.query('INSERT INTO t1 VALUES (5)');
       await runner.manager.save('Item', { id: 1 });
-      await runner.manager.transaction((em) => em.insert('Item', { id: 2 }).then(() => Promise.reject())).catch(() => {});
+      const failing = (em) => em.insert('Item', { id: 2 }).then(() => Promise.reject());
+      await runner.manager.transaction(failing).catch(() => {});
       await Promise.all([3, 4].map((id) => runner.manager.insert('Item', { id })));`;
     const { migrator, column } = await setUp([createsTable(1), migration(2, code)], {
       platform,
@@ -261,45 +264,6 @@ describe.each(PLATFORMS)('running migrations on %s', (platform) => {
     await migrator.migrate();
     expect(await column('SELECT id FROM t1 ORDER BY id')).toEqual([1, 3, 4, 5]);
     expect((await migrator.status()).upToDate).toBe(true);
-  });
-
-  test('changes the history alone when asked, and executes whatever the history says', async () => {
-    const { migrator, tables, history } = await setUp(three, { platform });
-    expect(await migrator.markApplied({ to: nameOf(2) })).toEqual([1, 2].map(nameOf));
-    await expect(migrator.markApplied(nameOf(1))).rejects.toMatchObject({
-      code: 'MIGRATION_ALREADY_MARKED',
-    });
-    await migrator.markPending(nameOf(1));
-    expect([await tables(), await history()]).toEqual([[], [nameOf(2)]]);
-
-    await migrator.execute([nameOf(2), nameOf(3)]);
-    expect([await tables(), await history()]).toEqual([['t2', 't3'], [2, 3].map(nameOf)]);
-    await migrator.execute([nameOf(2)], { direction: 'down' });
-    expect([await tables(), await history()]).toEqual([['t3'], [nameOf(3)]]);
-  });
-
-  test('keeps its records beside a history table of another name, and refuses a later format', async () => {
-    const { migrator, em, allTables } = await setUp([createsTable(1)], {
-      platform,
-      section: { table_name: 'log' },
-    });
-    await migrator.migrate();
-    expect(await allTables()).toEqual([
-      'log',
-      'log_bundle_applied',
-      'log_bundle_format',
-      'log_bundle_progress',
-      't1',
-    ]);
-    await em.query('UPDATE log_bundle_format SET version = 2');
-    await expect(migrator.rollback()).rejects.toMatchObject({ code: 'MIGRATION_FORMAT_TOO_NEW' });
-  });
-
-  test("leaves another tool's migrations table alone", async () => {
-    const { migrator, em, allTables } = await setUp(three, { platform });
-    await em.query('CREATE TABLE migrations (id INT, migration VARCHAR(99), batch INT)');
-    await expect(migrator.migrate()).rejects.toThrow(/table_name/);
-    expect(await allTables()).toEqual(['migrations']);
   });
 
   test('asks first when told to, and does nothing on a no', async () => {

@@ -16,10 +16,8 @@ export function send(...statements: string[]): string {
 
 /** A hand-written migration. `up` and `down` are code, with the query runner in `runner`. */
 export function migration(n: number, up: string, down = '', members = ''): Files {
-  return {
-    [pathOf(n)]:
-      `export class ${nameOf(n)} {\n${members}\nasync up(runner) {\n${up}\n}\nasync down(runner) {\n${down}\n}\n}\n`,
-  };
+  const methods = `async up(runner) {\n${up}\n}\nasync down(runner) {\n${down}\n}`;
+  return { [pathOf(n)]: `export class ${nameOf(n)} {\n${members}\n${methods}\n}\n` };
 }
 
 export function createsTable(n: number): Files {
@@ -40,8 +38,10 @@ export function configFile(params: object, section: object = {}): Files {
     driver: { orm_default: { class: 'EntitySchemaDriver', paths: 'entities' } },
     migrations: { orm_default: { paths: 'migrations', ...section } },
   };
-  const entity =
-    "export default new EntitySchema({ name: 'note', columns: { id: { type: 'int', primary: true }, text: { type: 'varchar' } } });";
+  const entity = `export default new EntitySchema({
+    name: 'note',
+    columns: { id: { type: 'int', primary: true }, text: { type: 'varchar' } },
+  });`;
   return {
     'config/autoload/doctrine.global.json': JSON.stringify({ doctrine }),
     'entities/note.mjs': `import { EntitySchema } from 'typeorm';\n${entity}\n`,
@@ -53,6 +53,8 @@ interface Setup {
   url?: string;
   /** `doctrine.migrations.orm_default` */
   section?: object;
+  /** Merged into `doctrine.connection.orm_default` of the migrator in this process. */
+  connection?: object;
   entities?: any[];
   env?: Record<string, string>;
   defer?: Defer;
@@ -69,7 +71,8 @@ export async function setUp(files: Files[], setup: Setup = {}) {
   const section = { paths: 'migrations', ...setup.section };
 
   async function open(entities: any[]) {
-    const config = { doctrine: { migrations: { orm_default: section } } };
+    const connection = { orm_default: setup.connection ?? {} };
+    const config = { doctrine: { connection, migrations: { orm_default: section } } };
     const { container, em } = await openManager({
       url,
       entities,
@@ -126,7 +129,8 @@ export function runTypeorm(
       : { type: scheme, url: app.url };
   const options = JSON.stringify({ ...connection, migrations: ['migrations/*js'] });
   app.project.write({
-    'data-source.mjs': `import { DataSource } from 'typeorm';\nexport default new DataSource(${options});\n`,
+    'data-source.mjs': `import { DataSource } from 'typeorm';
+      export default new DataSource(${options});`,
   });
   return app.project.node('node_modules/typeorm/cli.js', ...args, '-d', 'data-source.mjs');
 }

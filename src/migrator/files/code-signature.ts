@@ -1,14 +1,19 @@
 import { parse } from '@babel/parser';
+import { anyOf } from '../../support/any-of.js';
 import { isNode, tokensOf, type Imports, type SyntaxNode } from './code-tokens.js';
 
 /** What tsc, esbuild, swc and Babel name the helpers that they add to a file. */
-const COMPILER_HELPER =
-  /^(__|_(define_?property|export|interop_?require|async_?to_?generator|to_?pr|getRequireWildcardCache)|asyncGeneratorStep)/i;
+const COMPILER_HELPER = anyOf(
+  /^(__|asyncGeneratorStep)/,
+  /^_(define_?property|export|interop_?require|async_?to_?generator|to_?pr)/,
+  /^_getRequireWildcardCache/,
+);
 const FIELD_HELPER = /^(__publicField|_?define_?property)$/i;
 
 /**
- * Reduces a migration's file to the parts that survive compilation: its declarations and class members, in no order,
- * without types, comments, layout or module syntax. Databases store the hash of this, so its output must never change.
+ * Reduces a migration's file to the parts that survive compilation: its declarations and class
+ * members, in no order, without types, comments, layout or module syntax. Databases store the hash
+ * of this, so its output must never change.
  */
 export function codeSignature(source: string, className: string): string {
   let statements: SyntaxNode[];
@@ -18,7 +23,8 @@ export function codeSignature(source: string, className: string): string {
       errorRecovery: true,
       plugins: ['typescript', 'decorators-legacy'],
     });
-    statements = program.body as unknown as SyntaxNode[];
+    const body: unknown[] = program.body;
+    statements = body.filter(isNode);
   } catch {
     // Node ran it, so this is syntax newer than the parser.
     return source;

@@ -30,7 +30,10 @@ export type SyntaxNode = {
 /** A local name → the name it was exported under, or null for a whole module. */
 export type Imports = Map<string | undefined, string | null>;
 
-/** Listed here, so that neither the parser's own order nor a property it adds later changes a checksum. */
+/**
+ * Listed here, so that neither the parser's own order nor a property it adds later changes a
+ * checksum.
+ */
 const CHILDREN = [
   'label',
   'id',
@@ -65,15 +68,19 @@ const CHILDREN = [
   'body',
 ];
 
-const MEANINGFUL =
-  /^(If|For|ForIn|ForOf|While|DoWhile|Switch|Return|Throw|Try|Break|Continue)Statement$|^(New|Conditional|This)Expression$|^NullLiteral$/;
+const CONTROL_FLOW =
+  /^(If|For|ForIn|ForOf|While|DoWhile|Switch|Return|Throw|Try|Break|Continue)Statement$/;
+const MEANINGFUL = /^(New|Conditional|This)Expression$|^NullLiteral$/;
 const TYPE_WRAPPER = /^TS(As|Satisfies|NonNull|Instantiation)Expression$|^TSTypeAssertion$/;
 
 export function isNode(value: unknown): value is SyntaxNode {
   return typeof (value as SyntaxNode | null | undefined)?.type === 'string';
 }
 
-/** The names, values, operators and control flow of some code, the same before and after compilation. */
+/**
+ * The names, values, operators and control flow of some code, the same before and after
+ * compilation.
+ */
 export function tokensOf(code: unknown, imports: Imports): string[] {
   const tokens: string[] = [];
 
@@ -100,7 +107,7 @@ export function tokensOf(code: unknown, imports: Imports): string[] {
     if (asyncBody) return visit(asyncBody);
 
     if (node.operator) tokens.push(node.operator);
-    if (MEANINGFUL.test(type)) tokens.push(type);
+    if (CONTROL_FLOW.test(type) || MEANINGFUL.test(type)) tokens.push(type);
     for (const child of CHILDREN) visit(Reflect.get(node, child));
   }
 
@@ -130,7 +137,10 @@ export function tokensOf(code: unknown, imports: Imports): string[] {
   return tokens;
 }
 
-/** The generator in `return __awaiter(this, void 0, void 0, function* () {})`, which tsc emits below ES2017. */
+/**
+ * The generator in `return __awaiter(this, void 0, void 0, function* () {})`, which tsc emits below
+ * ES2017.
+ */
 function downlevelledAsyncBody(node: SyntaxNode): unknown {
   const call = node.type === 'ReturnStatement' ? node.argument : node;
   const helper = call?.callee?.name ?? call?.callee?.property?.name;

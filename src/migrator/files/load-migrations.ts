@@ -38,10 +38,10 @@ export async function loadMigrations(settings: MigratorSettings): Promise<Migrat
   const fileOf = new Map<MigrationClass, string | undefined>(
     settings.classes.map((type) => [type, undefined]),
   );
-  // Files named like a migration go last, so that they win over an index file that exports the same class.
-  for (const { file, classes } of exported.sort(
-    (a, b) => Number(isNamedLikeMigration(a.file)) - Number(isNamedLikeMigration(b.file)),
-  )) {
+  // Files named like a migration go last, so that they win over an index file that exports the same
+  // class.
+  const rank = ({ file }: { file: string }): number => Number(isNamedLikeMigration(file));
+  for (const { file, classes } of exported.sort((a, b) => rank(a) - rank(b))) {
     if (classes.length === 0 && isNamedLikeMigration(file)) {
       throw invalid(
         relative(root, file),
@@ -83,7 +83,8 @@ function instantiate(type: MigrationClass, file: string | undefined, origin: str
   if (!ENDS_IN_TIMESTAMP.test(name)) {
     throw invalid(
       origin,
-      `has the migration "${name}", whose name must end in a 13-digit timestamp, as in ${name}${Date.now()}.`,
+      `has the migration "${name}", whose name must end in a 13-digit timestamp, ` +
+        `as in ${name}${Date.now()}.`,
     );
   }
   if (typeof instance.up !== 'function')

@@ -35,12 +35,14 @@ export async function writeDiff(
     if (options.allowEmpty) return { plan, warnings: [] };
     throw new BundleError(
       'NO_CHANGES',
-      'No changes: the database matches the entities. For an empty migration, use migrations:generate.',
+      'No changes: the database matches the entities. ' +
+        'For an empty migration, use migrations:generate.',
     );
   }
   refuseUnguarded(plan, allowDataLoss);
 
-  // Consent covers the losses that were on show. A loss that only another database would suffer is still checked for.
+  // Consent covers the losses that were on show.
+  // A loss that only another database would suffer is still checked for.
   const accepted = new Set(
     allowDataLoss ? plan.steps.filter((step) => isDrop(step) || step.risk === 'destructive') : [],
   );
@@ -55,7 +57,8 @@ export async function writeDiff(
     ...repairsOf([...accepted]),
     ...plan.steps.map((step) => fileStep(step, accepted.has(step))),
   ];
-  // Whoever rolls back asks for what was added to go, and knows that what was dropped comes back empty.
+  // Whoever rolls back asks for what was added to go, and knows that what was dropped comes back
+  // empty.
   const down = reverse.steps.map((step) =>
     fileStep(step, isDrop(step) || step.kind === 'add-column'),
   );
@@ -80,7 +83,8 @@ export async function writeDiff(
 function refuseWhilePending({ pending, interrupted: interruption }: MigrationStatus): void {
   if (interruption) throw interrupted(interruption);
   if (pending.length === 0) return;
-  const problem = `Migrations are pending (${pending.join(', ')}), and a new one would repeat their changes.`;
+  const names = pending.join(', ');
+  const problem = `Migrations are pending (${names}), and a new one would repeat their changes.`;
   throw new BundleError(
     'MIGRATIONS_PENDING',
     `${problem} Run "migrate" first, or delete a file that no database has applied.`,
@@ -88,7 +92,9 @@ function refuseWhilePending({ pending, interrupted: interruption }: MigrationSta
   );
 }
 
-/** A risk that depends on the rows travels with the file as a check. Any other must be settled now. */
+/**
+ * A risk that depends on the rows travels with the file as a check. Any other must be settled now.
+ */
 function refuseUnguarded(plan: SchemaPlan, allowDataLoss: boolean): void {
   const unguarded = plan.steps.filter((step) => step.risk !== 'safe' && step.findings.length === 0);
   const impossible = unguarded.filter(({ risk }) => risk === 'blocked');

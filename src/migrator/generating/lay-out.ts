@@ -3,7 +3,10 @@ import { maskQuoted } from '../running/statements.js';
 
 const BREAK_BETWEEN_DEFINITIONS = /(?<=[(,])\n *|(?<=\S)\n(?=\))/g;
 
-/** The planner and the server give each definition of a CREATE TABLE a line. This joins them where the whole fits on one. */
+/**
+ * The planner and the server give each definition of a CREATE TABLE a line.
+ * This joins them where the whole fits on one.
+ */
 export function layOut(sql: string, platform: Platform, lineLength = 120): string {
   // SQLite stores the text, and TypeORM parses it back.
   if (platform === 'sqlite' || !sql.startsWith('CREATE TABLE')) return sql;

@@ -28,10 +28,14 @@ const DRIVER_TYPES = {
   sqlite: ['better-sqlite3'],
 };
 
-/** TypeORM's CLI reverts inside a transaction, where its own attempt to turn foreign keys off has no effect. */
+/**
+ * TypeORM's CLI reverts inside a transaction, where its own attempt to turn foreign keys off has no
+ * effect.
+ */
 const SQLITE_DOWN = [
   comment('With foreign keys on, rebuilding a table would delete the rows that refer to it.'),
-  "if (queryRunner.isTransactionActive && (await queryRunner.query('PRAGMA foreign_keys'))[0].foreign_keys) {",
+  "const [{ foreign_keys: keysAreOn }] = await queryRunner.query('PRAGMA foreign_keys');",
+  'if (queryRunner.isTransactionActive && keysAreOn) {',
   '  await queryRunner.commitTransaction();',
   '  await queryRunner.beforeMigration();',
   '  await queryRunner.startTransaction();',
@@ -47,8 +51,9 @@ export function renderGenerated(
 ): string {
   const { platform, up, down, checkPlatform = true } = migration;
   const guard = checkPlatform ? ['this.requirePlatform(queryRunner);', ''] : [];
+  const origin = checkPlatform ? `, platform: '${platform}'` : '';
   const members = [
-    `generated = { format: ${GENERATED_FORMAT}${checkPlatform ? `, platform: '${platform}'` : ''} };`,
+    `generated = { format: ${GENERATED_FORMAT}${origin} };`,
     '',
     ...method(language, 'up', [...guard, ...renderSteps(up, migration)]),
     '',
@@ -114,11 +119,12 @@ function platformMethod(language: Language, platform: Platform): string[] {
   const family = isMysqlFamily(platform)
     ? 'MySQL or MariaDB'
     : { postgres: 'PostgreSQL', sqlite: 'SQLite' }[platform];
+  const types = DRIVER_TYPES[platform].map(quote).join(', ');
   return [
     language === 'typescript'
       ? 'private requirePlatform(queryRunner: QueryRunner): void {'
       : 'requirePlatform(queryRunner) {',
-    `  if (![${DRIVER_TYPES[platform].map(quote).join(', ')}].includes(queryRunner.dataSource.options.type)) {`,
+    `  if (![${types}].includes(queryRunner.dataSource.options.type)) {`,
     `    throw new Error(\`\${this.name} was generated for ${family}.\`);`,
     '  }',
     '}',
@@ -126,12 +132,13 @@ function platformMethod(language: Language, platform: Platform): string[] {
 }
 
 function checkMethod(language: Language): string[] {
+  const typed = 'queryRunner: QueryRunner, checks: Record<string, string | number>[]';
   return [
     comment(
       "For TypeORM's CLI. typeorm-bundle puts its own in place of this, which also names the rows.",
     ),
     language === 'typescript'
-      ? 'private async check(queryRunner: QueryRunner, checks: Record<string, string | number>[]): Promise<void> {'
+      ? `private async check(${typed}): Promise<void> {`
       : 'async check(queryRunner, checks) {',
     '  for (const { problem, sql } of checks) {',
     '    const rows = await queryRunner.query(`${sql} LIMIT 1`);',

@@ -10,7 +10,7 @@ export function quote(text: string): string {
     .replaceAll('\n', '\\n')
     .replace(
       /[\p{Cc}\p{Cf}\p{Cs}\p{Zl}\p{Zp}]/gu,
-      (character) => `\\u{${character.codePointAt(0)!.toString(16)}}`,
+      (character) => `\\u{${character.codePointAt(0)?.toString(16)}}`,
     );
   return mark + (mark === '`' ? escaped.replaceAll('${', () => '\\${') : escaped) + mark;
 }

@@ -1,5 +1,6 @@
 import type { QueryRunner } from 'typeorm';
 import type { Row } from '../history/store.js';
+import { unreadableDefinition } from './unreadable.js';
 
 /** Something in the database, in the server's own words. */
 export interface Definition {
@@ -13,32 +14,39 @@ export interface Definition {
 export async function sqliteDefinitions(runner: QueryRunner): Promise<Definition[]> {
   return runner.query(
     `SELECT upper(type) AS type, name, tbl_name AS "table", sql FROM sqlite_master
-     WHERE sql IS NOT NULL AND substr(name, 1, 7) <> 'sqlite_' AND name NOT IN (SELECT name FROM pragma_table_list WHERE type = 'shadow')
+     WHERE sql IS NOT NULL AND substr(name, 1, 7) <> 'sqlite_'
+       AND name NOT IN (SELECT name FROM pragma_table_list WHERE type = 'shadow')
      ORDER BY type <> 'table', rowid`,
   );
 }
 
 const MYSQL_OBJECTS = [
-  "SELECT 'TABLE' AS type, TABLE_NAME AS name, TABLE_NAME AS owner FROM information_schema.TABLES WHERE TABLE_SCHEMA = DATABASE() AND TABLE_TYPE <> 'VIEW' ORDER BY 2",
-  'SELECT ROUTINE_TYPE AS type, ROUTINE_NAME AS name, ROUTINE_NAME AS owner FROM information_schema.ROUTINES WHERE ROUTINE_SCHEMA = DATABASE() ORDER BY 2',
-  "SELECT 'VIEW' AS type, TABLE_NAME AS name, TABLE_NAME AS owner FROM information_schema.VIEWS WHERE TABLE_SCHEMA = DATABASE() ORDER BY 2",
-  "SELECT 'TRIGGER' AS type, TRIGGER_NAME AS name, EVENT_OBJECT_TABLE AS owner FROM information_schema.TRIGGERS WHERE TRIGGER_SCHEMA = DATABASE() ORDER BY 3, ACTION_ORDER",
+  `SELECT 'TABLE' AS type, TABLE_NAME AS name, TABLE_NAME AS owner FROM information_schema.TABLES
+   WHERE TABLE_SCHEMA = DATABASE() AND TABLE_TYPE <> 'VIEW' ORDER BY 2`,
+  `SELECT ROUTINE_TYPE AS type, ROUTINE_NAME AS name, ROUTINE_NAME AS owner
+   FROM information_schema.ROUTINES WHERE ROUTINE_SCHEMA = DATABASE() ORDER BY 2`,
+  `SELECT 'VIEW' AS type, TABLE_NAME AS name, TABLE_NAME AS owner FROM information_schema.VIEWS
+   WHERE TABLE_SCHEMA = DATABASE() ORDER BY 2`,
+  `SELECT 'TRIGGER' AS type, TRIGGER_NAME AS name, EVENT_OBJECT_TABLE AS owner
+   FROM information_schema.TRIGGERS WHERE TRIGGER_SCHEMA = DATABASE() ORDER BY 3, ACTION_ORDER`,
 ];
 
 /** Without what ties them to this server: the database's name, definers and counters. */
-export async function mysqlDefinitions(runner: QueryRunner): Promise<Definition[]> {
-  const { driver } = runner.dataSource;
+export async function mysqlDefinitions(
+  runner: QueryRunner,
+  wanted: (table: string) => boolean,
+): Promise<Definition[]> {
+  const { driver, metadataTableName } = runner.dataSource;
   const definitions: Definition[] = [];
   for (const list of MYSQL_OBJECTS) {
-    for (const { type, name, owner } of (await runner.query(list)) as {
-      type: string;
-      name: string;
-      owner: string;
-    }[]) {
+    const objects: { type: string; name: string; owner: string }[] = await runner.query(list);
+    for (const { type, name, owner } of objects) {
+      if (!wanted(owner) && name !== metadataTableName) continue;
       const [row]: [Row] = await runner.query(`SHOW CREATE ${type} ${driver.escape(name)}`);
       const text = Object.entries(row).find(([column]) =>
         /^(Create |SQL Original)/.test(column),
       )?.[1];
+      if (!text) throw unreadableDefinition(type, name);
       const sql = String(text)
         .replace(/^(CREATE (?:ALGORITHM=\S+ )?)DEFINER=`[^`]*`(?:@`[^`]*`)? /, '$1')
         .replace(/^(\) ENGINE=\S+) AUTO_INCREMENT=\d+/m, '$1')

@@ -11,7 +11,10 @@ export type Language = 'typescript' | 'module' | 'commonjs';
 
 const LONGEST_NAME = 100;
 
-/** Writes a new migration, which sorts after all others and is in the language that the project uses. */
+/**
+ * Writes a new migration, which sorts after all others and is in the language that the project
+ * uses.
+ */
 export async function writeMigration(
   settings: MigratorSettings,
   options: GenerateOptions,
@@ -61,7 +64,8 @@ function titleOf(name: string): string {
   if (title === '' || title.length > LONGEST_NAME) {
     throw new BundleError(
       'ARGUMENT_INVALID',
-      `"${name}" cannot name a migration. Use 1 to ${LONGEST_NAME} letters and digits, such as AddUserEmail.`,
+      `"${name}" cannot name a migration. ` +
+        `Use 1 to ${LONGEST_NAME} letters and digits, such as AddUserEmail.`,
     );
   }
   return /^\p{ID_Start}/u.test(title) ? title : `Migration${title}`;

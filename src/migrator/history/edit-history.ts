@@ -70,7 +70,8 @@ export const rollUp: HistoryEdit<string> = async (store, state) => {
   refuseInterrupted(state);
   const [only, ...others] = state.migrations;
   if (!only || others.length > 0) {
-    const problem = `A rollup needs exactly one migration, and there are ${state.migrations.length}.`;
+    const count = state.migrations.length;
+    const problem = `A rollup needs exactly one migration, and there are ${count}.`;
     throw new BundleError(
       'MIGRATION_ROLLUP_REFUSED',
       `${problem} Delete the old files, then run migrations:dump-schema.`,

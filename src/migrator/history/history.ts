@@ -22,10 +22,15 @@ export async function readHistory(store: Store, hasBookkeeping: boolean): Promis
     .catch((cause) => {
       const remedy =
         'If it belongs to another tool, set table_name in doctrine.migrations to a free name.';
-      const problem = `Cannot read "${store.historyName}" as TypeORM's history table: ${messageOf(cause)}.`;
-      throw new BundleError('MIGRATION_HISTORY_UNREADABLE', `${problem} ${remedy}`, { cause });
+      const problem = `Cannot read "${store.historyName}" as TypeORM's history table`;
+      throw new BundleError(
+        'MIGRATION_HISTORY_UNREADABLE',
+        `${problem}: ${messageOf(cause)}. ${remedy}`,
+        { cause },
+      );
     });
-  // Matched by id as well, since TypeORM's CLI may have reverted a migration and applied another version of it.
+  // Matched by id as well, since TypeORM's CLI may have reverted a migration and applied another
+  // version of it.
   const details = hasBookkeeping
     ? await store.query(`SELECT * FROM ${store.table('applied')}`)
     : [];
@@ -63,7 +68,10 @@ export async function createHistoryTable(runner: QueryRunner, name: string): Pro
   await runner.createTable(new Table({ name, schema: driver.schema, columns }));
 }
 
-/** Adds a migration to the history. Without `milliseconds` it is marked as applied without having run. */
+/**
+ * Adds a migration to the history.
+ * Without `milliseconds` it is marked as applied without having run.
+ */
 export async function addToHistory(
   store: Store,
   migration: Migration,

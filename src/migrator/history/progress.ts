@@ -33,7 +33,10 @@ export async function readProgress(store: Store): Promise<ProgressEntry[]> {
   }));
 }
 
-/** Tells from the schema whether the statement during which a run died took effect, and leaves it out if not. */
+/**
+ * Tells from the schema whether the statement during which a run died took effect, and leaves it
+ * out if not.
+ */
 export async function settleProgress(
   store: Store,
   entries: ProgressEntry[],
@@ -82,9 +85,7 @@ export async function saveSettled(
   settled: ProgressEntry[],
 ): Promise<void> {
   for (const entry of stored.filter(({ outcome, target }) => outcome === 'unknown' && target)) {
-    await (settled.some(({ ordinal }) => ordinal === entry.ordinal) ? markDone : forgetEntry)(
-      store,
-      entry,
-    );
+    const tookEffect = settled.some(({ ordinal }) => ordinal === entry.ordinal);
+    await (tookEffect ? markDone(store, entry) : forgetEntry(store, entry));
   }
 }

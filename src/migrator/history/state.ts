@@ -17,7 +17,9 @@ export interface State {
   progress: ProgressEntry[];
 }
 
-/** With `prepare`, which needs the lock, it also creates the tables and adopts what TypeORM applied. */
+/**
+ * With `prepare`, which needs the lock, it also creates the tables and adopts what TypeORM applied.
+ */
 export async function readState(
   store: Store,
   migrations: Migration[],
@@ -31,14 +33,25 @@ export async function readState(
   if (options.prepare) {
     if (!bookkeeping || history.length === 0) await createBookkeeping(store, bookkeeping);
     await saveSettled(store, stored, progress);
-    const adopted = history.filter(({ name, checksums }) => !checksums && byName.has(name));
-    if (adopted.length > 0) {
-      await store.runner.query('BEGIN');
-      for (const entry of adopted) await recordChecksums(store, entry, byName.get(entry.name)!);
-      await store.runner.query('COMMIT');
-    }
+    await adopt(store, history, byName);
   }
   return { migrations, byName, history, progress };
+}
+
+/** Takes the files of what another tool applied, as they are now, for the applied code. */
+async function adopt(
+  store: Store,
+  history: HistoryEntry[],
+  byName: Map<string, Migration>,
+): Promise<void> {
+  const adopted = history.flatMap((entry) => {
+    const migration = byName.get(entry.name);
+    return migration && !entry.checksums ? [{ entry, migration }] : [];
+  });
+  if (adopted.length === 0) return;
+  await store.runner.query('BEGIN');
+  for (const { entry, migration } of adopted) await recordChecksums(store, entry, migration);
+  await store.runner.query('COMMIT');
 }
 
 export function pendingOf({ migrations, history }: State): Migration[] {
@@ -82,11 +95,13 @@ export async function statusOf(
   for (const name of names) {
     const [migration, entry] = [state.byName.get(name), entries.get(name)];
     const timestamp = migration?.timestamp ?? entry?.timestamp ?? Number(name.slice(-13));
-    const finished = !entry ? 'pending' : migration ? 'applied' : 'missing';
+    const recorded = migration ? 'applied' : 'missing';
+    const finished = entry ? recorded : 'pending';
+    const unfinished = running ? 'running' : 'interrupted';
     migrations.push({
       name,
       timestamp,
-      state: name !== interruption?.name ? finished : running ? 'running' : 'interrupted',
+      state: name === interruption?.name ? unfinished : finished,
       file: migration?.file && relative(root, migration.file),
       edited: migration && entry?.checksums ? await isEdited(migration, entry.checksums) : false,
       late: !entry && timestamp < newest,

@@ -5,7 +5,10 @@ export type Row = Record<string, string | number | null>;
 
 const ROWS_PER_INSERT = 100;
 
-/** Plain SQL on the migrator's own tables. Their names are qualified, since a migration may switch database or schema. */
+/**
+ * Plain SQL on the migrator's own tables.
+ * Their names are qualified, since a migration may switch database or schema.
+ */
 export class Store {
   readonly runner: QueryRunner;
   readonly historyName: string;

@@ -15,12 +15,16 @@ export async function createLock(
 
   const [wsrep] = await store.query("SHOW GLOBAL VARIABLES LIKE 'wsrep_on'");
   if (wsrep?.Value !== 'ON') return namedLock(store);
-  // Every statement first waits for what other nodes have committed, so that the history is never read stale.
+  // Every statement first waits for what other nodes have committed, so that the history is never
+  // read stale.
   await store.query('SET SESSION wsrep_sync_wait = 15');
   return new (await import('./galera-lease.js')).GaleraLease(store, connect);
 }
 
-/** Lives in the migration's connection, so it is held until a killed run's last statement has ended on the server. */
+/**
+ * Lives in the migration's connection, so it is held until a killed run's last statement has ended
+ * on the server.
+ */
 function namedLock(store: Store): MigrationLock {
   // Names are server-wide and at most 64 characters long.
   const name = `typeorm-bundle:${digest(store.table().toLowerCase()).slice(0, 40)}`;
@@ -33,7 +37,10 @@ function namedLock(store: Store): MigrationLock {
   };
 }
 
-/** Polled, since a session that waits for it inside a statement would deadlock with CREATE INDEX CONCURRENTLY. */
+/**
+ * Polled, since a session that waits for it inside a statement would deadlock with CREATE INDEX
+ * CONCURRENTLY.
+ */
 function advisoryLock(store: Store): MigrationLock {
   const key = Number.parseInt(digest(store.table()).slice(0, 7), 16);
   const ask = async (call: string): Promise<boolean> =>
@@ -43,7 +50,8 @@ function advisoryLock(store: Store): MigrationLock {
     tryAcquire: () => ask('pg_try_advisory_lock(?)'),
     isHeld: () =>
       ask(
-        `EXISTS (SELECT FROM pg_locks WHERE locktype = 'advisory' AND objid = ? AND database = (${thisDatabase}))`,
+        `EXISTS (SELECT FROM pg_locks WHERE locktype = 'advisory'
+         AND objid = ? AND database = (${thisDatabase}))`,
       ),
     release: async () => void (await ask('pg_advisory_unlock(?)')),
   };

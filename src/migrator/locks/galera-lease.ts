@@ -7,16 +7,20 @@ import type { Store } from '../history/store.js';
 import type { MigrationLock } from './lock.js';
 
 const HEARTBEAT_MILLISECONDS = 500;
-/** About ten seconds. Attempts are counted, not time: a schema change stalls the heartbeat and the waiting runs alike. */
+/**
+ * About ten seconds.
+ * Attempts are counted, not time: a schema change stalls the heartbeat and the waiting runs alike.
+ */
 const SILENT_ATTEMPTS = 100;
 
 /** Separate rows, so that the heartbeat's connection never conflicts with the migration's. */
 const [FENCE, HEARTBEAT] = [1, 2];
 
 /**
- * GET_LOCK does not reach across Galera's nodes, but of two conflicting writes only one commits. The holder writes its
- * name into a table and keeps a counter moving; when that stops, another run takes over. The holder proves its claim
- * with every commit, so one that was only paused cannot carry on beside its successor.
+ * GET_LOCK does not reach across Galera's nodes, but of two conflicting writes only one commits.
+ * The holder writes its name into a table and keeps a counter moving; when that stops, another run
+ * takes over. The holder proves its claim with every commit, so one that was only paused cannot
+ * carry on beside its successor.
  */
 export class GaleraLease implements MigrationLock {
   readonly #store: Store;

@@ -8,7 +8,10 @@ export interface MigrationLock {
   tryAcquire(): Promise<boolean>;
   /** Whether a living process holds it. Writes nothing. */
   isHeld(): Promise<boolean>;
-  /** For a lock that does not live in the migration's own connection: throws if it has passed to another run. */
+  /**
+   * For a lock that does not live in the migration's own connection: throws if it has passed to
+   * another run.
+   */
   confirm?(runner: QueryRunner): Promise<void>;
   release(): Promise<void>;
 }

@@ -1,26 +1,21 @@
 import { existsSync } from 'node:fs';
 import type { QueryRunner } from 'typeorm';
+import { sqliteLibraryOf, type SqliteFile } from '../../typeorm-internals/client-library.js';
 import type { MigrationLock } from './lock.js';
 
-interface Database {
-  exec(sql: string): void;
-  close(): void;
-}
-
 /**
- * An open transaction on an empty file beside the database, which the operating system ends with the process.
- * A lock on the database itself would end with each migration's commit, or else shut the application out.
+ * An open transaction on an empty file beside the database, which the operating system ends with
+ * the process. A lock on the database itself would end with each migration's commit, or else shut
+ * the application out.
  */
 export async function sqliteLock(runner: QueryRunner): Promise<MigrationLock> {
   const [main] = (await runner.query('PRAGMA database_list')) as { file: string }[];
   const path = main?.file ? `${main.file}-migrate.lock` : ':memory:';
-  const { sqlite } = runner.dataSource.driver as unknown as {
-    sqlite: new (path: string, options: object) => Database;
-  };
-  let held: Database | undefined;
+  const Database = sqliteLibraryOf(runner.dataSource);
+  let held: SqliteFile | undefined;
 
-  function take(): Database | undefined {
-    const file = new sqlite(path, { timeout: 0 });
+  function take(): SqliteFile | undefined {
+    const file = new Database(path, { timeout: 0 });
     try {
       file.exec('PRAGMA journal_mode = MEMORY; BEGIN IMMEDIATE');
       return file;

@@ -6,27 +6,24 @@ import { BundleError } from '../../support/bundle-error.js';
 import { failed } from '../errors.js';
 import { addToHistory, removeFromHistory } from '../history/history.js';
 import { clearProgress, readProgress, type ProgressEntry } from '../history/progress.js';
-import { interruptionOf, type State } from '../history/state.js';
-import { commit, type Session } from '../session.js';
-import type { Interruption, MigrationOutcome, RunOptions } from '../types.js';
+import { interruptionOf } from '../history/state.js';
+import { commit } from '../session.js';
+import type { Interruption, MigrationOutcome } from '../types.js';
 import { guardingColumns } from './column-guard.js';
 import { excerptOf } from './excerpt.js';
-import { enforceFileChecks, withChecks, type Warn } from './generated.js';
+import { enforceFileChecks, withChecks } from './generated.js';
 import { bypass, intercepting, type Interceptor, type Statement } from './intercept.js';
 import { Journal } from './journal.js';
 import type { Action } from './plan.js';
 import { checksumOf, Replay } from './replay.js';
+import type { Run } from './run-context.js';
 import { enterMode, limitLockWaits } from './session-settings.js';
 import { isChange, kindOf } from './statements.js';
 
-export interface Run {
-  session: Session;
-  state: State;
-  options: RunOptions;
-  warn: Warn;
-}
-
-/** Runs the actions in order, each with its history entry in a transaction of its own unless all share one. */
+/**
+ * Runs the actions in order, each with its history entry in a transaction of its own unless all
+ * share one.
+ */
 export async function applyActions(run: Run, actions: Action[]): Promise<MigrationOutcome[]> {
   const { session, options } = run;
   const { runner, settings } = session;
@@ -44,10 +41,8 @@ export async function applyActions(run: Run, actions: Action[]): Promise<Migrati
     options.onEvent?.({ type: 'started', ...planned });
     try {
       await enterMode(session, migration, actions[index - 1]?.migration);
-      if (
-        !runner.isTransactionActive &&
-        (shared || (migration.instance.transaction ?? settings.transactional))
-      ) {
+      const transactional = shared || (migration.instance.transaction ?? settings.transactional);
+      if (transactional && !runner.isTransactionActive) {
         // SQLite's foreign keys go off here, and only outside a transaction.
         await runner.beforeMigration();
         await runner.startTransaction();
@@ -72,7 +67,8 @@ export async function applyActions(run: Run, actions: Action[]): Promise<Migrati
 function checkSharedTransaction({ session, warn }: Run, actions: Action[]): void {
   const exception = actions.find(({ migration }) => migration.instance.transaction === false);
   if (exception) {
-    const problem = `${exception.migration.name} sets transaction = false, so the run cannot be all or nothing.`;
+    const { name } = exception.migration;
+    const problem = `${name} sets transaction = false, so the run cannot be all or nothing.`;
     throw new BundleError('MIGRATION_INVALID', `${problem} Run it with --no-all-or-nothing.`);
   }
   if (isMysqlFamily(session.platform))
@@ -151,7 +147,8 @@ async function record(
 /** What is left of the migration after rolling back. */
 async function rollBack({ session, state }: Run): Promise<Interruption | null> {
   const { runner, store, platform } = session;
-  // A level is closed even if this fails, as it does when a schema change has made MySQL forget the savepoint.
+  // A level is closed even if this fails, as it does when a schema change has made MySQL forget the
+  // savepoint.
   while (runner.isTransactionActive) await runner.rollbackTransaction().catch(() => undefined);
   // The migration may have begun a transaction in SQL of its own. SQLite objects if there is none.
   await store.query('ROLLBACK').catch(() => undefined);

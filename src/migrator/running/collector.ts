@@ -1,30 +1,36 @@
-import type { QueryRunner } from 'typeorm';
-import type { Platform } from '../../orm/sql/platform.js';
+import { anyOf } from '../../support/any-of.js';
 import { BundleError, messageOf } from '../../support/bundle-error.js';
+import type { Session } from '../session.js';
 import { excerptOf } from './excerpt.js';
 import { inlineParameters } from './inline-parameters.js';
 import { intercepting, type Statement } from './intercept.js';
 import { Replay } from './replay.js';
 import { isChange, kindOf, targetOf } from './statements.js';
 
-const CATALOG =
-  /\b(information_schema|pg_catalog|pg_[a-z]+|sqlite_master|sqlite_schema|typeorm_metadata)\b|^\s*(pragma|show)\b/i;
-const ABOUT_THE_SESSION =
-  /^\s*select\s+(\*\s+from\s+)?(database|schema|version|current_schema|current_database)\(\)(\s+as\s+\S+)?\s*$/i;
+const CATALOG = anyOf(
+  /\b(information_schema|pg_catalog|pg_[a-z]+|sqlite_master|sqlite_schema|typeorm_metadata)\b/,
+  /^\s*(pragma|show)\b/,
+);
+const SESSION_FUNCTIONS = 'database|schema|version|current_schema|current_database';
+const ABOUT_THE_SESSION = new RegExp(
+  String.raw`^\s*select\s+(\*\s+from\s+)?(${SESSION_FUNCTIONS})\(\)(\s+as\s+\S+)?\s*$`,
+  'i',
+);
 
-/** Collects statements instead of sending them, and stops where the code needs an answer that only a real run has. */
+/**
+ * Collects statements instead of sending them, and stops where the code needs an answer that only a
+ * real run has.
+ */
 export class Collector {
-  readonly #runner: QueryRunner;
-  readonly #platform: Platform;
+  readonly #session: Session;
   /** Tables whose definitions in the catalog are out of date, since their changes were not sent. */
   readonly #changed = new Set<string>();
   #changedUnknown = false;
   #sql: string[] = [];
   #stop: string | undefined;
 
-  constructor(runner: QueryRunner, platform: Platform) {
-    this.#runner = runner;
-    this.#platform = platform;
+  constructor(session: Session) {
+    this.#session = session;
   }
 
   get hasCollected(): boolean {
@@ -37,7 +43,11 @@ export class Collector {
   ): Promise<{ sql: string[]; stop?: string }> {
     [this.#sql, this.#stop] = [[], undefined];
     try {
-      await intercepting(this.#runner, () => (statement) => this.#receive(statement, replay), work);
+      await intercepting(
+        this.#session.runner,
+        () => (statement) => this.#receive(statement, replay),
+        work,
+      );
       replay.finish();
     } catch (error) {
       if (this.#stop === undefined && error instanceof BundleError) throw error;
@@ -49,12 +59,13 @@ export class Collector {
 
   async #receive(statement: Statement, replay: Replay): Promise<unknown> {
     const { sql, parameters } = statement;
-    const kind = kindOf(sql, this.#platform);
+    const { platform } = this.#session;
+    const kind = kindOf(sql, platform);
     if (this.#stop !== undefined) this.#halt(this.#stop);
     if (kind === 'read') return this.#read(statement);
     if (isChange(kind) && replay.skips(statement)) return undefined;
-    this.#sql.push(inlineParameters(this.#runner.dataSource, sql, parameters));
-    const table = targetOf(sql, this.#platform);
+    this.#sql.push(inlineParameters(this.#session, sql, parameters));
+    const table = targetOf(sql, platform);
     if (table !== undefined && !/\brename\b/i.test(sql)) this.#changed.add(table.toLowerCase());
     else if (kind === 'schema' || kind === 'other') this.#changedUnknown = true;
     // `await` looks for `then`. Any other use of the result would be a guess.

@@ -2,12 +2,13 @@ import type { Table, TableColumn } from 'typeorm';
 import { describeFinding, runChecks } from '../../schema/check/data-checks.js';
 import { REFUSED_EXIT_CODE } from '../../schema/model/errors.js';
 import { BundleError } from '../../support/bundle-error.js';
-import type { Run } from './apply.js';
 import { override } from './intercept.js';
+import type { Run } from './run-context.js';
 
 /**
- * For a new type or length, TypeORM's `changeColumn` drops the column and adds an empty one. While `work` runs, that
- * needs consent if the column holds values. A `dropColumn` that the migration itself calls is taken as meant.
+ * For a new type or length, TypeORM's `changeColumn` drops the column and adds an empty one. While
+ * `work` runs, that needs consent if the column holds values. A `dropColumn` that the migration
+ * itself calls is taken as meant.
  */
 export async function guardingColumns<T>(run: Run, work: () => Promise<T>): Promise<T> {
   const { runner } = run.session;
@@ -41,14 +42,16 @@ async function requireConsent(
     .map((part) => store.quote(part))
     .join('.');
   const sql = `SELECT ${keys} FROM ${path} WHERE ${store.quote(column.name)} IS NOT NULL`;
-  const problem = `changeColumn() drops ${table.name}.${column.name} and adds it again, without its values`;
+  const label = `${table.name}.${column.name}`;
+  const problem = `changeColumn() drops ${label} and adds it again, without its values`;
   const [finding] = await runChecks(store.runner, [
     { table: table.name, problem, risk: 'destructive', sql },
   ]);
   if (!finding) return;
   if (options.allowDataLoss) return warn(`Data loss was allowed: ${describeFinding(finding)}`);
   const remedy =
-    'Change the column with migrations:diff or an ALTER TABLE of your own, or pass --allow-data-loss.';
+    'Change the column with migrations:diff or an ALTER TABLE of your own, ' +
+    'or pass --allow-data-loss.';
   throw new BundleError('DATA_LOSS_REFUSED', `${describeFinding(finding)}. ${remedy}`, {
     exitCode: REFUSED_EXIT_CODE,
   });

@@ -1,6 +1,13 @@
+import { anyOf } from '../../support/any-of.js';
+
 /** Statements on accounts, and on links to other servers. */
-const MAY_HOLD_PASSWORD =
-  /\bidentified\s+(by|with|via)\b|^\s*set\s+password\b|\bpassword\s*(\(\s*)?e?['$]|(master|source)_password\s*=|\bconnection\s*=?\s*'/i;
+const MAY_HOLD_PASSWORD = anyOf(
+  /\bidentified\s+(by|with|via)\b/,
+  /^\s*set\s+password\b/,
+  /\bpassword\s*(\(\s*)?e?['$]/,
+  /(master|source)_password\s*=/,
+  /\bconnection\s*=?\s*'/,
+);
 const LITERAL = /'(?:[^'\\]|\\[^]|'')*'|"(?:[^"\\]|\\[^]|"")*"|(\$\w*\$)[^]*?\1|['"][^]*/g;
 
 /** One line that identifies a statement to a person. */

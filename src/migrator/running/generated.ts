@@ -4,13 +4,12 @@ import { describeFinding, enforceChecks, runChecks } from '../../schema/check/da
 import type { DataCheck } from '../../schema/model/plan.js';
 import { BundleError } from '../../support/bundle-error.js';
 import { GENERATED_FORMAT, type Migration } from '../files/load-migrations.js';
+import type { Warn } from './run-context.js';
 
 export interface FileCheck extends DataCheck {
   /** The number of the last statement that the check protects, counting from 1. */
   protects: number;
 }
-
-export type Warn = (message: string) => void;
 
 export function refuseUnsuitable(
   { name, generated }: Migration,
@@ -34,7 +33,9 @@ export function refuseUnsuitable(
   );
 }
 
-/** The migration with its `check` method, which is all that TypeORM's CLI has, replaced by `check`. */
+/**
+ * The migration with its `check` method, which is all that TypeORM's CLI has, replaced by `check`.
+ */
 export function withChecks(
   { instance, generated }: Migration,
   check: (checks: FileCheck[]) => Promise<void>,
@@ -45,21 +46,18 @@ export function withChecks(
   });
 }
 
-/** `done` statements took effect in an earlier run. Rows may have arrived since, so the rest are checked again. */
+/**
+ * `done` statements took effect in an earlier run.
+ * Rows may have arrived since, so the rest are checked again.
+ */
 export async function enforceFileChecks(
   runner: QueryRunner,
   checks: FileCheck[],
   options: { done: number; allowDataLoss?: boolean; warn: Warn },
 ): Promise<void> {
   const { done, allowDataLoss, warn } = options;
-  const due =
-    done === 0
-      ? checks
-      : await failingNow(
-          runner,
-          checks.filter(({ protects }) => protects > done),
-          warn,
-        );
+  const remaining = checks.filter(({ protects }) => protects > done);
+  const due = done === 0 ? checks : await failingNow(runner, remaining, warn);
   for (const finding of await enforceChecks(runner, due, { allowDataLoss }))
     warn(`Data loss was allowed: ${describeFinding(finding)}`);
 }

@@ -1,28 +1,21 @@
-import type { DataSource } from 'typeorm';
-import { isMysqlFamily, platformOf, type Platform } from '../../orm/sql/platform.js';
+import { isMysqlFamily, type Platform } from '../../orm/sql/platform.js';
+import { mysqlLibraryOf } from '../../typeorm-internals/client-library.js';
+import type { Session } from '../session.js';
 import { maskQuoted } from './statements.js';
 
-interface MysqlDriver {
-  mysql: {
-    format(sql: string, values: unknown, stringifyObjects: boolean, timeZone: string): string;
-  };
-}
-
 /** The statement with its parameters written as literals, for a script. */
-export function inlineParameters(dataSource: DataSource, sql: string, parameters: unknown): string {
-  const platform = platformOf(dataSource);
+export function inlineParameters(session: Session, sql: string, parameters: unknown): string {
+  const { platform, runner, target } = session;
   if (!Array.isArray(parameters) || parameters.length === 0) return sql;
   if (isMysqlFamily(platform))
-    return (dataSource.driver as unknown as MysqlDriver).mysql.format(sql, parameters, false, 'Z');
+    return mysqlLibraryOf(runner.dataSource).format(sql, parameters, false, target.timezone);
 
+  const placeholder = platform === 'postgres' ? /\$(\d+)/g : /\?/g;
   let [result, end, next] = ['', 0, 0];
-  for (const match of maskQuoted(sql, platform).matchAll(
-    platform === 'postgres' ? /\$(\d+)/g : /\?/g,
-  )) {
-    result +=
-      sql.slice(end, match.index) +
-      literal(parameters[match[1] ? Number(match[1]) - 1 : next++], platform);
-    end = match.index + match[0].length;
+  for (const { 0: mark, 1: number, index } of maskQuoted(sql, platform).matchAll(placeholder)) {
+    const value: unknown = parameters[number ? Number(number) - 1 : next++];
+    result += sql.slice(end, index) + literal(value, platform);
+    end = index + mark.length;
   }
   return result + sql.slice(end);
 }
@@ -35,7 +28,8 @@ function literal(value: unknown, platform: Platform): string {
     if (['number', 'bigint', 'boolean'].includes(typeof value))
       return Number(value) < 0 ? `(${String(value)})` : String(value);
   }
-  // PostgreSQL's driver sends every parameter as text of no declared type, which is what a quoted literal is.
+  // PostgreSQL's driver sends every parameter as text of no declared type, which is what a quoted
+  // literal is.
   return `'${textOf(value).replaceAll("'", "''")}'`;
 }
 

@@ -11,7 +11,10 @@ export interface Statement {
 
 export type Interceptor = (statement: Statement) => Promise<unknown>;
 
-/** A view of the runner whose statements go straight to the connection. It cannot start or end TypeORM's transactions. */
+/**
+ * A view of the runner whose statements go straight to the connection.
+ * It cannot start or end TypeORM's transactions.
+ */
 export function bypass(runner: QueryRunner): QueryRunner {
   return Object.create(runner, {
     query: { value: (runner as GuardedRunner).unguardedQuery.bind(runner) },
@@ -19,8 +22,9 @@ export function bypass(runner: QueryRunner): QueryRunner {
 }
 
 /**
- * While `work` runs, passes every statement of `main`, and of any runner that its data source hands out, through an
- * interceptor. `interceptorFor` gets each runner before it is wrapped. Only these instances change, and only for that time.
+ * While `work` runs, passes every statement of `main`, and of any runner that its data source hands
+ * out, through an interceptor. `interceptorFor` gets each runner before it is wrapped. Only these
+ * instances change, and only for that time.
  */
 export async function intercepting<T>(
   main: QueryRunner,
@@ -30,13 +34,17 @@ export async function intercepting<T>(
   const { dataSource } = main;
   const unfinished = new Set<Promise<unknown>>();
 
-  /** Below the runner's own turn-taking, since a queue above it could wait for a statement that waits for the queue. */
+  /**
+   * Below the runner's own turn-taking, since a queue above it could wait for a statement that
+   * waits for the queue.
+   */
   function wrap(runner: GuardedRunner): () => void {
     const interceptor = interceptorFor(runner);
     const query = runner.unguardedQuery.bind(runner);
     let last = Promise.resolve<unknown>(undefined);
     return override(runner, 'unguardedQuery', (sql, parameters, structured) => {
-      // One at a time, as the connection would take them anyway, so that records and statements stay in step.
+      // One at a time, as the connection would take them anyway, so that records and statements
+      // stay in step.
       const result = last.then(() =>
         interceptor({ sql, parameters, send: () => query(sql, parameters, structured) }),
       );
@@ -49,7 +57,8 @@ export async function intercepting<T>(
   }
 
   const createRunner = dataSource.createQueryRunner.bind(dataSource);
-  // SQLite has one connection, where another runner would wait for the migration's own transaction to end.
+  // SQLite has one connection, where another runner would wait for the migration's own transaction
+  // to end.
   const alone = platformOf(dataSource) === 'sqlite';
   const undo = [
     wrap(main as GuardedRunner),

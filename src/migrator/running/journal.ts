@@ -1,6 +1,6 @@
 import type { QueryRunner } from 'typeorm';
-import { isDeadlock } from '../../orm/sql/database-errors.js';
 import { isMysqlFamily } from '../../orm/sql/platform.js';
+import type { PlatformRunner } from '../../orm/transactions/guarded-runner.js';
 import {
   addProgress,
   definitionHash,
@@ -14,19 +14,27 @@ import { bypass, type Statement } from './intercept.js';
 import { targetOf, type StatementKind } from './statements.js';
 
 /**
- * Records a migration's statements on the connection that runs them, so that the record commits and rolls back with them.
- * A statement that commits by itself is recorded as `unknown` before it starts and as `done` after it.
+ * Records a migration's statements on the connection that runs them, so that the record commits and
+ * rolls back with them. A statement that commits by itself is recorded as `unknown` before it
+ * starts and as `done` after it.
  */
 export class Journal {
   readonly #session: Session;
+  readonly #runner: PlatformRunner;
   readonly #store: Store;
   readonly #newEntry: (statement: Statement) => ProgressEntry;
   readonly #mysql: boolean;
   /** `maybe` after a statement that can have ended the transaction unseen. */
   #transaction: 'open' | 'maybe' | 'none';
-  /** Done within the open transaction. If that holds to the migration's end, they never need writing. */
+  /**
+   * Done within the open transaction.
+   * If that holds to the migration's end, they never need writing.
+   */
   #unwritten: ProgressEntry[] = [];
-  /** LOCK TABLES shuts the journal out, so everything up to UNLOCK TABLES counts as this one statement. */
+  /**
+   * LOCK TABLES shuts the journal out, so everything up to UNLOCK TABLES counts as this one
+   * statement.
+   */
   #lock: ProgressEntry | undefined;
 
   constructor(
@@ -35,6 +43,7 @@ export class Journal {
     newEntry: (statement: Statement) => ProgressEntry,
   ) {
     this.#session = session;
+    this.#runner = runner as PlatformRunner;
     this.#store = session.store.on(bypass(runner));
     this.#newEntry = newEntry;
     this.#mysql = isMysqlFamily(session.platform);
@@ -58,14 +67,18 @@ export class Journal {
       this.#unwritten.push(this.#newEntry(statement));
       return result;
     } catch (error) {
-      // A deadlock rolls the whole transaction back, and the migration may catch it and go on.
-      if (this.#mysql && isDeadlock(error)) [this.#unwritten, this.#transaction] = [[], 'maybe'];
+      // Some errors roll the whole transaction back, and the migration may catch one and go on.
+      if (this.#mysql && this.#runner.damageFrom(error) === 'all') {
+        this.#unwritten = [];
+        this.#transaction = 'maybe';
+      }
       throw error;
     }
   }
 
   async #control(statement: Statement, kind: StatementKind): Promise<unknown> {
-    // PostgreSQL accepts nothing but the rollback after an error. What it undoes came after the last write of the journal.
+    // PostgreSQL accepts nothing but the rollback after an error.
+    // What it undoes came after the last write of the journal.
     if (/^\s*rollback\b/i.test(statement.sql)) this.#unwritten = [];
     else if (kind !== 'session' || /savepoint|autocommit/i.test(statement.sql)) await this.#write();
     const result = await statement.send();

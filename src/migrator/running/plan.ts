@@ -1,6 +1,7 @@
 import { basename, extname } from 'node:path';
 import { BundleError } from '../../support/bundle-error.js';
 import { suggest } from '../../support/suggest.js';
+import { interrupted } from '../errors.js';
 import type { Migration } from '../files/load-migrations.js';
 import { interruptionOf, pendingOf, type State } from '../history/state.js';
 import type { Direction } from '../types.js';
@@ -16,13 +17,16 @@ interface Version {
   file?: string;
 }
 
-const RELATIVE_TARGETS: Record<string, string> = {
-  prev: 'current-1',
-  next: 'current+1',
-  current: 'current+0',
-};
+const RELATIVE_TARGETS = new Map([
+  ['prev', 'current-1'],
+  ['next', 'current+1'],
+  ['current', 'current+0'],
+]);
 
-/** Finds a migration, or a history entry, by its name with or without the timestamp, its timestamp or its file. */
+/**
+ * Finds a migration, or a history entry, by its name with or without the timestamp, its timestamp
+ * or its file.
+ */
 export function findVersion(state: State, version: string, alternatives: string[] = []): Version {
   const exact = state.byName.get(version);
   if (exact) return exact;
@@ -59,7 +63,8 @@ export function findVersion(state: State, version: string, alternatives: string[
 export function actionFor(state: State, name: string, direction: Direction): Action {
   const migration = state.byName.get(name);
   if (!migration) {
-    const remedy = `Restore the file, or take it out of the history with: migrations:version ${name} --delete`;
+    const command = `migrations:version ${name} --delete`;
+    const remedy = `Restore the file, or take it out of the history with: ${command}`;
     throw new BundleError(
       'MIGRATION_FILE_MISSING',
       `${name} is in the history, but its file is missing. ${remedy}`,
@@ -74,7 +79,10 @@ export function actionFor(state: State, name: string, direction: Direction): Act
   return { migration, direction };
 }
 
-/** What takes the database to `target`. Migrations are undone in the reverse of the order in which they were applied. */
+/**
+ * What takes the database to `target`.
+ * Migrations are undone in the reverse of the order in which they were applied.
+ */
 export function planFor(state: State, target: string): Action[] {
   const pending = pendingOf(state);
   const applied = [...new Set(state.history.map(({ name }) => name))].reverse();
@@ -85,9 +93,7 @@ export function planFor(state: State, target: string): Action[] {
   if (target === 'latest') return apply(pending);
   if (target === 'first' || target === '0') return undo(applied);
   const [, sign, digits] =
-    /^current([+-])(\d+)$/.exec(
-      Object.hasOwn(RELATIVE_TARGETS, target) ? RELATIVE_TARGETS[target]! : target,
-    ) ?? [];
+    /^current([+-])(\d+)$/.exec(RELATIVE_TARGETS.get(target) ?? target) ?? [];
   if (sign) {
     const [count, available] = [Number(digits), sign === '+' ? pending.length : applied.length];
     if (count > available && available > 0) {
@@ -102,21 +108,22 @@ export function planFor(state: State, target: string): Action[] {
 
   const goal = findVersion(state, target, ['first', 'prev', 'next', 'latest']);
   const order = new Map(state.migrations.map(({ name }, index) => [name, index]));
-  const isLater = (name: string): boolean =>
-    (Number(name.slice(-13)) - goal.timestamp ||
-      (order.get(name) ?? 0) - (order.get(goal.name) ?? 0)) > 0;
+  const isLater = (name: string): boolean => {
+    const timestamp = Number(name.slice(-13));
+    if (timestamp !== goal.timestamp) return timestamp > goal.timestamp;
+    return (order.get(name) ?? 0) > (order.get(goal.name) ?? 0);
+  };
   return [...undo(applied.filter(isLater)), ...apply(pending.filter(({ name }) => !isLater(name)))];
 }
 
-/** Puts the interrupted migration first. Nothing when the plan cannot continue it. */
-export function resumeFirst(state: State, actions: Action[]): Action[] | undefined {
+/** Puts the interrupted migration first. Throws when the plan cannot continue it. */
+export function resumeFirst(state: State, actions: Action[]): Action[] {
   const interruption = interruptionOf(state);
   if (!interruption) return actions;
   const resumed = actions.find(
     ({ migration, direction }) =>
       migration.name === interruption.name && direction === interruption.direction,
   );
-  return resumed && interruption.resumable
-    ? [resumed, ...actions.filter((action) => action !== resumed)]
-    : undefined;
+  if (!resumed || !interruption.resumable) throw interrupted(interruption);
+  return [resumed, ...actions.filter((action) => action !== resumed)];
 }

@@ -1,16 +1,18 @@
 import { isMysqlFamily, type Platform } from '../../orm/sql/platform.js';
 import { createHistoryTable } from '../history/history.js';
 import type { MigrationOutcome } from '../types.js';
-import type { Run } from './apply.js';
 import { Collector } from './collector.js';
 import { enforceFileChecks, withChecks, type FileCheck } from './generated.js';
 import type { Action } from './plan.js';
 import { Replay } from './replay.js';
+import type { Run } from './run-context.js';
+import { scriptStart } from './script-start.js';
 import { renderScript, type Preview } from './script.js';
 
 function readOnly(platform: Platform, on: boolean): string {
   if (platform === 'sqlite') return `PRAGMA query_only = ${on ? 'ON' : 'OFF'}`;
-  return `SET SESSION ${isMysqlFamily(platform) ? '' : 'CHARACTERISTICS AS '}TRANSACTION READ ${on ? 'ONLY' : 'WRITE'}`;
+  const scope = isMysqlFamily(platform) ? 'SESSION' : 'SESSION CHARACTERISTICS AS';
+  return `SET ${scope} TRANSACTION READ ${on ? 'ONLY' : 'WRITE'}`;
 }
 
 /** Runs the migrations' code while collecting its statements instead of sending them. */
@@ -20,14 +22,16 @@ export async function previewActions(
 ): Promise<{ migrations: MigrationOutcome[]; script: string }> {
   const { session, warn } = run;
   const { runner, store, platform } = session;
-  const collector = new Collector(runner, platform);
+  const collector = new Collector(session);
+  const setup = await scriptStart(session);
   const previews: Preview[] = [];
   // The server stands guard too, for code that goes around the query runner.
   await runner.query(readOnly(platform, true));
   try {
-    const setup = (await store.has())
-      ? []
-      : (await collector.collect(() => createHistoryTable(runner, store.historyName))).sql;
+    if (!(await store.has())) {
+      const { sql } = await collector.collect(() => createHistoryTable(runner, store.historyName));
+      setup.push(...sql);
+    }
     for (const [index, action] of actions.entries())
       previews.push(await preview(run, collector, action, index === 0));
     for (const { name, notPreviewable } of previews)

@@ -12,7 +12,10 @@ export function checksumOf({ sql, parameters }: Statement): string {
   );
 }
 
-/** Lets a resumed migration start from the top, and picks out the statements that already took effect. */
+/**
+ * Lets a resumed migration start from the top, and picks out the statements that already took
+ * effect.
+ */
 export class Replay {
   readonly #done: ProgressEntry[];
   #next = 0;
@@ -37,9 +40,9 @@ export class Replay {
 }
 
 function diverged({ name, sql }: ProgressEntry, difference: string): BundleError {
-  const remedy = `Restore that part of the file, or put the database right by hand and run: migrations:resolve ${name}`;
-  return new BundleError(
-    'MIGRATION_DIVERGED',
-    `${name} cannot resume. The interrupted run applied\n  ${sql}\nbut the file ${difference}\n${remedy}`,
-  );
+  const problem = `${name} cannot resume. The interrupted run applied\n  ${sql}`;
+  const remedy =
+    'Restore that part of the file, or put the database right by hand and run: ' +
+    `migrations:resolve ${name}`;
+  return new BundleError('MIGRATION_DIVERGED', `${problem}\nbut the file ${difference}\n${remedy}`);
 }

@@ -1,17 +1,19 @@
 import { BundleError } from '../../support/bundle-error.js';
-import { declined, interrupted } from '../errors.js';
+import { declined } from '../errors.js';
 import type { Migration } from '../files/load-migrations.js';
-import { interruptionOf, readState, statusOf, type State } from '../history/state.js';
+import { readState, statusOf, type State } from '../history/state.js';
 import { withSession, type Project, type Session } from '../session.js';
 import type { MigrationRun, PlannedMigration, RunOptions } from '../types.js';
-import { refuseUnsuitable, type Warn } from './generated.js';
+import { refuseUnsuitable } from './generated.js';
 import { resumeFirst, type Action } from './plan.js';
+import type { Warn } from './run-context.js';
 
 export type Planner = (state: State, warn: Warn) => Action[];
 
 /**
- * Plans under the lock without the entities, since most runs find nothing to do. Otherwise it asks for consent,
- * connects with the entities and plans again, because another run may have come in between.
+ * Plans under the lock without the entities, since most runs find nothing to do. Otherwise it asks
+ * for consent, connects with the entities and plans again, because another run may have come in
+ * between.
  */
 export async function runMigrations(
   project: Project,
@@ -30,7 +32,6 @@ export async function runMigrations(
   async function plan(session: Session): Promise<{ state: State; actions: Action[] }> {
     const state = await readState(session.store, migrations, { prepare: !dryRun });
     const actions = resumeFirst(state, planner(state, warn));
-    if (!actions) throw interrupted(interruptionOf(state)!);
     await reportIrregularities(session, state, actions, warn);
     return { state, actions };
   }
@@ -44,10 +45,12 @@ export async function runMigrations(
     const { state, actions } = await plan(session);
     if (options.confirm) refuseUnconfirmed(describe(actions), intended);
     const run = { session, state, options, warn };
-    const result = dryRun
-      ? await (await import('./preview.js')).previewActions(run, actions)
-      : { migrations: await (await import('./apply.js')).applyActions(run, actions) };
-    return { dryRun, ...result, warnings: [...warnings] };
+    if (dryRun) {
+      const { previewActions } = await import('./preview.js');
+      return { dryRun, ...(await previewActions(run, actions)), warnings: [...warnings] };
+    }
+    const { applyActions } = await import('./apply.js');
+    return { dryRun, migrations: await applyActions(run, actions), warnings: [...warnings] };
   });
 }
 
@@ -73,7 +76,9 @@ async function reportIrregularities(
 ): Promise<void> {
   const { edited, missing, late } = await statusOf(state, settings.root);
   for (const name of edited) {
-    const message = `${name} was edited after it was applied. Restore it, or accept the change with: migrations:resolve ${name} --accept-edit`;
+    const message =
+      `${name} was edited after it was applied. Restore it, or accept the change with: ` +
+      `migrations:resolve ${name} --accept-edit`;
     if (settings.failOnEdited) throw new BundleError('MIGRATION_EDITED', message);
     warn(message);
   }
@@ -83,7 +88,8 @@ async function reportIrregularities(
     refuseUnsuitable(migration, platform, warn);
     if (direction === 'up' && arrivedLate.has(migration.name)) {
       warn(
-        `${migration.name} arrived late: it is older than a migration already applied, and runs out of order.`,
+        `${migration.name} arrived late: it is older than a migration already applied, ` +
+          `and runs out of order.`,
       );
     }
   }

@@ -17,55 +17,56 @@ export interface Preview {
   notPreviewable?: string;
 }
 
-/** A script for the database's own client. From the first migration that cannot be previewed, it is only comments. */
+/**
+ * A script for the database's own client.
+ * From the first migration that cannot be previewed, it is only comments.
+ */
 export function renderScript(session: Session, setup: string[], previews: Preview[]): string {
   const { platform, modes } = session;
-  const start = { sqlite: ['PRAGMA foreign_keys = OFF'], postgres: ["SET TIME ZONE 'UTC'"] }[
-    platform as string
-  ] ?? ['SET NAMES utf8mb4', "SET SESSION time_zone = '+00:00'"];
-  const blocks = [[...start, ...setup].map((sql) => terminate(sql, platform)).join('\n')];
+  const blocks = [setup.map((sql) => terminate(sql, platform)).join('\n')];
   let stopped = false;
   for (const preview of previews) {
-    const { name, direction, notPreviewable, checks } = preview;
-    const mode = modes ? [preview.generated ? modes.generated : modes.handWritten] : [];
+    const { notPreviewable, generated } = preview;
+    const mode = modes?.[generated ? 'generated' : 'handWritten'];
     const body = [...preview.sql, ...(notPreviewable ? [] : historyStatements(session, preview))];
     const statements = [
-      ...mode,
+      ...(mode ? [mode] : []),
       ...(preview.transactional && !notPreviewable ? ['BEGIN', ...body, 'COMMIT'] : body),
     ];
-    const notes = [`${name} (${direction})`];
-    if (notPreviewable)
-      notes.push(
-        `This migration cannot be previewed: ${notPreviewable}.`,
-        'Run "migrate" for it and those after it.',
-      );
-    if (checks.length > 0)
-      notes.push(
-        'A script cannot stop itself. Run these first, and go on only if none finds a row:',
-      );
-    notes.push(
-      ...checks.map(
-        ({ problem, sql, repair }) =>
-          `${problem}\n  ${sql};${repair ? `\n  To accept the loss instead: ${repair};` : ''}`,
-      ),
-    );
     stopped ||= notPreviewable !== undefined;
     const text = statements.map((sql) => terminate(sql, platform)).join('\n');
-    blocks.push(`${comment(notes.join('\n'))}\n${stopped ? comment(text) : text}`);
+    blocks.push(`${comment(notesOn(preview).join('\n'))}\n${stopped ? comment(text) : text}`);
   }
   return `${blocks.join('\n\n')}\n`;
 }
 
+function notesOn({ name, direction, notPreviewable, checks }: Preview): string[] {
+  const notes = [`${name} (${direction})`];
+  if (notPreviewable) {
+    notes.push(`This migration cannot be previewed: ${notPreviewable}.`);
+    notes.push('Run "migrate" for it and those after it.');
+  }
+  if (checks.length > 0)
+    notes.push('A script cannot stop itself. Run these first, and go on only if none finds a row:');
+  for (const { problem, sql, repair } of checks) {
+    notes.push(problem, `  ${sql};`);
+    if (repair) notes.push(`  To accept the loss instead: ${repair};`);
+  }
+  return notes;
+}
+
 function historyStatements(
-  { store, runner }: Session,
+  session: Session,
   { name, timestamp, direction, resumed }: Preview,
 ): string[] {
-  const { dataSource } = runner;
+  const { store, runner } = session;
+  const columns = `${store.quote('timestamp')}, name`;
   const table = store.quote(store.historyName);
-  const quotedName = inlineParameters(dataSource, dataSource.driver.createParameter('', 0), [name]);
+  const placeholder = runner.dataSource.driver.createParameter('', 0);
+  const quotedName = inlineParameters(session, placeholder, [name]);
   return [
     direction === 'up'
-      ? `INSERT INTO ${table} (${store.quote('timestamp')}, name) VALUES (${timestamp}, ${quotedName})`
+      ? `INSERT INTO ${table} (${columns}) VALUES (${timestamp}, ${quotedName})`
       : `DELETE FROM ${table} WHERE name = ${quotedName}`,
     ...(resumed ? [`DELETE FROM ${store.quote(`${store.historyName}_bundle_progress`)}`] : []),
   ];

@@ -3,7 +3,10 @@ import { isMysqlFamily } from '../../orm/sql/platform.js';
 import type { Migration } from '../files/load-migrations.js';
 import { commit, type Session } from '../session.js';
 
-/** Sets MySQL's mode for `migration`. `previous` ran just before it, perhaps in a transaction that is still open. */
+/**
+ * Sets MySQL's mode for `migration`.
+ * `previous` ran just before it, perhaps in a transaction that is still open.
+ */
 export async function enterMode(
   session: Session,
   migration: Migration,
@@ -19,7 +22,10 @@ export async function enterMode(
   await runner.query(migration.generated ? modes.generated : modes.handWritten);
 }
 
-/** Bounds the waits for tables and rows. A second connection of a migration may be waiting for its first, which would never end. */
+/**
+ * Bounds the waits for tables and rows.
+ * A second connection of a migration may be waiting for its first, which would never end.
+ */
 export async function limitLockWaits(
   { platform, settings }: Session,
   runner: QueryRunner,
