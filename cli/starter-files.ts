@@ -10,7 +10,7 @@ const CONFIG = `import { DecoratorDriver, defineConfig, EntityManagerFactory } f
 export default defineConfig({
   dependencies: { factories: { 'doctrine.entity_manager.orm_default': EntityManagerFactory } },
   doctrine: {
-    connection: { orm_default: { params: { url: process.env.DATABASE_URL ?? 'sqlite:data/app.sqlite' } } },
+    connection: { orm_default: { params: { url: process.env.DATABASE_URL } } },
     driver: { orm_default: { class: DecoratorDriver, paths: 'entities' } },
     migrations: { orm_default: { paths: 'migrations' } },
   },

@@ -8,7 +8,7 @@ import { STARTER_FILES } from '../starter-files.js';
 const NEXT_STEPS = `
 Next:
   1. Put DATABASE_URL=mysql://user:password@127.0.0.1:3306/app in .env (npm install mysql2).
-     Without it the database is data/app.sqlite (npm install better-sqlite3).
+     For SQLite, put DATABASE_URL=sqlite:data/app.sqlite (npm install better-sqlite3).
   2. npx typeorm-bundle database:create
   3. npx typeorm-bundle migrations:diff CreateFoo
   4. npx typeorm-bundle migrate`;

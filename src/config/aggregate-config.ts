@@ -10,7 +10,10 @@ import { projectRoot } from './project-root.js';
 
 export type Config = Record<string, unknown>;
 
-/** A config map, or what gives one: a function, a generator, `fileProvider(glob)`, or a class or object with `getConfig()`. */
+/**
+ * A config map, or what gives one: a function, a generator, `fileProvider(glob)`, or a class or
+ * object with `getConfig()`.
+ */
 export type ConfigProvider = object;
 
 export interface AggregateOptions {
@@ -33,30 +36,37 @@ export async function aggregateConfig(
       config = mergeConfig(config, part);
   }
   if (cacheFile && config.config_cache_enabled === true) {
-    writeConfigCache(
-      cacheFile,
-      config,
-      providers.filter((provider) => provider instanceof FileProvider),
-    );
+    const sources = providers.filter((provider) => provider instanceof FileProvider);
+    writeConfigCache(cacheFile, config, sources);
   }
   return config;
 }
 
 async function* configsOf(given: unknown, name: string): AsyncGenerator<PlainObject> {
   const provider: unknown = await given;
-  if (provider instanceof FileProvider) {
-    for (const file of provider.files())
-      yield* configsOf(readConfigFile(file, provider.root), relative(provider.root, file));
-  } else if (isClass(provider)) yield* configsOf(new provider(), `${name} (${provider.name})`);
-  else if (typeof provider === 'function') yield* configsOf((provider as () => unknown)(), name);
+  if (provider instanceof FileProvider) yield* configsInFiles(provider);
+  else if (isClass(provider)) yield* configsOf(new provider(), `${name} (${provider.name})`);
+  else if (typeof provider === 'function') yield* configsOf(provider(), name);
   else if (hasMethod(provider, 'getConfig')) yield* configsOf(provider.getConfig(), name);
   else if (isPlainObject(provider)) yield provider;
-  else if (hasMethod(provider, 'next')) {
-    for await (const part of provider as unknown as AsyncIterable<unknown>)
-      yield* configsOf(part, name);
-  } else {
-    const remedy =
-      'Give a map of config keys, or a function, generator or class with getConfig() that returns one.';
-    throw new BundleError('CONFIG_INVALID', `${name} gave ${kindOf(provider)}. ${remedy}`);
-  }
+  else if (isGenerator(provider)) for await (const part of provider) yield* configsOf(part, name);
+  else throw notAProvider(provider, name);
+}
+
+async function* configsInFiles(provider: FileProvider): AsyncGenerator<PlainObject> {
+  const { root } = provider;
+  for (const file of provider.files())
+    yield* configsOf(readConfigFile(file, root), relative(root, file));
+}
+
+function isGenerator(value: unknown): value is Generator<unknown> | AsyncGenerator<unknown> {
+  return hasMethod(value, 'next');
+}
+
+function notAProvider(value: unknown, name: string): BundleError {
+  return new BundleError(
+    'CONFIG_INVALID',
+    `${name} gave ${kindOf(value)}. Give a map of config keys, ` +
+      'or a function, generator or class with getConfig() that returns one.',
+  );
 }

@@ -16,15 +16,14 @@ interface CacheFile {
   config: PlainObject;
 }
 
-/** The cached config, unless it is missing, unreadable, or older than its files or the variables they name. */
+/** The cached config, unless it is missing, unreadable, or older than its files or variables. */
 export async function readConfigCache(path: string): Promise<PlainObject | undefined> {
   if (!existsSync(path)) return undefined;
   try {
     const cache = (await decodeConfig(readFileSync(path, 'utf8'))) as CacheFile;
     const sources = cache.sources.map(({ glob, root }) => new FileProvider(glob, root));
-    return cache.format === FORMAT && cache.fingerprint === fingerprintOf(sources, path)
-      ? cache.config
-      : undefined;
+    const isCurrent = cache.format === FORMAT && cache.fingerprint === fingerprintOf(sources, path);
+    return isCurrent ? cache.config : undefined;
   } catch {
     return undefined;
   }
@@ -50,15 +49,21 @@ export function writeConfigCache(path: string, config: PlainObject, sources: Fil
   }
 }
 
-/** Covers the environment, since a cache that outlived DATABASE_URL would aim at the wrong database; and the path, for a copied project. */
+/**
+ * Covers the environment, since a cache that outlived DATABASE_URL would aim at the wrong
+ * database. It also covers the path, for a project that was copied.
+ */
 function fingerprintOf(sources: FileProvider[], cachePath: string): string {
   const hash = createHash('sha256').update(cachePath);
   for (const file of sources.flatMap((source) => source.files())) {
     const text = readText(file);
-    const variables = [...new Set(text.match(/\w+/g))].filter((word) =>
-      Object.hasOwn(process.env, word),
-    );
-    hash.update(JSON.stringify([file, text, variables.map((name) => [name, process.env[name]])]));
+    hash.update(JSON.stringify([file, text, variablesNamedIn(text)]));
   }
   return hash.digest('hex');
+}
+
+function variablesNamedIn(text: string): [name: string, value: string | undefined][] {
+  const words = [...new Set(text.match(/\w+/g))];
+  const names = words.filter((word) => Object.hasOwn(process.env, word));
+  return names.map((name) => [name, process.env[name]]);
 }

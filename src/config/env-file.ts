@@ -2,7 +2,7 @@ import { existsSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { readExactText } from './read-text.js';
 
-/** What the last `.env` put into the environment, so that it cannot pass for the next project's settings. */
+/** What the last `.env` put into the environment, so that the next project does not get it. */
 const applied = new Map<string, string>();
 
 /** Adds the variables of `<root>/.env` to `process.env`. Variables that are really set win. */

@@ -1,5 +1,6 @@
 import { relative } from 'node:path';
 import { BundleError, messageOf } from '../support/bundle-error.js';
+import { alternativesOf } from './brace-alternatives.js';
 import { findFiles, withoutCompiledTwins } from './find-files.js';
 import { importModule } from './import-module.js';
 import { projectRoot } from './project-root.js';
@@ -12,14 +13,14 @@ export class FileProvider {
     readonly root: string,
   ) {}
 
-  /** Brace alternatives left to right, each sorted by name. A closing list of extensions does not affect the order. */
+  /** Brace alternatives left to right, each sorted by name whatever the files' extensions. */
   files(): string[] {
     const files = alternativesOf(this.glob).flatMap((pattern) => findFiles(pattern, this.root));
     return withoutCompiledTwins([...new Set(files)]);
   }
 }
 
-/** A provider for `aggregateConfig`: every TypeScript, JavaScript or JSON file that `glob` matches. */
+/** A provider for `aggregateConfig`: the TypeScript, JavaScript and JSON files of a glob. */
 export function fileProvider(glob: string, options: { root?: string } = {}): FileProvider {
   return new FileProvider(glob, projectRoot(options.root));
 }
@@ -40,29 +41,12 @@ function parseJson(text: string, name: string): unknown {
   } catch (error) {
     // The parser's own message quotes the text, which may hold a password.
     const position = /position (\d+)/.exec(messageOf(error))?.[1];
-    const place = position ? ` (line ${text.slice(0, Number(position)).split('\n').length})` : '';
-    const remedy =
-      'Check its commas, brackets and double quotes; JSON has no comments, and a backslash is written twice.';
-    throw new BundleError('CONFIG_INVALID', `${name} is not valid JSON${place}. ${remedy}`);
+    const line = text.slice(0, Number(position)).split('\n').length;
+    const place = position ? ` (line ${line})` : '';
+    throw new BundleError(
+      'CONFIG_INVALID',
+      `${name} is not valid JSON${place}. Check its commas, brackets and double quotes; ` +
+        'JSON has no comments, and a backslash is written twice.',
+    );
   }
-}
-
-function alternativesOf(pattern: string): string[] {
-  const open = pattern.indexOf('{');
-  if (open === -1 || /^\.\{[\w,]+\}$/.test(pattern.slice(open - 1))) return [pattern];
-  const choices: string[] = [];
-  let depth = 0;
-  let start = open + 1;
-  for (let at = open; at < pattern.length; at++) {
-    if (pattern[at] === '{') depth++;
-    if (depth === 1 && (pattern[at] === ',' || pattern[at] === '}')) {
-      choices.push(pattern.slice(start, at));
-      start = at + 1;
-    }
-    if (pattern[at] === '}' && --depth === 0) break;
-  }
-  if (depth !== 0) return [pattern];
-  return choices.flatMap((choice) =>
-    alternativesOf(pattern.slice(0, open) + choice + pattern.slice(start)),
-  );
 }

@@ -31,15 +31,14 @@ function mergeMaps(earlier: PlainObject, later: PlainObject, path: string): Plai
   for (const [key, given] of Object.entries(later)) {
     // An unset environment variable must not erase a default.
     if (given === undefined) continue;
-    const instruction = given instanceof MergeInstruction ? (given as MergeInstruction) : undefined;
-    const value = instruction ? instruction.value : given;
-    if (instruction?.action === 'remove') merged.delete(key);
-    else if (OPAQUE_ENTRIES.has(path)) merged.set(key, value);
-    else
-      merged.set(
-        key,
-        mergeValues(instruction ? undefined : merged.get(key), value, `${path}.${key}`),
-      );
+    const isInstruction = given instanceof MergeInstruction;
+    if (isInstruction && given.action === 'remove') {
+      merged.delete(key);
+      continue;
+    }
+    const base = isInstruction ? undefined : merged.get(key);
+    const value: unknown = isInstruction ? given.value : given;
+    merged.set(key, OPAQUE_ENTRIES.has(path) ? value : mergeValues(base, value, `${path}.${key}`));
   }
   return Object.fromEntries(merged);
 }
@@ -49,7 +48,7 @@ function mergeValues(earlier: unknown, later: unknown, path: string): unknown {
     return [...(earlier as unknown[]), ...(later as unknown[])];
   if (!isPlainObject(later)) return later;
   if (isPlainObject(earlier)) return mergeMaps(earlier, later, path);
-  // Not copied unless it must be: a logger or subscriber written as an object literal keeps its state.
+  // Not copied unless it must be, so that a logger written as an object literal keeps its state.
   return holdsInstruction(later, new Set()) ? mergeMaps({}, later, path) : later;
 }
 

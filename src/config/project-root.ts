@@ -4,7 +4,7 @@ import { resolve } from 'node:path';
 const loading = new AsyncLocalStorage<string>();
 let previousLoad: Promise<unknown> = Promise.resolve();
 
-/** Where relative paths start: `root` if given, else the project being loaded, else the working directory. */
+/** Where relative paths start: `root`, the project being loaded, or the working directory. */
 export function projectRoot(root?: string): string {
   return resolve(root ?? loading.getStore() ?? '.');
 }
@@ -13,7 +13,7 @@ export function isLoadingProject(): boolean {
   return loading.getStore() !== undefined;
 }
 
-/** Runs `load` with `root` as the default root. Projects load one at a time, because they share `process.env`. */
+/** Runs `load` with `root` as the default root. Projects share `process.env`, so they queue. */
 export function loadProject<T>(root: string, load: () => Promise<T>): Promise<T> {
   if (isLoadingProject()) return loading.run(root, load);
   // An enabled AsyncLocalStorage slows every promise in the process.

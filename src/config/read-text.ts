@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { BundleError } from '../support/bundle-error.js';
 
-/** Reads UTF-8 or UTF-16 text, with or without a byte order mark, as editors and shells on Windows save it. */
+/** Reads UTF-8 or UTF-16, with or without a byte order mark, as programs on Windows save it. */
 export function readText(path: string): string {
   const bytes = readFileSync(path);
   return new TextDecoder(encodingOf(bytes)).decode(bytes);
@@ -13,13 +13,12 @@ export function readExactText(path: string): string {
   try {
     return new TextDecoder(encodingOf(bytes), { fatal: true }).decode(bytes);
   } catch {
-    const line =
-      readText(path)
-        .split('\n')
-        .findIndex((text) => text.includes('\uFFFD')) + 1;
+    const lines = readText(path).split('\n');
+    const line = lines.findIndex((text) => text.includes('\uFFFD')) + 1;
     throw new BundleError(
       'FILE_NOT_LOADED',
-      `${path} is not UTF-8: line ${line} has a character in another encoding. Save the file as UTF-8.`,
+      `${path} is not UTF-8: line ${line} has a character in another encoding. ` +
+        'Save the file as UTF-8.',
     );
   }
 }

@@ -10,7 +10,10 @@ import { Creations, type Creation } from './creations.js';
 import { Definitions } from './definitions.js';
 import { validateDependencies, type BuildOptions, type Factory } from './dependencies.js';
 
-/** Service names and their types. Add yours with `declare module 'typeorm-bundle' { interface Services { … } }`. */
+/**
+ * Service names and their types. Add yours with
+ * `declare module 'typeorm-bundle' { interface Services { … } }`.
+ */
 export interface Services {
   config: Config;
   configuration: Config;
@@ -114,12 +117,7 @@ export class Container implements ServiceLocator {
     if (!recipe) throw this.#notFound(requested, name);
     return this.#creations.start(name, () =>
       recipe(options).catch((error: unknown) => {
-        if (error instanceof BundleError) throw error;
-        throw new BundleError(
-          'SERVICE_NOT_CREATED',
-          `The factory of "${name}" failed: ${messageOf(error)}`,
-          { cause: error },
-        );
+        throw factoryFailure(name, error);
       }),
     );
   }
@@ -131,12 +129,11 @@ export class Container implements ServiceLocator {
         `"${name}" is a ready value under dependencies.services, so it cannot be built. Use get().`,
       );
     }
-    const chain = [...this.#creations.chainTo(requested), ...(requested === name ? [] : [name])];
+    const chain = this.#creations.chainTo(requested);
+    if (requested !== name) chain.push(name);
     const neededBy = chain.length > 1 ? ` (${chain.join(' -> ')})` : '';
-    const hint = suggest(
-      name,
-      this.#definitions.names().filter((known) => known !== requested),
-    );
+    const others = this.#definitions.names().filter((known) => known !== requested);
+    const hint = suggest(name, others);
     return new BundleError(
       'SERVICE_NOT_FOUND',
       `No service "${name}"${neededBy}. Register it under dependencies.factories.${hint}`,
@@ -162,10 +159,17 @@ export class Container implements ServiceLocator {
   }
 }
 
+function factoryFailure(name: string, cause: unknown): BundleError {
+  if (cause instanceof BundleError) return cause;
+  const message = `The factory of "${name}" failed: ${messageOf(cause)}`;
+  return new BundleError('SERVICE_NOT_CREATED', message, { cause });
+}
+
 export async function disposeService(service: unknown): Promise<void> {
   if (hasMethod(service, 'dispose')) return void (await service.dispose());
   const disposable = service as Partial<AsyncDisposable & Disposable> | null | undefined;
-  await (disposable?.[Symbol.asyncDispose] ?? disposable?.[Symbol.dispose])?.call(service);
+  const dispose = disposable?.[Symbol.asyncDispose] ?? disposable?.[Symbol.dispose];
+  await dispose?.call(service);
 }
 
 /** A container for a config that is already merged. */

@@ -10,7 +10,7 @@ export interface Creation {
   finished: boolean;
 }
 
-/** Knows which service under construction waits for which, so that a cycle is an error instead of a hang. */
+/** Knows which unfinished service waits for which, so that a cycle is an error and not a hang. */
 export class Creations {
   readonly #current = new AsyncLocalStorage<Creation>();
   #running = 0;

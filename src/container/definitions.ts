@@ -9,7 +9,7 @@ type Recipe = (options?: BuildOptions) => Promise<unknown>;
 const mapOf = <T>(entries: Record<string, T> = {}): Map<string, T> =>
   new Map(Object.entries(entries));
 
-/** What `dependencies` says about each name: where an alias leads, how the service is made, whether it is shared. */
+/** What `dependencies` says of a name: where it leads, how it is made, whether it is shared. */
 export class Definitions {
   readonly services: Map<string, unknown>;
   readonly #container: Container;
@@ -52,19 +52,18 @@ export class Definitions {
 
   /** The name at the end of a chain of aliases. */
   resolve(name: string): string {
-    const chain = [name];
-    let current = name;
-    while (!this.services.has(current) && this.#aliases.has(current)) {
-      current = this.#aliases.get(current) as string;
-      if (chain.includes(current)) {
-        throw new BundleError(
-          'SERVICE_CYCLE',
-          `dependencies.aliases form a cycle: ${[...chain, current].join(' -> ')}. Point one at a service.`,
-        );
-      }
-      chain.push(current);
-    }
-    return current;
+    return this.#follow(name, [name]);
+  }
+
+  #follow(name: string, chain: string[]): string {
+    const target = this.#aliases.get(name);
+    if (target === undefined || this.services.has(name)) return name;
+    if (!chain.includes(target)) return this.#follow(target, [...chain, target]);
+    const cycle = [...chain, target].join(' -> ');
+    throw new BundleError(
+      'SERVICE_CYCLE',
+      `dependencies.aliases form a cycle: ${cycle}. Point one at a service.`,
+    );
   }
 
   isShared(requested: string, name: string): boolean {
@@ -115,7 +114,8 @@ export class Definitions {
     if (!(answer instanceof Promise)) return Boolean(answer);
     throw new BundleError(
       'CONFIG_INVALID',
-      'canCreate() of an abstract factory must answer at once. Read `container.config` instead of awaiting.',
+      'canCreate() of an abstract factory must answer at once. ' +
+        'Read `container.config` instead of awaiting.',
     );
   }
 
@@ -147,6 +147,7 @@ function toAbstractFactory(definition: unknown, index: number): AbstractFactory 
     return factory as AbstractFactory;
   throw new BundleError(
     'CONFIG_INVALID',
-    `dependencies.abstract_factories.${index} needs canCreate(container, name) and create(container, name).`,
+    `dependencies.abstract_factories.${index} needs ` +
+      'canCreate(container, name) and create(container, name).',
   );
 }

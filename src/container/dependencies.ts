@@ -6,7 +6,10 @@ import type { Container } from './container.js';
 
 export type BuildOptions = Record<string, unknown>;
 
-/** `'./actions.js#export'` or `'package#export'`, imported when first needed. Without `#`, the default export. */
+/**
+ * `'./actions.js#export'` or `'package#export'`, imported when first needed. Without `#`, it means
+ * the default export.
+ */
 export type LazyImport = string;
 
 export interface FactoryObject<T = unknown> {
@@ -99,21 +102,28 @@ export function validateDependencies(section: unknown = {}): Dependencies {
   if (!isPlainObject(section)) throw invalid('dependencies', 'a map', section);
   for (const [key, value] of Object.entries(section)) {
     const path = `dependencies.${key}`;
-    if (!Object.hasOwn(SHAPES, key))
-      throw new BundleError(
-        'CONFIG_INVALID',
-        `${path} is not a known key.${suggest(key, Object.keys(SHAPES))}`,
-      );
-    if (value === undefined) continue;
-    const { holder, expected, accepts } = SHAPES[key as keyof Dependencies];
-    if ((holder === 'map' && !isPlainObject(value)) || (holder === 'list' && !Array.isArray(value)))
-      throw invalid(path, `a ${holder}`, value);
-    const entries = holder === 'value' ? [['', value]] : Object.entries(value as object);
-    for (const [name, entry] of entries as [string, unknown][]) {
-      if (!accepts(entry)) throw invalid(name ? `${path}.${name}` : path, expected, entry);
+    if (!isKnownKey(key)) {
+      const hint = suggest(key, Object.keys(SHAPES));
+      throw new BundleError('CONFIG_INVALID', `${path} is not a known key.${hint}`);
     }
+    if (value === undefined) continue;
+    const { holder, expected, accepts } = SHAPES[key];
+    for (const [entryPath, entry] of entriesOf(path, value, holder))
+      if (!accepts(entry)) throw invalid(entryPath, expected, entry);
   }
   return section;
+}
+
+function isKnownKey(key: string): key is keyof Dependencies {
+  return Object.hasOwn(SHAPES, key);
+}
+
+/** What the map or list at `path` holds, each with its own path. */
+function entriesOf(path: string, value: unknown, holder: Shape['holder']): [string, unknown][] {
+  if (holder === 'value') return [[path, value]];
+  const fits = holder === 'map' ? isPlainObject(value) : Array.isArray(value);
+  if (!fits) throw invalid(path, `a ${holder}`, value);
+  return Object.entries(value as object).map(([name, entry]) => [`${path}.${name}`, entry]);
 }
 
 function invalid(path: string, expected: string, actual: unknown): BundleError {

@@ -19,7 +19,7 @@ const OPTIONS: OptionKinds<TestContainerOptions> = {
   services: 'value',
 };
 
-/** The project's container with some of its config and services replaced. Dispose it after the tests. */
+/** The project's container with some config and services replaced. Dispose it after the tests. */
 export async function createTestContainer(options: TestContainerOptions = {}): Promise<Container> {
   assertOptions('createTestContainer', options, OPTIONS);
   const { root, config = {}, services = {} } = options;
@@ -28,9 +28,7 @@ export async function createTestContainer(options: TestContainerOptions = {}): P
   const standIns = Object.fromEntries(
     Object.entries(services).map(([name, service]) => [name, replace(service)]),
   );
-  const merged = [config, { dependencies: { services: standIns } }].reduce(
-    mergeConfig,
-    project.config,
-  );
+  const configured = mergeConfig(project.config, config);
+  const merged = mergeConfig(configured, { dependencies: { services: standIns } });
   return createContainer(merged, { root: project.root });
 }

@@ -13,8 +13,9 @@ import { refusalError, transactExchange } from '../node-transaction.js';
 import { InjectEntityManager } from './tokens.js';
 
 /**
- * Runs a handler in one transaction. It commits before the response leaves, if the status is below 400 and nothing
- * was thrown; otherwise, or when the client hangs up, it rolls back. Construct it yourself for another manager or options.
+ * Runs a handler in one transaction. It commits before the response leaves, if the status is below
+ * 400 and nothing was thrown; otherwise, or when the client hangs up, it rolls back. Construct it
+ * yourself for another manager or for options.
  */
 @Injectable()
 export class TransactionInterceptor implements NestInterceptor {
@@ -58,7 +59,10 @@ export class TransactionInterceptor implements NestInterceptor {
   }
 }
 
-/** After a write, the rest of the request reads from the primary, and so do this browser's requests of the next seconds. */
+/**
+ * After a write, the rest of the request reads from the primary, and so do this browser's requests
+ * of the next seconds.
+ */
 @Injectable()
 export class ReadYourWritesInterceptor implements NestInterceptor {
   readonly #cookie: PrimaryCookie;

@@ -30,7 +30,7 @@ export interface TypeormBundleOptions {
   managers?: readonly string[];
 }
 
-/** Provides entity managers and repositories from the config that the CLI reads, and closes their pools at shutdown. */
+/** Provides managers and repositories from the CLI's config, and closes the pools at shutdown. */
 @Module({})
 export class TypeormBundleModule {
   /** Import once, in the root module. Its providers are global. */
@@ -71,7 +71,7 @@ export class TypeormBundleModule {
   }
 }
 
-/** Nest calls this hook last, after the server has closed and other providers' `onModuleDestroy` has run. */
+/** Nest calls this hook last, after the server has closed and every `onModuleDestroy` has run. */
 class ContainerShutdown implements OnApplicationShutdown {
   readonly #container: Container;
 
@@ -109,6 +109,7 @@ async function repositoryOf(
   if (em.dataSource.hasMetadata(entity)) return em.getRepository(entity);
   throw new BundleError(
     'CONFIG_INVALID',
-    `forFeature() lists ${nameOf(entity)}, which the manager "${key}" does not map. Add it to its driver under doctrine.driver.`,
+    `forFeature() lists ${nameOf(entity)}, which the manager "${key}" does not map. ` +
+      'Add it to its driver under doctrine.driver.',
   );
 }

@@ -25,7 +25,7 @@ export function nameOf(entity: EntityType): string {
   return typeof entity === 'function' ? entity.name : entity.options.name;
 }
 
-/** Needed only for another key: the default manager is also injected by its type, `EntityManager`. */
+/** Needed only for another key: the default manager is also injected by its type. */
 export function InjectEntityManager(key?: string): InjectDecorator {
   return Inject(entityManagerToken(key));
 }

@@ -12,6 +12,7 @@ import { Runtime } from '../ambient/runtime.js';
 import { invalidConfig } from '../settings/config-error.js';
 import { loadSettings } from '../settings/load-settings.js';
 import { missingReference, sectionKeysOf } from '../settings/references.js';
+import { requireDatabase } from '../settings/require-database.js';
 import { resolvePart } from '../settings/resolve-part.js';
 import type { ConfigurationSettings, Settings } from '../settings/sections.js';
 import { createSubscribers } from './subscribers.js';
@@ -27,6 +28,7 @@ export function targetOf(settings: Settings, key: string, root: string): Target 
     throw invalidConfig([
       missingReference(settings, `The entity manager "${key}"`, 'connection', connection),
     ]);
+  requireDatabase(connection, section.params, root);
   return resolveTarget(connection, section, root);
 }
 
