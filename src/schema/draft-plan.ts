@@ -1,22 +1,19 @@
 import type { EntityManager, QueryRunner } from 'typeorm';
-import { BundleError } from '../support/bundle-error.js';
-import type { ScriptedChange } from './model/changes.js';
-import type { Dialect } from './model/dialect.js';
-import { diffSchemas } from './diff/diff-schemas.js';
-import { pairTables, type Comparison, type Pairing } from './diff/pair-tables.js';
-import { findOrigins } from './diff/renames.js';
-import { warnAboutViews } from './diff/view-changes.js';
-import { describeEntities, type EntitySchemaModel } from './read/entity-schema.js';
-import { MetadataTable } from './diff/metadata-table.js';
-import { emptySchema, type Table } from './model/schema.js';
 import { openDialect } from './dialects/open-dialect.js';
-import type { PlanOptions } from './model/plan.js';
+import { diffSchemas } from './diff/diff-schemas.js';
+import { leaveAlone, lineUp, type DraftOptions } from './diff/line-up.js';
+import { MetadataTable } from './diff/metadata-table.js';
+import { pairTables, type Pairing } from './diff/pair-tables.js';
+import { findOrigins } from './diff/renames.js';
+import { warningsAbout } from './diff/warnings.js';
+import type { ScriptedChange } from './model/changes.js';
+import type { Comparison } from './model/comparison.js';
+import type { Dialect } from './model/dialect.js';
+import { emptySchema, type Table } from './model/schema.js';
+import type { EntitySchemaModel } from './read/entity-schema.js';
 import { scopeOf } from './read/scope.js';
 
-export interface DraftOptions extends PlanOptions {
-  /** Plans to drop the entities' tables, or everything. */
-  drop?: 'mapped' | 'all';
-}
+export type { DraftOptions };
 
 /** A plan before any row has been looked at. */
 export interface Draft {
@@ -35,44 +32,9 @@ export async function draftPlan(
   options: DraftOptions,
 ): Promise<Draft> {
   const dialect = await openDialect(runner);
-  const scope = scopeOf(em, options.filter);
-  const current = options.fromEmpty ? emptySchema() : await dialect.read();
   const metadataTable = new MetadataTable(runner, dialect);
-  const formerViewEntities = await metadataTable.restoreWording(current);
-  const wanted = describeEntities(em.dataSource, dialect);
-  for (const name of [...wanted.tables.keys(), ...wanted.views.keys()])
-    if (scope.ignoresTable(name)) leaveAlone(wanted, name);
-  if (options.complete && em.dataSource.entityMetadatas.length === 0) {
-    throw new BundleError(
-      'NO_ENTITIES',
-      'No entities were found, so a complete update would drop every table. Check the paths under doctrine.driver.',
-    );
-  }
-
-  const origins = findOrigins(current, wanted, options.renames ?? {}, dialect);
-  const mapped = new Set([
-    ...origins.tables.values(),
-    ...[...wanted.views.keys()].filter((name) => current.views.has(name)),
-  ]);
-  const isUnmapped = (name: string): boolean =>
-    !mapped.has(name) &&
-    !wanted.unsynchronized.has(name) &&
-    dialect.isHome(name) &&
-    !scope.isInternal(name) &&
-    !scope.ignoresTable(name);
-  const unmapped = [...current.tables.keys(), ...formerViewEntities].filter(isUnmapped).sort();
-
-  const dropping = new Set(options.complete ? unmapped : []);
-  if (options.drop) {
-    const everything = [...current.tables.keys(), ...current.views.keys()].filter(
-      (name) => dialect.isHome(name) && !scope.ignoresTable(name),
-    );
-    for (const name of [...mapped, ...(options.drop === 'all' ? everything : [])])
-      dropping.add(name);
-    for (const part of [wanted.tables, wanted.views, origins.tables]) part.clear();
-  }
-
-  const pairing: Pairing = { current, wanted, origins, dropping, dialect, scope };
+  const pairing = await lineUp(em, dialect, metadataTable, options);
+  const { wanted, unmapped, strays } = pairing;
   const comparison = await pairTables(pairing);
   const changes = diffSchemas(comparison, pairing);
   for (const change of options.fromEmpty ? changes : []) {
@@ -81,10 +43,7 @@ export async function draftPlan(
       change.obstacle = undefined;
   }
   await dialect.rehearse?.(changes, comparison, !options.fromEmpty);
-  const breakages = [
-    ...warnAboutViews(current, wanted, changes),
-    ...((await dialect.warn?.(changes, comparison)) ?? []),
-  ];
+  const breakages = await warningsAbout(changes, comparison, pairing);
   return {
     dialect,
     comparison,
@@ -92,8 +51,8 @@ export async function draftPlan(
       ...dialect.script(changes, comparison),
       ...(options.drop === 'all' ? [] : metadataTable.script(changes, comparison)),
     ],
-    unmapped: unmapped.filter((name) => !dropping.has(name)),
-    strays: unmapped.flatMap((name) => current.tables.get(name) ?? []),
+    unmapped,
+    strays,
     warnings: [...(options.drop ? [] : wanted.warnings), ...breakages],
   };
 }
@@ -104,8 +63,8 @@ export async function draftCopy(
   runner: QueryRunner,
   filter?: RegExp,
 ): Promise<ScriptedChange[]> {
-  const scope = scopeOf(em, filter);
   const reader = await openDialect(runner);
+  const scope = scopeOf(em, filter, reader.traits.caselessTables);
   const existing = await reader.read();
   await new MetadataTable(runner, reader).restoreWording(existing);
   const wanted: EntitySchemaModel = {
@@ -114,8 +73,7 @@ export async function draftCopy(
     unsynchronized: new Set(),
     warnings: [],
   };
-  for (const name of [...wanted.tables.keys(), ...wanted.views.keys()])
-    if (scope.isInternal(name) || scope.ignoresTable(name)) leaveAlone(wanted, name);
+  leaveAlone(wanted, (name) => scope.isInternal(name) || scope.ignoresTable(name));
 
   const dialect = await openDialect(runner);
   const current = emptySchema();
@@ -133,9 +91,4 @@ export async function draftCopy(
     ...dialect.script(changes, comparison),
     ...new MetadataTable(runner, dialect).script(changes, comparison),
   ];
-}
-
-function leaveAlone(wanted: EntitySchemaModel, name: string): void {
-  for (const part of [wanted.tables, wanted.views, wanted.entities]) part.delete(name);
-  wanted.unsynchronized.add(name);
 }

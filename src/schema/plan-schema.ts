@@ -9,7 +9,10 @@ import { BACKFILL_HINT, findHints } from './diff/hints.js';
 import type { DataCheck, Finding, PlanOptions, SchemaPlan, SchemaStep } from './model/plan.js';
 import { withSchemaRunner } from './apply/schema-runner.js';
 
-/** The steps that take the database to what the entities describe, each judged against the rows. It changes nothing. */
+/**
+ * The steps that take the database to what the entities describe, each judged against the rows. It
+ * changes nothing.
+ */
 export async function planSchema(
   em: EntityManager,
   options: PlanOptions = {},
@@ -19,7 +22,10 @@ export async function planSchema(
   );
 }
 
-/** A plan, and the steps that undo it with the checks to run before they do. Those checks have not been run. */
+/**
+ * A plan, and the steps that undo it with the checks to run before they do. Those checks have not
+ * been run.
+ */
 export async function planWithReverse(
   em: EntityManager,
   options: PlanOptions = {},

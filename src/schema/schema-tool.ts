@@ -10,7 +10,10 @@ import { withSchemaRunner } from './apply/schema-runner.js';
 export interface UpdateOptions extends Omit<PlanOptions, 'fromEmpty'>, ApplyOptions {}
 
 export interface DropOptions extends Pick<ApplyOptions, 'aroundStep'> {
-  /** Also drops tables and views that no entity maps, and the migration history. `ignore_tables` still holds. */
+  /**
+   * Also drops tables and views that no entity maps, and the migration history. `ignore_tables`
+   * still holds.
+   */
   fullDatabase?: boolean;
 }
 
@@ -23,7 +26,10 @@ const UPDATE: OptionKinds<UpdateOptions> = {
 };
 const DROP: OptionKinds<DropOptions> = { fullDatabase: 'flag', aroundStep: 'value' };
 
-/** Plans and applies the change, and gives the plan. Throws a `SchemaRefusedError`, having changed nothing, unless every step may run. */
+/**
+ * Plans and applies the change, and gives the plan. Throws a `SchemaRefusedError`, having changed
+ * nothing, unless every step may run.
+ */
 export async function updateSchema(
   em: EntityManager,
   options: UpdateOptions = {},
@@ -36,7 +42,9 @@ export async function updateSchema(
   );
 }
 
-/** Applies a plan made earlier, after checking that rows written since then do not stand in its way. */
+/**
+ * Applies a plan made earlier, after checking that rows written since then do not stand in its way.
+ */
 export async function applySchemaPlan(
   em: EntityManager,
   plan: SchemaPlan,
@@ -47,7 +55,10 @@ export async function applySchemaPlan(
   await withSchemaRunner(em, (runner) => applyPlan(runner, plan, options, true));
 }
 
-/** Creates the entities' tables and views. Throws, having changed nothing, if any of the tables exists. */
+/**
+ * Creates the entities' tables and views. Throws, having changed nothing, if any of the tables
+ * exists.
+ */
 export async function createSchema(
   em: EntityManager,
   options: Pick<ApplyOptions, 'aroundStep'> = {},
@@ -62,7 +73,8 @@ export async function createSchema(
       const names = `${existing.slice(0, 5).join(', ')}${existing.length > 5 ? ', …' : ''}`;
       throw new BundleError(
         'SCHEMA_EXISTS',
-        `Nothing was created, because the database already has ${names}. Use schema:update (in code, updateSchema).`,
+        `Nothing was created, because the database already has ${names}. ` +
+          'Use schema:update (in code, updateSchema).',
       );
     }
     const plan = await judge(draft, runner);

@@ -71,7 +71,10 @@ async function read(
   );
 }
 
-/** Numbers may gain zeros as numbers, times as times, and JSON may be spaced and ordered anew. Nothing else may differ. */
+/**
+ * Numbers may gain zeros as numbers, times as times, and JSON may be spaced and ordered anew.
+ * Nothing else may differ.
+ */
 function meaning(text: string, { from, to }: Case, platform: TestPlatform): string {
   if (platform === 'sqlite')
     return text
@@ -146,14 +149,16 @@ describe.each(PLATFORMS)('any change of column on %s', (platform) => {
           ]);
           outcomes.refused++;
         }
-        // No row is named when the definition is at fault, or when PostgreSQL's own cast rejected a value.
+        // No row is named when the definition is at fault, or when PostgreSQL's own cast rejected a
+        // value.
         if (
           steps.some(({ obstacle }) => obstacle) ||
           (platform === 'postgres' && findings.some(({ error }) => error))
         )
           continue;
 
-        // Every row that the plan does not name must survive, and nothing but a blocked row may stop it.
+        // Every row that the plan does not name must survive, and nothing but a blocked row may
+        // stop it.
         const checks = findings.map(({ check }) => check);
         const named = await idsFailing(em, checks);
         const removed = consent

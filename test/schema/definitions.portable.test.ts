@@ -4,6 +4,7 @@ import { afterThisSuite } from '../support/cleanup.js';
 import { PLATFORMS, type TestPlatform } from '../support/database.js';
 import { openManager } from '../support/manager.js';
 import { table, varchar, type ColumnOptions } from './support/entities.js';
+import { server } from './support/server.js';
 
 /** A column, and what a row that leaves it out must read as. */
 type Definition = [name: string, column: ColumnOptions, value?: unknown];
@@ -115,6 +116,11 @@ const OWN: Record<TestPlatform, Definition[]> = {
       { type: 'varbinary', length: 4, default: Buffer.from([255, 0]) },
       Buffer.from([255, 0]),
     ],
+    [
+      'a binary default with a zero byte inside',
+      { type: 'binary', length: 3, default: Buffer.from('a\0b') },
+      Buffer.from('a\0b'),
+    ],
     ['a virtual column', { type: 'int', asExpression: 'id + 1', nullable: true }, 2],
   ],
   sqlite: [
@@ -157,6 +163,11 @@ const OWN: Record<TestPlatform, Definition[]> = {
 const EXPRESSION_DEFAULTS: Definition[] = [
   ['(UUID())', varchar(36, { default: () => '(UUID())' }), expect.stringMatching(/^[\da-f-]{36}$/)],
   ['an object for JSON', { type: 'json', default: {} }, {}],
+  [
+    'JSON with a question mark',
+    { type: 'json', default: { b: 'why?', a: '🙂' } },
+    { a: '🙂', b: 'why?' },
+  ],
   ['a default for text', { type: 'text', default: "it's \\ é" }, "it's \\ é"],
 ];
 
@@ -200,8 +211,7 @@ describe.each(PLATFORMS)('column definitions on %s', (platform) => {
       });
       await em.query('CREATE TABLE item (id int PRIMARY KEY)');
       await em.query('INSERT INTO item VALUES (1)');
-      const [{ version }] = await em.query('SELECT VERSION() AS version');
-      if (version.startsWith('5.7'))
+      if (server.isMysql57)
         return expect(updateSchema(em)).rejects.toMatchObject({ code: 'SCHEMA_BLOCKED' });
       await updateSchema(em);
       expect(await em.find('item')).toEqual([{ id: 1, value: expected }]);

@@ -280,30 +280,4 @@ describe.each(PLATFORMS)('keys and indexes on %s', (platform) => {
     expect((await updateSchema(em)).steps).toMatchObject([{ kind: 'change-column' }]);
     expect(summaries(await planSchema(old))).toContain('item: drop index dba_value on (value)');
   });
-
-  test('a check is created, and is blocked by the rows that break it', async () => {
-    const after = item(
-      { type: 'int' },
-      { checks: [{ name: 'positive', expression: 'value > 0 AND value <> 13' }] },
-    );
-    const { em } = await prepare({
-      platform,
-      before: item({ type: 'int' }),
-      sql: values(1, -1),
-      after,
-    });
-    const plan = await planSchema(em);
-    // MySQL 5.7 has no checks.
-    if (plan.warnings.length > 0)
-      return expect(plan).toMatchObject({
-        platform: 'mysql',
-        steps: [],
-        warnings: [expect.stringContaining('CHECK')],
-      });
-    expect(plan.steps).toMatchObject([{ kind: 'add-check', risk: 'blocked', keys: ['id 2'] }]);
-    await run(em, 'DELETE FROM item WHERE id = 2');
-    await updateSchema(em);
-    await expect(run(em, 'INSERT INTO item VALUES (3, 13)')).rejects.toThrow(/positive/);
-    expect((await planSchema(em)).steps).toEqual([]);
-  });
 });

@@ -99,6 +99,16 @@ describe('MySQL types', () => {
     });
   });
 
+  test.each<[string, ColumnOptions]>([
+    ['varchar', varchar(9)],
+    ['set', { type: 'set', enum: ['2', 'a'] }],
+    ['binary', { type: 'binary', length: 1 }],
+  ])('needs consent to pad the number in a %s with zeros', async (_name, from) => {
+    const to: ColumnOptions = { type: 'float', precision: 7, scale: 2 };
+    const { step } = await expectRefused('destructive', change(from, to, "'2'"));
+    expect(step.reason).toContain('would write differently');
+  });
+
   test('needs consent to lose characters to another character set', async () => {
     const { rows } = await expectNeedsConsent(
       change(

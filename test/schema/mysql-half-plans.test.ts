@@ -19,6 +19,7 @@ import {
 } from './support/entities.js';
 import { rowsOf } from './support/inspect.js';
 import { expectKept, expectRefused, prepare, run } from './support/scenario.js';
+import { server } from './support/server.js';
 
 const STORED: ColumnOptions = {
   type: 'int',
@@ -133,10 +134,10 @@ describe('where MySQL cannot undo half a plan', () => {
     skip,
   }) => {
     const after = owned({ onDelete: 'SET NULL' }, {}, { checks: [{ expression: 'ownerId > 0' }] });
-    const { steps, warnings } = await planSchema(
+    const { steps } = await planSchema(
       (await prepare({ before: owned({ onDelete: 'SET NULL' }), after })).em,
     );
-    skip(warnings.length > 0, 'this server has no checks');
+    skip(!server.hasChecks, 'this server has no checks');
     expect(steps).toMatchObject([
       { kind: 'add-check', risk: 'blocked', reason: expect.stringContaining('ON DELETE SET NULL') },
     ]);

@@ -23,7 +23,7 @@ export function assertRunnable(plan: SchemaPlan, { allowDataLoss }: ApplyOptions
   if (refused.length === 0) return;
   throw new SchemaRefusedError({
     blocked: refused.some(({ risk }) => risk === 'blocked'),
-    reasons: refused.map(({ reason, hint }) => (hint ? `${reason}\n    ${hint}` : reason!)),
+    reasons: refused.map(({ reason, hint }) => [reason, hint].filter(Boolean).join('\n    ')),
     findings: refused.flatMap(({ findings }) => findings),
     plan,
   });
@@ -88,20 +88,18 @@ async function assertNoNewFindings(runner: QueryRunner, plan: SchemaPlan): Promi
   if (findings.length > 0) throw refusalOf(findings);
 }
 
-/** Earlier steps may have taken hours, and MySQL rounds or drops what was written meanwhile without an error. */
+/**
+ * Earlier steps may have taken hours, and MySQL rounds or drops what was written meanwhile without
+ * an error.
+ */
 async function assertStillHarmless(
   runner: QueryRunner,
   step: SchemaStep,
   done: SchemaStep[],
 ): Promise<void> {
   // The checks know the old names.
-  if (
-    done.some(
-      ({ kind, table }) =>
-        table === step.table && (kind === 'rename-table' || kind === 'rename-column'),
-    )
-  )
-    return;
+  const renames = done.filter(({ kind }) => kind === 'rename-table' || kind === 'rename-column');
+  if (renames.some(({ table }) => table === step.table)) return;
   const [finding] = await runChecks(
     runner,
     passedChecks(step).filter(({ risk }) => risk === 'destructive'),
@@ -117,7 +115,8 @@ function passedChecks({ checks, findings }: SchemaStep): DataCheck[] {
 }
 
 const LOCKED =
-  'Another session is using the table. End its transaction, or raise schema.lock_timeout, and try again.';
+  'Another session is using the table. ' +
+  'End its transaction, or raise schema.lock_timeout, and try again.';
 
 function stepFailed(
   error: unknown,
@@ -125,9 +124,10 @@ function stepFailed(
   done: SchemaStep[],
   plan: SchemaPlan,
 ): BundleError {
+  const list = done.map(({ table, summary }) => `\n  - ${table}: ${summary}`).join('');
   const state =
     isMysqlFamily(plan.platform) && done.length > 0
-      ? `MySQL cannot undo the steps before it:${done.map(({ table, summary }) => `\n  - ${table}: ${summary}`).join('')}\nThe next plan starts from there.`
+      ? `MySQL cannot undo the steps before it:${list}\nThe next plan starts from there.`
       : 'No step was applied.';
   const [code, cause] = isLockTimeout(error)
     ? ['SCHEMA_LOCK_TIMEOUT', LOCKED]

@@ -2,25 +2,39 @@ import type { QueryRunner } from 'typeorm';
 import { holdConnection } from '../../orm/connections/hold-connection.js';
 import { isMysqlFamily, platformOf, type Platform } from '../../orm/sql/platform.js';
 import { BundleError } from '../../support/bundle-error.js';
+import { resetOptionalVariables } from '../dialects/mysql/session-variables.js';
 
 export const DEFAULT_LOCK_TIMEOUT = 30;
 
 /**
- * Strict, so that the server refuses what it would otherwise cut. Old zero dates do not stop a table from
- * being copied. Replacing the whole mode also turns off the settings that change
- * how SQL is read, such as ANSI_QUOTES and NO_BACKSLASH_ESCAPES.
+ * Strict, so that the server refuses what it would otherwise cut. Old zero dates do not stop a
+ * table from being copied. Replacing the whole mode also turns off the settings that change how SQL
+ * is read, such as ANSI_QUOTES and NO_BACKSLASH_ESCAPES.
  */
 const MYSQL_MODE = "SET SESSION sql_mode = 'STRICT_ALL_TABLES,NO_ENGINE_SUBSTITUTION'";
 
-/** As in `prepareSchemaSession`, for the servers that can set it. MariaDB skips the first comment, and MySQL the second. */
+/** Keys are enforced, and neither a repair nor a check is refused for reading a whole table. */
+const PLAIN_SESSION =
+  'foreign_key_checks = 1, unique_checks = 1, sql_safe_updates = 0, sql_big_selects = 1, ' +
+  'sql_quote_show_create = 1';
+
+/**
+ * As in `prepareSchemaSession`, for the servers that can set it. MariaDB skips the first comment,
+ * and MySQL the second.
+ */
 const PLAIN_TIMESTAMPS =
-  '/*!50700 , explicit_defaults_for_timestamp = 1 */ /*M!100609 , explicit_defaults_for_timestamp = 1 */';
+  '/*!50700 , explicit_defaults_for_timestamp = 1 */ ' +
+  '/*M!100609 , explicit_defaults_for_timestamp = 1 */';
 
 /** What to run before and after a plan's statements when they are handed to another client. */
 export function scriptFrame(platform: Platform): { before: string[]; after: string[] } {
   if (isMysqlFamily(platform))
     return {
-      before: ['SET NAMES utf8mb4', `${MYSQL_MODE}, time_zone = '+00:00' ${PLAIN_TIMESTAMPS}`],
+      before: [
+        'SET NAMES utf8mb4',
+        `${MYSQL_MODE}, time_zone = '+00:00' ${PLAIN_TIMESTAMPS}`,
+        `SET SESSION ${PLAIN_SESSION}`,
+      ],
       after: [],
     };
   if (platform === 'postgres')
@@ -31,7 +45,10 @@ export function scriptFrame(platform: Platform): { before: string[]; after: stri
   };
 }
 
-/** Readies a connection for checks and schema statements. It is closed on release, so the settings go no further. */
+/**
+ * Readies a connection for checks and schema statements. It is closed on release, so the settings
+ * go no further.
+ */
 export async function prepareSchemaSession(
   runner: QueryRunner,
   options: { lockTimeout?: number } = {},
@@ -41,16 +58,16 @@ export async function prepareSchemaSession(
   await holdConnection(runner);
   const seconds = Math.max(1, Math.ceil(options.lockTimeout ?? DEFAULT_LOCK_TIMEOUT));
   if (platform === 'postgres') {
-    await runner.query(
-      `SET lock_timeout = '${seconds}s'; SET standard_conforming_strings = on; SET extra_float_digits = 3`,
-    );
+    const settings = [
+      `SET lock_timeout = '${seconds}s'`,
+      'SET standard_conforming_strings = on',
+      'SET extra_float_digits = 3',
+    ];
+    await runner.query(settings.join('; '));
     return;
   }
-  await runner.query(
-    `${MYSQL_MODE}, lock_wait_timeout = ${seconds}, foreign_key_checks = 1, unique_checks = 1`,
-  );
-  // Without this, MySQL 5.7 gives a TIMESTAMP column a default that nobody asked for. Older MariaDB cannot set it.
-  await runner.query('SET SESSION explicit_defaults_for_timestamp = 1').catch(() => undefined);
+  await runner.query(`${MYSQL_MODE}, lock_wait_timeout = ${seconds}, ${PLAIN_SESSION}`);
+  await resetOptionalVariables(runner);
 }
 
 /** Runs `work` in a transaction where the server can undo schema changes, which MySQL cannot. */
@@ -88,6 +105,7 @@ async function inTransaction<T>(runner: QueryRunner, work: () => Promise<T>): Pr
 export function insideTransaction(): BundleError {
   return new BundleError(
     'SCHEMA_IN_TRANSACTION',
-    'Schema work needs a connection of its own and would wait for the locks of the open transaction. Call it outside the transaction.',
+    'Schema work needs a connection of its own and would wait for the locks ' +
+      'of the open transaction. Call it outside the transaction.',
   );
 }

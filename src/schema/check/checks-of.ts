@@ -1,13 +1,7 @@
 import type { Change, ColumnChange } from '../model/changes.js';
 import type { Dialect } from '../model/dialect.js';
-import {
-  newNameOf,
-  sameColumns,
-  sourceOf,
-  type Comparison,
-  type TablePair,
-} from '../diff/pair-tables.js';
-import { columnOf, sameStorage } from '../model/schema.js';
+import { pairOf, sameColumns, type Comparison, type TablePair } from '../model/comparison.js';
+import { columnOf, requireColumn, sameStorage, type Column } from '../model/schema.js';
 import type { DataCheck } from '../model/plan.js';
 import {
   addColumnChecks,
@@ -39,13 +33,15 @@ export function checksOf(change: Change, comparison: Comparison, dialect: Dialec
         change.temporary || (generated?.stored === false && !columnOf(pair.to, name));
       return dropColumnChecks(subject, change.column, isDerived);
     }
-    case 'add-column':
-      return change.column.generated
-        ? computedColumnChecks(pair, change.column, dialect)
-        : addColumnChecks(subject, change.column);
+    case 'add-column': {
+      const { column } = change;
+      if (!column.generated) return addColumnChecks(subject, column);
+      return computedColumnChecks(pair, column, column.generated.expression, dialect);
+    }
     case 'change-column': {
-      const old = sourceOf(pair, change.to.name)!;
-      const linked = !sameStorage(old, change.to) && isLinked(pair, old.name, comparison);
+      const old = formerColumn(pair, change);
+      const linked =
+        !sameStorage(old, change.to) && isLinked(pair, old.name, change.to.name, comparison);
       const keys = keptUniqueKeys(pair, change, dialect).flatMap((key) =>
         uniqueChecks(pair, key, dialect),
       );
@@ -87,7 +83,9 @@ export function mirror({ pairs, created, dropped }: Comparison): Comparison {
   };
 }
 
-/** An undone change of column runs under the new name, while its checks pair it with the old one. */
+/**
+ * An undone change of column runs under the new name, while its checks pair it with the old one.
+ */
 export function checksOfUndoing(
   change: Change,
   comparison: Comparison,
@@ -95,11 +93,14 @@ export function checksOfUndoing(
   dialect: Dialect,
 ): DataCheck[] {
   if (change.kind !== 'change-column') return checksOf(change, mirrored, dialect);
-  const to = sourceOf(comparison.pairs.get(change.table), change.to.name)!;
+  const to = formerColumn(pairOf(comparison, change.table), change);
   return checksOf({ ...change, to }, mirrored, dialect);
 }
 
-/** The unique keys that stay in place while this column's values change. The first such column of a key answers for it. */
+/**
+ * The unique keys that stay in place while this column's values change. The first such column of a
+ * key answers for it.
+ */
 function keptUniqueKeys(
   pair: TablePair,
   { to: column }: ColumnChange,
@@ -119,8 +120,7 @@ function keptUniqueKeys(
   );
 }
 
-function isLinked(pair: TablePair, old: string, { after }: Comparison): boolean {
-  const name = newNameOf(pair, old)!;
+function isLinked(pair: TablePair, old: string, name: string, { after }: Comparison): boolean {
   if (pair.from.foreignKeys.some(({ columns }) => columns.includes(old))) return true;
   return [...after.values()].some(({ foreignKeys }) =>
     foreignKeys.some(
@@ -128,4 +128,9 @@ function isLinked(pair: TablePair, old: string, { after }: Comparison): boolean 
         parent === pair.to.name && parentColumns.some((other) => other === name || other === old),
     ),
   );
+}
+
+/** The column that a change starts from, under the name it has before the plan. */
+function formerColumn(pair: TablePair, change: ColumnChange): Column {
+  return requireColumn(pair.from, pair.sources.get(change.to.name));
 }

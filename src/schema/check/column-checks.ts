@@ -1,8 +1,9 @@
 import type { Dialect, Fault } from '../model/dialect.js';
-import type { TablePair } from '../diff/pair-tables.js';
+import type { TablePair } from '../model/comparison.js';
 import { sameStorage, type Column, type Table } from '../model/schema.js';
 import type { DataCheck } from '../model/plan.js';
 import { columnsIn, futureRows, presentRows, type RowSource } from './future-rows.js';
+import { words } from '../model/sql-text.js';
 
 const DURABLE_ENGINE = /^(innodb|myisam|aria|rocksdb|ndb|ndbcluster)$/i;
 
@@ -14,7 +15,8 @@ export interface Subject {
 }
 
 export function selectRows({ from, keys }: RowSource, where?: string): string {
-  return `SELECT ${keys} FROM ${from}${from.startsWith('(') ? ' AS t' : ''}${where ? ` WHERE ${where}` : ''}`;
+  const alias = from.startsWith('(') && 'AS t';
+  return words(`SELECT ${keys} FROM ${from}`, alias, where && `WHERE ${where}`);
 }
 
 function check(
@@ -39,13 +41,8 @@ export function dropTableChecks(subject: Subject): DataCheck[] {
 export function engineChecks(subject: Subject, engine = 'InnoDB'): DataCheck[] {
   if (DURABLE_ENGINE.test(engine) || engine.toLowerCase() === subject.table.engine?.toLowerCase())
     return [];
-  return [
-    check(
-      subject,
-      'destructive',
-      `${subject.name} holds rows that the engine ${engine} may not keep`,
-    ),
-  ];
+  const problem = `${subject.name} holds rows that the engine ${engine} may not keep`;
+  return [check(subject, 'destructive', problem)];
 }
 
 export function dropColumnChecks(
@@ -55,14 +52,8 @@ export function dropColumnChecks(
 ): DataCheck[] {
   if (isRecomputed) return [];
   const where = `${subject.dialect.quote(column.name)} IS NOT NULL`;
-  return [
-    check(
-      subject,
-      'destructive',
-      `${subject.name}.${column.name} holds values that would be dropped`,
-      where,
-    ),
-  ];
+  const problem = `${subject.name}.${column.name} holds values that would be dropped`;
+  return [check(subject, 'destructive', problem, where)];
 }
 
 export function addColumnChecks(subject: Subject, column: Column): DataCheck[] {
@@ -71,24 +62,21 @@ export function addColumnChecks(subject: Subject, column: Column): DataCheck[] {
   if (column.autoIncrement)
     return [check(subject, 'destructive', `${label} would give existing rows made-up numbers`)];
   const invented = subject.dialect.inventedValue(column);
-  return invented === undefined
-    ? [check(subject, 'blocked', `${label} needs a value in existing rows and has no default`)]
-    : [
-        check(
-          subject,
-          'destructive',
-          `${label} has no default, so existing rows would get a made-up ${invented}`,
-        ),
-      ];
+  if (invented === undefined)
+    return [
+      check(subject, 'blocked', `${label} needs a value in existing rows and has no default`),
+    ];
+  const problem = `${label} has no default, so existing rows would get a made-up ${invented}`;
+  return [check(subject, 'destructive', problem)];
 }
 
 /** The values that a new computed column would refuse. */
 export function computedColumnChecks(
   pair: TablePair,
   column: Column,
+  expression: string,
   dialect: Dialect,
 ): DataCheck[] {
-  const { expression } = column.generated!;
   const faults = dialect.overflows(column, `(${expression})`);
   if (!column.nullable)
     faults.push({ risk: 'blocked', problem: 'would be NULL', where: `(${expression}) IS NULL` });
@@ -120,25 +108,14 @@ export function changeColumnChecks(
   const label = `${name}.${old.name}`;
   const asCheck = (fault: Fault): DataCheck => {
     const where = `${value} IS NOT NULL AND (${fault.where})`;
-    if (fault.repair && isLinked)
-      return check(
-        subject,
-        'blocked',
-        `${label} is part of a foreign key and ${fault.problem}`,
-        where,
-      );
-    const repair =
-      fault.repair &&
-      dialect.repair(
-        name,
-        table.columns.filter((other) => other !== old),
-        `${value} = ${fault.repair}`,
-        where,
-      );
-    return {
-      ...check(subject, fault.risk, `${label} ${fault.problem}`, where),
-      ...(repair && { repair }),
-    };
+    const plain = check(subject, fault.risk, `${label} ${fault.problem}`, where);
+    if (!fault.repair) return plain;
+    if (isLinked) {
+      const problem = `${label} is part of a foreign key and ${fault.problem}`;
+      return { ...plain, risk: 'blocked', problem };
+    }
+    const others = table.columns.filter((other) => other !== old);
+    return { ...plain, repair: dialect.repair(name, others, `${value} = ${fault.repair}`, where) };
   };
   const checks = sameStorage(old, column)
     ? []
@@ -146,14 +123,8 @@ export function changeColumnChecks(
   if (old.nullable && !column.nullable)
     checks.push(check(subject, 'blocked', `${label} holds NULL`, `${value} IS NULL`));
   if (column.autoIncrement && !old.autoIncrement && dialect.traits.renumbersZero) {
-    checks.push(
-      check(
-        subject,
-        'blocked',
-        `${label} holds 0, which auto-increment would renumber`,
-        `ROUND(${value}) = 0`,
-      ),
-    );
+    const problem = `${label} holds 0, which auto-increment would renumber`;
+    checks.push(check(subject, 'blocked', problem, `ROUND(${value}) = 0`));
   }
   return checks;
 }

@@ -1,9 +1,16 @@
 import type { Dialect } from '../model/dialect.js';
-import type { TablePair } from '../diff/pair-tables.js';
-import { columnOf, type Check, type ForeignKey, type Index } from '../model/schema.js';
+import type { TablePair } from '../model/comparison.js';
+import {
+  columnOf,
+  requireColumn,
+  type Check,
+  type ForeignKey,
+  type Index,
+} from '../model/schema.js';
 import type { DataCheck } from '../model/plan.js';
 import { selectRows } from './column-checks.js';
 import { columnsIn, futureRows, isRevalued } from './future-rows.js';
+import { words } from '../model/sql-text.js';
 
 export type UniqueKey = Pick<Index, 'columns' | 'where' | 'prefixes'>;
 
@@ -12,25 +19,17 @@ export function uniqueChecks(pair: TablePair, key: UniqueKey, dialect: Dialect):
   const isNumbered = columns.some(
     (name) => !pair.sources.has(name) && columnOf(pair.to, name)?.autoIncrement,
   );
-  if (
-    columns.length === 0 ||
-    isNumbered ||
-    hasNullColumn(pair, columns) ||
-    isAlreadyUnique(pair, key, dialect)
-  )
-    return [];
+  if (columns.length === 0 || isNumbered || hasNullColumn(pair, columns)) return [];
+  if (isAlreadyUnique(pair, key, dialect)) return [];
 
   const rows = futureRows(pair, [...columns, ...columnsIn(pair, where ?? '')], dialect);
   const { groups, matches } = distinctValues(pair, key, columns, dialect);
-  const sql = `SELECT ${rows.keys} FROM ${rows.from} AS t JOIN (${groups} HAVING COUNT(*) > 1) AS g ON ${matches}${where ? ` WHERE ${where}` : ''}`;
-  return [
-    {
-      risk: 'blocked',
-      table: pair.origin,
-      problem: `${pair.origin} would have duplicates in (${columns.join(', ')})`,
-      sql,
-    },
-  ];
+  const sql = words(
+    `SELECT ${rows.keys} FROM ${rows.from} AS t`,
+    `JOIN (${groups} HAVING COUNT(*) > 1) AS g ON ${matches}`,
+    where && `WHERE ${where}`,
+  );
+  return blocking(pair, `would have duplicates in (${columns.join(', ')})`, sql);
 }
 
 /** `parent` is absent when the table pointed to is new, and so empty. */
@@ -54,20 +53,22 @@ export function orphanChecks(
     from += ` LEFT JOIN (${groups}) AS g ON ${matches}`;
     conditions.push(`${joinKey} IS NULL`);
   }
-  const problem = `${pair.origin} (${key.columns.join(', ')}) points to rows that ${key.parent} does not have`;
-  return [
-    {
-      risk: 'blocked',
-      table: pair.origin,
-      problem,
-      sql: `SELECT ${rows.keys} FROM ${from} WHERE ${conditions.join(' AND ')}`,
-    },
-  ];
+  const problem = `(${key.columns.join(', ')}) points to rows that ${key.parent} does not have`;
+  return blocking(
+    pair,
+    problem,
+    `SELECT ${rows.keys} FROM ${from} WHERE ${conditions.join(' AND ')}`,
+  );
+}
+
+function blocking({ origin }: TablePair, problem: string, sql: string): DataCheck[] {
+  return [{ risk: 'blocked', table: origin, problem: `${origin} ${problem}`, sql }];
 }
 
 /**
- * The values that a key will have, and the condition that joins the columns `joined` to them. Converted values have
- * no index, but servers make one for a grouped subquery. IN or EXISTS would read the table once for every row.
+ * The values that a key will have, and the condition that joins the columns `joined` to them.
+ * Converted values have no index, but servers make one for a grouped subquery. IN or EXISTS would
+ * read the table once for every row.
  */
 function distinctValues(
   pair: TablePair,
@@ -82,9 +83,11 @@ function distinctValues(
   const selected: string[] = [];
   const conditions: string[] = [];
   let joinKey = '';
-  for (const [position, value] of values.entries()) {
-    const [alias, other] = [quote(`value:${position + 1}`), indexed(joined[position]!, position)];
-    const length = dialect.joinablePrefix?.(columnOf(pair.to, key.columns[position])!);
+  for (const [position, name] of joined.entries()) {
+    const column = requireColumn(pair.to, key.columns[position]);
+    const [value, other] = [indexed(column.name, position), indexed(name, position)];
+    const alias = quote(`value:${position + 1}`);
+    const length = dialect.joinablePrefix?.(column);
     const start = quote(`start:${position + 1}`);
     joinKey = length ? start : alias;
     selected.push(
@@ -98,7 +101,8 @@ function distinctValues(
     );
   }
   const { from } = futureRows(pair, [...key.columns, ...columnsIn(pair, key.where ?? '')], dialect);
-  const groups = `${selectRows({ from, keys: selected.join(', ') }, key.where)} GROUP BY ${values.join(', ')}`;
+  const rows = selectRows({ from, keys: selected.join(', ') }, key.where);
+  const groups = `${rows} GROUP BY ${values.join(', ')}`;
   return { groups, matches: conditions.join(' AND '), joinKey };
 }
 
@@ -109,14 +113,7 @@ export function violationChecks(pair: TablePair, check: Check, dialect: Dialect)
     futureRows(pair, columnsIn(pair, check.expression), dialect),
     `NOT (${check.expression})`,
   );
-  return [
-    {
-      risk: 'blocked',
-      table: pair.origin,
-      problem: `${pair.origin} has rows that break the check ${check.expression}`,
-      sql,
-    },
-  ];
+  return blocking(pair, `has rows that break the check ${check.expression}`, sql);
 }
 
 /** A new column that is NULL in every row breaks no key. */
@@ -132,7 +129,10 @@ function hasNullColumn(pair: TablePair, names: string[]): boolean {
   });
 }
 
-/** Whether an existing key on some of these columns, whose values stay as they are, rules duplicates out. */
+/**
+ * Whether an existing key on some of these columns, whose values stay as they are, rules duplicates
+ * out.
+ */
 function isAlreadyUnique(pair: TablePair, key: UniqueKey, dialect: Dialect): boolean {
   const steady = key.columns
     .filter((name) => !isRevalued(pair, name, dialect))

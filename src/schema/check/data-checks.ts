@@ -5,8 +5,12 @@ import type { DataCheck, Finding } from '../model/plan.js';
 
 const KEYS_SHOWN = 5;
 const LONGEST_KEY = 40;
-/** MySQL gives no class to a mix of collations, a regular expression that runs too long, or text that it cannot convert. */
-const UNCLASSED_ERRORS = new Set<unknown>([1267, 3698, 3699, 3854]);
+/**
+ * Errors about a value that MySQL gives no class: a mix of collations (1267, 1270, 1271), text that
+ * is not what it should be (1300, 1525) or cannot be converted (3854, 3988), and a regular
+ * expression that runs too long (3698, 3699). MariaDB shares those below 1900, and has no others.
+ */
+const UNCLASSED_ERRORS = new Set<unknown>([1267, 1270, 1271, 1300, 1525, 3698, 3699, 3854, 3988]);
 
 /** Puts the checks to the rows, changing nothing, and gives those that found any. */
 export async function runChecks(
@@ -24,8 +28,8 @@ export async function runChecks(
 }
 
 /**
- * Runs the checks and throws a `SchemaRefusedError`, having changed nothing, unless the change may go ahead.
- * With consent to lose data, it makes the offending rows fit where the server would not.
+ * Runs the checks and throws a `SchemaRefusedError`, having changed nothing, unless the change may
+ * go ahead. With consent to lose data, it makes the offending rows fit where the server would not.
  */
 export async function enforceChecks(
   runner: QueryRunner,
@@ -57,7 +61,8 @@ export function isBlocking(finding: Finding): boolean {
 
 export function describeFinding({ check, rows, keys, error }: Finding): string {
   if (error !== undefined) return `The server could not tell whether ${check.problem}: ${error}`;
-  const sample = keys.length === 0 ? '' : ` (${keys.join('; ')}${rows > keys.length ? '; …' : ''})`;
+  const shown = rows > keys.length ? [...keys, '…'] : keys;
+  const sample = keys.length === 0 ? '' : ` (${shown.join('; ')})`;
   return `${check.problem}: ${rows.toLocaleString('en')} ${rows === 1 ? 'row' : 'rows'}${sample}`;
 }
 
@@ -79,7 +84,10 @@ async function runCheck(runner: QueryRunner, check: DataCheck): Promise<Finding 
   }
 }
 
-/** A bad value (SQLSTATE class 22) or a bad name or cast (class 42), as opposed to a lost connection or a timeout. */
+/**
+ * A bad value (SQLSTATE class 22) or a bad name or cast (class 42), as opposed to a lost connection
+ * or a timeout.
+ */
 function isAboutTheQuestion(error: unknown): boolean {
   return causesOf(error).some(
     ({ sqlState, code, errno }) =>

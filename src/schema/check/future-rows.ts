@@ -1,5 +1,5 @@
 import type { Dialect } from '../model/dialect.js';
-import { sourceOf, type TablePair } from '../diff/pair-tables.js';
+import { sourceOf, type TablePair } from '../model/comparison.js';
 import { columnOf, sameStorage, type Column } from '../model/schema.js';
 import { mentions } from '../model/sql-text.js';
 
@@ -18,18 +18,18 @@ export function presentRows(table: string, keyColumns: string[], dialect: Dialec
 }
 
 /**
- * Some columns of a table's rows as they will be after the plan, under their new names, computed from the
- * table as it is. This is what lets every check run before the first change.
+ * Some columns of a table's rows as they will be after the plan, under their new names, computed
+ * from the table as it is. This is what lets every check run before the first change.
  */
 export function futureRows(pair: TablePair, names: string[], dialect: Dialect): RowSource {
   const { quote } = dialect;
   const keyColumns = pair.from.primaryKey.columns;
   const present = presentRows(pair.origin, keyColumns, dialect);
   const columns = withInputs(pair, names);
-  const isComputedAnew = (column: Column): boolean =>
-    column.generated !== undefined && !pair.sources.has(column.name);
+  const formulaOf = ({ name, generated }: Column): string | undefined =>
+    pair.sources.has(name) ? undefined : generated?.expression;
   const values = columns
-    .filter((column) => !isComputedAnew(column))
+    .filter((column) => formulaOf(column) === undefined)
     .map((column) => [futureValue(pair, column, dialect), quote(column.name)]);
   if (values.length === columns.length && values.every(([value, name]) => value === name))
     return present;
@@ -39,8 +39,11 @@ export function futureRows(pair: TablePair, names: string[], dialect: Dialect): 
     value === name ? name : `${value} AS ${name}`,
   );
   let from = `(SELECT ${list.join(', ') || '1 AS no_key'} FROM ${present.from})`;
-  for (const column of columns.filter(isComputedAnew)) {
-    from = `(SELECT r.*, ${dialect.storedAs(column, `(${column.generated!.expression})`)} AS ${quote(column.name)} FROM ${from} AS r)`;
+  for (const column of columns) {
+    const formula = formulaOf(column);
+    if (formula === undefined) continue;
+    const value = dialect.storedAs(column, `(${formula})`);
+    from = `(SELECT r.*, ${value} AS ${quote(column.name)} FROM ${from} AS r)`;
   }
   return { from, keys: keys.map(([, alias]) => alias).join(', ') || present.keys };
 }
@@ -59,11 +62,10 @@ export function isRevalued(pair: TablePair, name: string, dialect: Dialect): boo
 
 function futureValue(pair: TablePair, column: Column, dialect: Dialect): string {
   const old = sourceOf(pair, column.name);
-  if (!old)
-    return dialect.storedAs(
-      column,
-      column.default ?? (column.nullable ? undefined : dialect.inventedValue(column)) ?? 'NULL',
-    );
+  if (!old) {
+    const invented = column.nullable ? undefined : dialect.inventedValue(column);
+    return dialect.storedAs(column, column.default ?? invented ?? 'NULL');
+  }
   const value = dialect.quote(old.name);
   return sameStorage(old, column) ? value : (dialect.convert(old, column, value).value ?? value);
 }

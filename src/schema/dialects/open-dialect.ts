@@ -16,7 +16,8 @@ export async function openDialect(runner: QueryRunner): Promise<Dialect> {
     default:
       throw new BundleError(
         'PLATFORM_UNSUPPORTED',
-        `Schema changes are planned for MySQL, MariaDB, PostgreSQL and SQLite, not for ${platform}.`,
+        `Schema changes are planned for MySQL, MariaDB, PostgreSQL and SQLite, ` +
+          `not for ${platform}.`,
       );
   }
 }

@@ -10,7 +10,9 @@ type Property = Pick<
   'entityMetadata' | 'embeddedMetadata' | 'propertyName' | 'propertyPath'
 > & { target?: unknown };
 
-/** Other declared renames, from which the former names of junction tables and join columns follow. */
+/**
+ * Other declared renames, from which the former names of junction tables and join columns follow.
+ */
 export interface KnownNames {
   table(entity: EntityMetadata): string[];
   column(column: ColumnMetadata): string[];

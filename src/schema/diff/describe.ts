@@ -1,6 +1,5 @@
 import type { Change } from '../model/changes.js';
-import { sameText } from './table-changes.js';
-import { sameList, type Column, type Index } from '../model/schema.js';
+import { sameList, sameText, type Column, type Index, type Table } from '../model/schema.js';
 import { words } from '../model/sql-text.js';
 
 /** A change in plain words. */
@@ -18,13 +17,8 @@ function describe(change: Change): string {
       return 'drop the table';
     case 'rename-table':
       return `rename the table from ${change.from}`;
-    case 'change-table': {
-      const { from, to } = change;
-      const engine =
-        from.engine?.toLowerCase() !== to.engine?.toLowerCase() &&
-        `engine ${from.engine} → ${to.engine}`;
-      return `change the table: ${list(engine, !sameText(from.comment, to.comment) && 'comment', from.suffix !== to.suffix && (to.suffix ?? 'with rowid'))}`;
-    }
+    case 'change-table':
+      return `change the table: ${tableDifferences(change.from, change.to)}`;
     case 'add-column':
       return words(
         'add',
@@ -38,11 +32,13 @@ function describe(change: Change): string {
     case 'change-column':
       return `change column ${change.to.name}: ${differences(change.from, change.to)}`;
     case 'change-primary-key':
-      return `change the primary key: (${change.from.columns.join(', ')}) → (${change.to.columns.join(', ')})`;
+      return `change the primary key: ${keyOf(change.from)} → ${keyOf(change.to)}`;
     case 'add-index':
-      return `add ${indexKind(change.index)} on (${change.index.columns.join(', ')})`;
+      return `add ${indexKind(change.index)} on ${keyOf(change.index)}`;
     case 'drop-index':
-      return `drop ${indexKind(change.index)} ${change.index.name} on (${change.index.columns.join(', ') || change.index.parts})`;
+      return `drop ${indexKind(change.index)} ${change.index.name} on ${keyOf(change.index)}`;
+    case 'change-index':
+      return `change index ${change.to.name}`;
     case 'rename-index':
       return `rename index ${change.from.name} to ${change.to.name}`;
     case 'add-foreign-key':
@@ -68,6 +64,19 @@ function describe(change: Change): string {
     case 'bookkeeping':
       return change.summary;
   }
+}
+
+function tableDifferences(from: Table, to: Table): string {
+  const isNewEngine = from.engine?.toLowerCase() !== to.engine?.toLowerCase();
+  return list(
+    isNewEngine && `engine ${from.engine} → ${to.engine}`,
+    !sameText(from.comment, to.comment) && 'comment',
+    from.suffix !== to.suffix && (to.suffix ?? 'with rowid'),
+  );
+}
+
+function keyOf({ columns, parts = '' }: Pick<Index, 'columns' | 'parts'>): string {
+  return `(${columns.join(', ') || parts})`;
 }
 
 function differences(from: Column, to: Column): string {

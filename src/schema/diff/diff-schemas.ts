@@ -1,7 +1,8 @@
 import type { Change } from '../model/changes.js';
+import type { Comparison } from '../model/comparison.js';
 import type { StepKind } from '../model/plan.js';
 import { foreignKeyChanges } from './foreign-key-changes.js';
-import type { Comparison, Pairing } from './pair-tables.js';
+import type { Pairing } from './pair-tables.js';
 import { tableChanges } from './table-changes.js';
 import { nameClash, viewChanges } from './view-changes.js';
 
@@ -17,6 +18,7 @@ const ORDER: (StepKind | 'drop-computed' | 'add-computed')[] = [
   'drop-column',
   'rename-column',
   'rename-index',
+  'change-index',
   'change-table',
   'create-table',
   'change-column',

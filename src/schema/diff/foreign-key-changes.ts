@@ -1,18 +1,25 @@
 import type { Change } from '../model/changes.js';
 import type { Dialect } from '../model/dialect.js';
-import { columnOf, leadsWith, sameStorage, type ForeignKey, type Table } from '../model/schema.js';
 import {
   canBackKey,
+  columnOf,
+  leadsWith,
+  requireIn,
+  sameStorage,
+  type ForeignKey,
+  type Table,
+} from '../model/schema.js';
+import {
   newNameOf,
   sameColumns,
   sourceOf,
   type Comparison,
   type TablePair,
-} from './pair-tables.js';
+} from '../model/comparison.js';
 
 /**
- * Foreign keys that are new, gone or different, and those that must step aside while their columns or
- * indexes change. `within` has each table's other changes.
+ * Foreign keys that are new, gone or different, and those that must step aside while their columns
+ * or indexes change. `within` has each table's other changes.
  */
 export function foreignKeyChanges(
   comparison: Comparison,
@@ -117,7 +124,7 @@ function isDisturbed(
   });
   if (isColumnChanged || (isChild && !indexesForeignKeys)) return isColumnChanged;
 
-  const before = columns.map((name) => pair.sources.get(name)!);
+  const before = columns.map((name) => requireIn(pair.sources, name));
   return changes.some((change) => {
     if (change.kind === 'change-primary-key')
       return leadsWith(change.from.columns, before) || leadsWith(change.to.columns, columns);
@@ -157,20 +164,22 @@ function obstacleTo(
       child && referenced
         ? dialect.referenceObstacle?.(child, referenced, key)
         : 'one of the columns does not exist';
-    if (why)
-      return `${table.name}.${name} cannot refer to ${parent.name}.${parentName}: ${why}.${remedy}`;
+    const target = `${parent.name}.${parentName}`;
+    if (why) return `${table.name}.${name} cannot refer to ${target}: ${why}.${remedy}`;
   }
-  const { needsUniqueParent, indexesForeignKeys } = dialect.traits;
-  const isKey = [
-    parent.primaryKey,
-    ...parent.indexes.filter(({ unique }) => unique || !needsUniqueParent),
-  ]
-    .filter(({ columns }) => !needsUniqueParent || columns.length === key.parentColumns.length)
-    .some(({ columns }) =>
-      indexesForeignKeys
-        ? leadsWith(columns, key.parentColumns)
-        : key.parentColumns.every((name) => columns.includes(name)),
-    );
-  if (isKey) return undefined;
-  return `${table.name} refers to ${parent.name} (${key.parentColumns.join(', ')}), which needs a primary key or unique index on those columns.`;
+  if (isKeyOf(parent, key.parentColumns, dialect)) return undefined;
+  return (
+    `${table.name} refers to ${parent.name} (${key.parentColumns.join(', ')}), ` +
+    'which needs a primary key or unique index on those columns.'
+  );
+}
+
+function isKeyOf(table: Table, referenced: string[], { traits }: Dialect): boolean {
+  const { needsUniqueParent, indexesForeignKeys } = traits;
+  const indexes = table.indexes.filter(({ unique }) => unique || !needsUniqueParent);
+  return [table.primaryKey, ...indexes].some(({ columns }) => {
+    if (needsUniqueParent && columns.length !== referenced.length) return false;
+    if (indexesForeignKeys) return leadsWith(columns, referenced);
+    return referenced.every((name) => columns.includes(name));
+  });
 }

@@ -2,21 +2,21 @@ import { distance } from 'fastest-levenshtein';
 import type { Change } from '../model/changes.js';
 import type { Column, Table } from '../model/schema.js';
 
-/** Advice for changes that may not be what was meant. Renames are never guessed, but they can be suggested. */
+/**
+ * Advice for changes that may not be what was meant. Renames are never guessed, but they can be
+ * suggested.
+ */
 export function findHints(changes: Change[], strandedTables: Table[]): Map<Change, string> {
   const hints = columnRenameHints(changes);
+  const additions = changes.filter(({ kind }) => kind === 'add-index');
+  const gainIndexes = new Set(additions.map(({ table }) => table));
   for (const change of changes) {
     if (change.kind === 'create-table') {
       const old = strandedTables.find((table) => resembles(table, change.definition));
       if (old) hints.set(change, renameAdvice(old.name, change.table, old.name, 'class'));
-    } else if (
-      change.kind === 'drop-index' &&
-      !changes.some((other) => other.kind === 'add-index' && other.table === change.table)
-    ) {
-      hints.set(
-        change,
-        `To keep an index that no entity declares, list ${change.index.name} under schema.ignore_indexes.`,
-      );
+    } else if (change.kind === 'drop-index' && !gainIndexes.has(change.table)) {
+      const remedy = `list ${change.index.name} under schema.ignore_indexes`;
+      hints.set(change, `To keep an index that no entity declares, ${remedy}.`);
     }
   }
   return hints;
@@ -25,7 +25,9 @@ export function findHints(changes: Change[], strandedTables: Table[]): Map<Chang
 export const BACKFILL_HINT =
   'Give the column a default, or add it as nullable, fill it, and then forbid NULL.';
 
-/** Pairs dropped and added columns, the most alike first, so that no added one is suggested twice. */
+/**
+ * Pairs dropped and added columns, the most alike first, so that no added one is suggested twice.
+ */
 function columnRenameHints(changes: Change[]): Map<Change, string> {
   const drops = changes.flatMap((change) =>
     change.kind === 'drop-column' && !change.column.generated ? [change] : [],
@@ -56,7 +58,9 @@ function columnRenameHints(changes: Change[]): Map<Change, string> {
   return hints;
 }
 
-/** One name within the other counts for more than the type, and the type for more than the spelling. */
+/**
+ * One name within the other counts for more than the type, and the type for more than the spelling.
+ */
 function unlikeness(old: Column, added: Column): number {
   const [from, to] = [old.name.toLowerCase(), added.name.toLowerCase()];
   const nested = from.includes(to) || to.includes(from);
@@ -68,7 +72,10 @@ function unlikeness(old: Column, added: Column): number {
 }
 
 function renameAdvice(old: string, name: string, path: string, place: string): string {
-  return `If ${old} was renamed to ${name}, put @RenamedFrom('${old}') on the ${place} or pass --rename ${path}=${name}.`;
+  return (
+    `If ${old} was renamed to ${name}, put @RenamedFrom('${old}') on the ${place} ` +
+    `or pass --rename ${path}=${name}.`
+  );
 }
 
 /** At least half of the columns of each are in the other. */

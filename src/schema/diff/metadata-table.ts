@@ -3,7 +3,7 @@ import { isMysqlFamily, platformOf } from '../../orm/sql/platform.js';
 import type { Change, ScriptedChange } from '../model/changes.js';
 import type { Dialect } from '../model/dialect.js';
 import { metadataTableSql } from '../model/metadata-definition.js';
-import type { Comparison } from './pair-tables.js';
+import { pairOf, type Comparison } from '../model/comparison.js';
 import { columnOf, type Schema, type Table } from '../model/schema.js';
 
 interface Entry {
@@ -35,30 +35,41 @@ export class MetadataTable {
         : metadataTableName;
   }
 
-  /** Puts the recorded wording in place of the server's, and names the views that were made for an entity. */
+  /**
+   * Puts the recorded wording in place of the server's, and names the views that were made for an
+   * entity.
+   */
   async restoreWording(schema: Schema): Promise<Set<string>> {
     const recorded = new Set<string>();
-    this.#exists = schema.tables.has(this.#path);
+    this.#exists = this.#find(schema.tables, this.#path) !== undefined;
     if (!this.#exists) return recorded;
     const rows: Record<string, string | null>[] = await this.#runner.query(
       `SELECT * FROM ${this.#dialect.quoteTable(this.#path)}`,
     );
     for (const { type, schema: namespace, table, name, value } of rows) {
+      if (!name || !value) continue;
       // A restored database still has the name of the original in these rows.
-      const find = <T>(items: Map<string, T>, key: string | null | undefined): T | undefined =>
-        items.get(`${namespace}.${key}`) ?? items.get(key ?? '');
-      const target =
-        type === 'GENERATED_COLUMN'
-          ? columnOf(find(schema.tables, table), name ?? '')?.generated
-          : find(schema.views, name);
-      if (!target || !value) continue;
-      target.expression = value.trim();
-      if ('name' in target) recorded.add(String(target.name));
+      const find = <T>(items: Map<string, T>, key: string): T | undefined =>
+        this.#find(items, `${namespace}.${key}`) ?? this.#find(items, key);
+      if (type === 'GENERATED_COLUMN') {
+        const generated = table && columnOf(find(schema.tables, table), name)?.generated;
+        if (generated) generated.expression = value.trim();
+        continue;
+      }
+      const view = find(schema.views, name);
+      if (!view) continue;
+      view.expression = value.trim();
+      recorded.add(view.name);
     }
     return recorded;
   }
 
-  script(changes: Change[], { pairs }: Comparison): ScriptedChange[] {
+  #find<T>(items: Map<string, T>, path: string): T | undefined {
+    const stored = this.#dialect.traits.caselessTables ? path.toLowerCase() : path;
+    return items.get(path) ?? items.get(stored);
+  }
+
+  script(changes: Change[], comparison: Comparison): ScriptedChange[] {
     const before: Entry[] = [];
     const after: Entry[] = [];
     const reshaped = new Set<string>();
@@ -79,7 +90,7 @@ export class MetadataTable {
       }
     }
     for (const name of reshaped) {
-      const { origin, from, to } = pairs.get(name)!;
+      const { origin, from, to } = pairOf(comparison, name);
       before.push(...entriesOf(from, origin));
       after.push(...entriesOf(to, name));
     }
@@ -136,7 +147,8 @@ export class MetadataTable {
       ];
       const fields = ['type', 'database', 'schema', 'table', 'name', 'value'].map(quote).join(', ');
       const isMissing = `NOT EXISTS (SELECT 1 FROM ${table} WHERE ${identify(entry)})`;
-      return `INSERT INTO ${table} (${fields}) SELECT ${values.join(', ')} FROM (SELECT 1) AS one WHERE ${isMissing}`;
+      const row = `SELECT ${values.join(', ')} FROM (SELECT 1) AS one WHERE ${isMissing}`;
+      return `INSERT INTO ${table} (${fields}) ${row}`;
     };
     const deletions = new Set(
       [...removed, ...added].map((entry) => `DELETE FROM ${table} WHERE ${identify(entry)}`),

@@ -6,7 +6,10 @@ import { invalidRename } from '../model/errors.js';
 import type { Schema } from '../model/schema.js';
 import { DeclaredNames } from './declared-names.js';
 
-/** Which existing table or column becomes which wanted one. Renames are listed in an order in which they can run. */
+/**
+ * Which existing table or column becomes which wanted one. Renames are listed in an order in which
+ * they can run.
+ */
 export interface Origins {
   /** Wanted name → present name. */
   tables: Map<string, string>;
@@ -57,10 +60,9 @@ export function findOrigins(
 
   const known = wantedTables.flatMap(({ name, former }) => [name, ...former]);
   for (const { table, from } of columnRenames) {
-    if (!known.includes(table))
-      throw invalidRename(
-        `Cannot rename ${table}.${from}: no entity has the table "${table}".${suggest(table, known)}`,
-      );
+    if (known.includes(table)) continue;
+    const why = `no entity has the table "${table}".${suggest(table, known)}`;
+    throw invalidRename(`Cannot rename ${table}.${from}: ${why}`);
   }
 
   function columns(table: string): Map<string, string> {
@@ -105,8 +107,9 @@ function sortRenames(renames: Record<string, string>, current: Schema, wanted: S
 }
 
 /**
- * A rename applies only while its old name exists and its new name is free. That makes a declaration
- * harmless once it has been applied, even if the old name is later used for something else.
+ * A rename applies only while its old name exists and its new name is free. That makes a
+ * declaration harmless once it has been applied, even if the old name is later used for something
+ * else.
  */
 function match(existing: string[], wanted: Wanted[], caseless: boolean): Map<string, string> {
   const fold = (name: string): string => (caseless ? name.toLowerCase() : name);
@@ -131,7 +134,9 @@ function match(existing: string[], wanted: Wanted[], caseless: boolean): Map<str
   return origins;
 }
 
-/** A rename asked for by name must happen or have happened, or a typing mistake would end in a drop. */
+/**
+ * A rename asked for by name must happen or have happened, or a typing mistake would end in a drop.
+ */
 function verify(
   renames: [string, string][],
   noun: string,

@@ -4,12 +4,14 @@ import {
   columnOf,
   sameList,
   sameStorage,
+  sameText,
+  requireColumn,
   type Column,
   type Index,
   type Table,
 } from '../model/schema.js';
 import { mentions } from '../model/sql-text.js';
-import { newNameOf, sameColumns, sourceOf, type TablePair } from './pair-tables.js';
+import { newNameOf, sameColumns, sourceOf, type TablePair } from '../model/comparison.js';
 
 /** The changes within one table, apart from its foreign keys. */
 export function tableChanges(pair: TablePair, dialect: Dialect): Change[] {
@@ -24,31 +26,35 @@ export function tableChanges(pair: TablePair, dialect: Dialect): Change[] {
     ? origin.toLowerCase() !== table.toLowerCase()
     : origin !== table;
   if (isRenamed) changes.push({ kind: 'rename-table', table, from: origin });
-  if (
-    !sameText(from.comment, to.comment) ||
-    from.engine?.toLowerCase() !== to.engine?.toLowerCase() ||
-    from.suffix !== to.suffix
-  ) {
-    changes.push({ kind: 'change-table', table, from, to });
-  }
-  if (!sameColumns(pair, from.primaryKey.columns, to.primaryKey.columns)) {
-    changes.push({ kind: 'change-primary-key', table, from: from.primaryKey, to: to.primaryKey });
-  } else if (
-    (isRenamed || !sameList(from.primaryKey.columns, to.primaryKey.columns)) &&
-    from.primaryKey.name &&
-    to.primaryKey.name &&
-    from.primaryKey.name !== to.primaryKey.name
-  ) {
-    // Index names are unique across a PostgreSQL schema, and a new table may want the old one.
-    const asIndex = ({ primaryKey }: Table): Index => ({
-      name: primaryKey.name!,
-      columns: primaryKey.columns,
-      unique: true,
-      constraint: true,
-    });
-    changes.push({ kind: 'rename-index', table, from: asIndex(from), to: asIndex(to) });
-  }
-  return changes;
+  if (!sameOptions(from, to)) changes.push({ kind: 'change-table', table, from, to });
+  return [...changes, ...primaryKeyChanges(pair, isRenamed)];
+}
+
+function sameOptions(from: Table, to: Table): boolean {
+  return (
+    sameText(from.comment, to.comment) &&
+    from.engine?.toLowerCase() === to.engine?.toLowerCase() &&
+    from.suffix === to.suffix
+  );
+}
+
+function primaryKeyChanges(pair: TablePair, isTableRenamed: boolean): Change[] {
+  const table = pair.to.name;
+  const [from, to] = [pair.from.primaryKey, pair.to.primaryKey];
+  if (!sameColumns(pair, from.columns, to.columns))
+    return [{ kind: 'change-primary-key', table, from, to }];
+
+  // Index names are unique across a PostgreSQL schema, and a new table may want the old one.
+  const followsRename = isTableRenamed || !sameList(from.columns, to.columns);
+  if (!followsRename || !from.name || !to.name || from.name === to.name) return [];
+  const asIndex = (name: string, columns: string[]): Index => ({
+    name,
+    columns,
+    unique: true,
+    constraint: true,
+  });
+  const [old, index] = [asIndex(from.name, from.columns), asIndex(to.name, to.columns)];
+  return [{ kind: 'rename-index', table, from: old, to: index }];
 }
 
 function columnChanges(pair: TablePair): Change[] {
@@ -56,7 +62,8 @@ function columnChanges(pair: TablePair): Change[] {
   const table = to.name;
   const changes: Change[] = [];
 
-  // Last first, so that a computed column goes before those it reads, and `down` puts each back after its neighbour.
+  // Last first, so that a computed column goes before those it reads, and `down` puts each back
+  // after its neighbour.
   for (const column of from.columns.toReversed()) {
     if (newNameOf(pair, column.name) !== undefined) continue;
     const temporary = Boolean(column.generated && columnOf(to, column.name)?.generated);
@@ -69,8 +76,8 @@ function columnChanges(pair: TablePair): Change[] {
     });
   }
   for (const [name, source] of sources) {
-    const old = columnOf(from, source)!;
-    const column = columnOf(to, name)!;
+    const old = requireColumn(from, source);
+    const column = requireColumn(to, name);
     if (name !== source)
       changes.push({ kind: 'rename-column', table, from: old, to: { ...old, name } });
     if (!sameDefinition(old, column))
@@ -115,11 +122,6 @@ function sameDefinition(a: Column, b: Column): boolean {
     Boolean(a.generated) === Boolean(b.generated) &&
     sameText(a.comment, b.comment)
   );
-}
-
-/** MySQL keeps comments in a character set without emoji, and stores a question mark for each. */
-export function sameText(stored = '', wanted = ''): boolean {
-  return stored === wanted || stored === wanted.replace(/[\u{10000}-\u{10FFFF}]/gu, '?');
 }
 
 function indexChanges(pair: TablePair, dialect: Dialect): Change[] {

@@ -1,8 +1,11 @@
 import type { Change } from '../model/changes.js';
-import { sameList, sameStorage, type Schema, type View } from '../model/schema.js';
+import { bareName, sameList, sameStorage, type Schema, type View } from '../model/schema.js';
 import { mentions } from '../model/sql-text.js';
 
-/** Views that are new or different, and those that must be made again because a table or view under them changes. */
+/**
+ * Views that are new or different, and those that must be made again because a table or view under
+ * them changes.
+ */
 export function viewChanges(
   current: Schema,
   wanted: Schema,
@@ -56,7 +59,8 @@ export function warnAboutViews(current: Schema, wanted: Schema, changes: Change[
     )
     .map(
       ({ name }) =>
-        `The view ${name} has no entity and reads something that this plan renames or drops. It may stop working.`,
+        `The view ${name} has no entity and reads something that this plan renames or drops. ` +
+        'It may stop working.',
     );
 }
 
@@ -82,17 +86,16 @@ function sameView(a: View, b: View): boolean {
 }
 
 function reads(view: View, path: string): boolean {
-  return mentions(view.expression, path.slice(path.indexOf('.') + 1));
+  return mentions(view.expression, bareName(path));
 }
 
 function breaks(change: Change, view: View): boolean {
   if (change.kind === 'rename-table') return reads(view, change.from);
   if (change.kind === 'drop-table') return reads(view, change.table);
-  const gone =
-    change.kind === 'rename-column'
-      ? change.from
-      : change.kind === 'drop-column' && !change.temporary && change.column;
-  return gone !== false && reads(view, change.table) && mentions(view.expression, gone.name);
+  const readsColumn = (name: string): boolean =>
+    reads(view, change.table) && mentions(view.expression, name);
+  if (change.kind === 'rename-column') return readsColumn(change.from.name);
+  return change.kind === 'drop-column' && !change.temporary && readsColumn(change.column.name);
 }
 
 function reshapes(change: Change, view: View): boolean {

@@ -8,7 +8,7 @@ export type Change = (
   | ColumnChange
   | { kind: 'change-primary-key'; from: PrimaryKey; to: PrimaryKey }
   | { kind: 'add-index' | 'drop-index'; index: Index }
-  | { kind: 'rename-index'; from: Index; to: Index }
+  | { kind: 'rename-index' | 'change-index'; from: Index; to: Index }
   | { kind: 'add-foreign-key' | 'drop-foreign-key'; key: ForeignKey }
   | { kind: 'add-check' | 'drop-check'; check: Check }
   | { kind: 'create-view' | 'drop-view'; view: View }
@@ -72,9 +72,13 @@ export function subjectOf(change: Change): string | undefined {
   if ('index' in change) return change.index.name;
   if ('key' in change) return change.key.name;
   if ('check' in change) return change.check.name;
-  return change.kind === 'rename-column' ||
-    change.kind === 'change-column' ||
-    change.kind === 'rename-index'
-    ? change.to.name
-    : undefined;
+  switch (change.kind) {
+    case 'rename-column':
+    case 'change-column':
+    case 'rename-index':
+    case 'change-index':
+      return change.to.name;
+    default:
+      return undefined;
+  }
 }

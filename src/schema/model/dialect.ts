@@ -1,7 +1,7 @@
 import type { EntityMetadata } from 'typeorm';
 import type { Change, ScriptedChange } from './changes.js';
-import type { Comparison } from '../diff/pair-tables.js';
-import type { Column, ForeignKey, Schema, Table } from './schema.js';
+import type { Comparison } from './comparison.js';
+import type { Column, ColumnWithDefault, ForeignKey, Schema, Table } from './schema.js';
 
 export type ColumnMetadata = EntityMetadata['columns'][number];
 
@@ -52,7 +52,10 @@ export interface Dialect {
   pathOf(entity: EntityMetadata): string;
   /** Whether a table is in the schema or database that the connection manages. */
   isHome(path: string): boolean;
-  /** The `database`, `schema` and name by which TypeORM's metadata table knows a table, the first two as SQL. */
+  /**
+   * The `database`, `schema` and name by which TypeORM's metadata table knows a table, the first
+   * two as SQL.
+   */
   locate(path: string): { database: string; schema: string; name: string };
 
   read(): Promise<Schema>;
@@ -61,13 +64,18 @@ export interface Dialect {
   /** Fills in what the entity leaves open, from the existing column or else from the table. */
   complete(column: Column, existing: Column | undefined, table: Table): void;
 
-  sameDefault(existing: Column, wanted: Column, table: Table): Promise<boolean>;
+  sameDefault(
+    existing: ColumnWithDefault,
+    wanted: ColumnWithDefault,
+    table: Table,
+  ): Promise<boolean>;
   /** Whether the server reads two expressions over a table's columns as the same. */
   sameExpression(a: string, b: string, table: Table): Promise<boolean>;
   sameAction(a: string, b: string): boolean;
   /**
-   * Gives an obstacle to each change that the server would reject, and changes nothing. Only a server that cannot undo
-   * half a plan needs this. `isReal` is false for a plan that is meant for another database.
+   * Gives an obstacle to each change that the server would reject, and changes nothing. Only a
+   * server that cannot undo half a plan needs this. `isReal` is false for a plan that is meant for
+   * another database.
    */
   rehearse?(changes: Change[], comparison: Comparison, isReal: boolean): Promise<void>;
   /** What the changes would break without an error. */
@@ -79,11 +87,17 @@ export interface Dialect {
   convert(from: Column, to: Column, value: string): Conversion;
   /** An SQL expression as it would compare once stored in a column. */
   storedAs(column: Column, value: string): string;
-  /** The length of the start of a value by which to join on a column, when the whole is too long for the server to index. */
+  /**
+   * The length of the start of a value by which to join on a column, when the whole is too long for
+   * the server to index.
+   */
   joinablePrefix?(column: Column): number | undefined;
   /** The ways in which a computed value can be refused by its column. */
   overflows(column: Column, value: string): Fault[];
-  /** What the server makes up for existing rows when a column that needs a value has no default; nothing if it refuses. */
+  /**
+   * What the server makes up for existing rows when a column that needs a value has no default;
+   * nothing if it refuses.
+   */
   inventedValue(column: Column): string | undefined;
   repair(table: string, columns: Column[], assignment: string, where: string): string;
 
@@ -100,10 +114,7 @@ export function lossy(problem: string, where: string, repair?: string): Fault {
 
 /** `(10)` or `(10,2)`, as an entity states them. */
 export function sizeOf({ length, precision, scale }: ColumnMetadata): string {
-  const numbers = length
-    ? [length]
-    : precision == null
-      ? []
-      : [precision, scale].filter((number) => number != null);
-  return numbers.length > 0 ? `(${numbers.join(',')})` : '';
+  if (length) return `(${length})`;
+  if (precision == null) return '';
+  return scale == null ? `(${precision})` : `(${precision},${scale})`;
 }

@@ -3,7 +3,16 @@ import type { Finding, SchemaPlan } from './plan.js';
 
 export const REFUSED_EXIT_CODE = 3;
 
-/** Nothing was changed, because a change would lose data (`DATA_LOSS_REFUSED`) or cannot succeed (`SCHEMA_BLOCKED`). */
+const BLOCKED = ['the change cannot succeed', 'Correct those rows or the entity, and try again.'];
+const LOSSY = [
+  'data would be lost',
+  'To accept that, pass --allow-data-loss (in code, allowDataLoss).',
+];
+
+/**
+ * Nothing was changed, because a change would lose data (`DATA_LOSS_REFUSED`) or cannot succeed
+ * (`SCHEMA_BLOCKED`).
+ */
 export class SchemaRefusedError extends BundleError {
   readonly findings: Finding[];
   /** The whole plan, when there was one. */
@@ -16,9 +25,8 @@ export class SchemaRefusedError extends BundleError {
     plan?: SchemaPlan;
   }) {
     const list = refusal.reasons.map((reason) => `\n  - ${reason}`).join('');
-    const message = refusal.blocked
-      ? `Nothing was changed, because the change cannot succeed:${list}\nCorrect those rows or the entity, and try again.`
-      : `Nothing was changed, because data would be lost:${list}\nTo accept that, pass --allow-data-loss (in code, allowDataLoss).`;
+    const [cause, remedy] = refusal.blocked ? BLOCKED : LOSSY;
+    const message = `Nothing was changed, because ${cause}:${list}\n${remedy}`;
     super(refusal.blocked ? 'SCHEMA_BLOCKED' : 'DATA_LOSS_REFUSED', message, {
       exitCode: REFUSED_EXIT_CODE,
     });

@@ -1,6 +1,8 @@
 import type { Platform } from '../../orm/sql/platform.js';
 
-/** `destructive` would drop, alter or invent stored values; `blocked` cannot succeed on these rows. */
+/**
+ * `destructive` would drop, alter or invent stored values; `blocked` cannot succeed on these rows.
+ */
 export type Risk = 'safe' | 'destructive' | 'blocked';
 
 export type StepKind =
@@ -15,6 +17,7 @@ export type StepKind =
   | 'change-primary-key'
   | 'add-index'
   | 'rename-index'
+  | 'change-index'
   | 'drop-index'
   | 'add-foreign-key'
   | 'drop-foreign-key'
@@ -37,7 +40,10 @@ export interface DataCheck {
   problem: string;
   /** Selects the keys of the offending rows from the schema as it is before the plan. */
   sql: string;
-  /** Makes the offending rows fit, at a loss. It runs before the first change, and only with consent. */
+  /**
+   * Makes the offending rows fit, at a loss. It runs before the first change, and only with
+   * consent.
+   */
   repair?: string;
 }
 
@@ -62,7 +68,10 @@ export interface SchemaStep {
   risk: Risk;
   /** Why the step is not safe. */
   reason?: string;
-  /** Why the step cannot succeed whatever the rows are, such as a definition that the server rejects. */
+  /**
+   * Why the step cannot succeed whatever the rows are, such as a definition that the server
+   * rejects.
+   */
   obstacle?: string;
   /** How many rows stand in the way. */
   rows?: number;
@@ -70,11 +79,17 @@ export interface SchemaStep {
   keys?: string[];
   /** Advice, such as how to declare the rename that a drop beside an add may be. */
   hint?: string;
-  /** Empty when another step's statements do the work too, as when SQLite rebuilds a table once for several changes. */
+  /**
+   * Empty when another step's statements do the work too, as when SQLite rebuilds a table once for
+   * several changes.
+   */
   up: string[];
   /** Undoes `up`. To undo a plan, run the last step's `down` first. */
   down: string[];
-  /** Everything that must hold of the rows for the step to be safe, whether or not this database has any. */
+  /**
+   * Everything that must hold of the rows for the step to be safe, whether or not this database has
+   * any.
+   */
   checks: DataCheck[];
   findings: Finding[];
 }
@@ -84,7 +99,9 @@ export interface SchemaPlan {
   steps: SchemaStep[];
   /** Tables that no entity maps. They are left alone unless the plan is `complete`. */
   unmappedTables: string[];
-  /** What the entities ask for that this server cannot do. */
+  /**
+   * What the server cannot do for the entities, and what the plan would break or stop enforcing.
+   */
   warnings: string[];
 }
 
@@ -99,7 +116,10 @@ export interface PlanOptions {
   filter?: RegExp;
 }
 
-/** Whether a step removes a table or a column that can hold values, whatever it holds in this database. */
+/**
+ * Whether a step removes a table or a column that can hold values, whatever it holds in this
+ * database.
+ */
 export function isDrop(step: Pick<SchemaStep, 'kind' | 'checks'>): boolean {
   return (step.kind === 'drop-table' || step.kind === 'drop-column') && step.checks.length > 0;
 }

@@ -1,4 +1,7 @@
-/** A schema as the planner compares it, whether it was read from a database or derived from entities. */
+/**
+ * A schema as the planner compares it, whether it was read from a database or derived from
+ * entities.
+ */
 export interface Schema {
   tables: Map<string, Table>;
   views: Map<string, View>;
@@ -42,12 +45,21 @@ export interface Column {
   charset?: string;
   collation?: string;
   comment?: string;
-  /** The database's own spelling of the type, with details that entities cannot state, such as `tinyint(1)`. */
+  /**
+   * The database's own spelling of the type, with details that entities cannot state, such as
+   * `tinyint(1)`.
+   */
   spelling?: string;
   /** PostgreSQL: the sequence of a serial column, when it does not have the usual name. */
   sequence?: string;
   /** Attributes that entities cannot state and a change must keep, as SQL. */
   extras?: string;
+}
+
+export type ColumnWithDefault = Column & { default: string };
+
+export function hasDefault(column: Column): column is ColumnWithDefault {
+  return column.default !== undefined;
 }
 
 export interface PrimaryKey {
@@ -118,6 +130,20 @@ export function columnOf(table: Table | undefined, name: string | undefined): Co
   return table?.columns.find((column) => column.name === name);
 }
 
+/** For a name that the planner took from this very table, so that a miss is a bug in it. */
+export function requireColumn(table: Table, name: string | undefined): Column {
+  const column = columnOf(table, name);
+  if (!column) throw new Error(`The planner lost track of the column ${table.name}.${name}.`);
+  return column;
+}
+
+/** For a key that the planner put there itself, so that a miss is a bug in it. */
+export function requireIn<Key, Value>(items: ReadonlyMap<Key, Value>, key: Key): Value {
+  const item = items.get(key);
+  if (item === undefined) throw new Error(`The planner lost track of ${String(key)}.`);
+  return item;
+}
+
 export function sameList<T>(a: readonly T[] = [], b: readonly T[] = []): boolean {
   return a.length === b.length && a.every((item, position) => item === b[position]);
 }
@@ -135,4 +161,20 @@ export function sameStorage(a: Column, b: Column): boolean {
 /** Whether an index with these columns can find the rows of a foreign key. */
 export function leadsWith(indexed: readonly string[], key: readonly string[]): boolean {
   return key.every((name, position) => indexed[position] === name);
+}
+
+/** Whether InnoDB can use an index for a foreign key on these columns. */
+export function canBackKey(index: Index, columns: string[]): boolean {
+  const isCutShort = index.prefixes?.slice(0, columns.length).some(Boolean);
+  return !index.method && leadsWith(index.columns, columns) && !isCutShort;
+}
+
+/** MySQL keeps comments in a character set without emoji, and stores a question mark for each. */
+export function sameText(stored = '', wanted = ''): boolean {
+  return stored === wanted || stored === wanted.replace(/[\u{10000}-\u{10FFFF}]/gu, '?');
+}
+
+/** The name of a table or view without its schema or database. */
+export function bareName(path: string): string {
+  return path.slice(path.indexOf('.') + 1);
 }

@@ -44,7 +44,8 @@ export function foreignKeySql(
 ): string {
   const list = (names: string[]): string => `(${names.map(quote).join(', ')})`;
   return words(
-    `CONSTRAINT ${quote(key.name)} FOREIGN KEY ${list(key.columns)} REFERENCES ${quoteTable(key.parent)} ${list(key.parentColumns)}`,
+    `CONSTRAINT ${quote(key.name)} FOREIGN KEY ${list(key.columns)}`,
+    `REFERENCES ${quoteTable(key.parent)} ${list(key.parentColumns)}`,
     `ON DELETE ${key.onDelete} ON UPDATE ${key.onUpdate}`,
     key.deferrable && `DEFERRABLE ${key.deferrable}`,
   );
@@ -73,7 +74,10 @@ export function unwrap(expression: string): string {
   return unwrap(text.slice(1, -1));
 }
 
-/** Whether two expressions differ at most in spacing, case and the quoting of names. A no may be wrong; a yes is not. */
+/**
+ * Whether two expressions differ at most in spacing, case and the quoting of names. A no may be
+ * wrong; a yes is not.
+ */
 export function sameWording(a: string, b: string): boolean {
   return a === b || wording(a) === wording(b);
 }

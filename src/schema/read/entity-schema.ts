@@ -165,22 +165,22 @@ function describeIndexes(entity: EntityMetadata): Index[] {
   const isPostgres = driver.options.type === 'postgres';
   return entity.indices
     .filter((index) => index.synchronize)
-    .map((index) => {
-      const mysqlMethod = index.isFulltext ? 'fulltext' : index.isSpatial ? 'spatial' : undefined;
-      const postgresMethod = index.isSpatial
-        ? 'gist'
-        : index.type === 'btree'
-          ? undefined
-          : index.type;
-      return {
-        name: index.name,
-        columns: namesOf(index.columns),
-        unique: index.isUnique,
-        method: isMysql ? mysqlMethod : isPostgres ? postgresMethod : undefined,
-        parser: index.isFulltext ? index.parser : undefined,
-        where: isMysql ? undefined : index.where,
-      };
-    });
+    .map((index) => ({
+      name: index.name,
+      columns: namesOf(index.columns),
+      unique: index.isUnique,
+      method: methodOf(index),
+      parser: index.isFulltext ? index.parser : undefined,
+      where: isMysql ? undefined : index.where,
+    }));
+
+  function methodOf(index: EntityMetadata['indices'][number]): string | undefined {
+    if (isMysql && index.isFulltext) return 'fulltext';
+    if (isMysql && index.isSpatial) return 'spatial';
+    if (!isPostgres) return undefined;
+    if (index.isSpatial) return 'gist';
+    return index.type === 'btree' ? undefined : index.type;
+  }
 }
 
 function describeView(name: string, entity: EntityMetadata, dataSource: DataSource): View {

@@ -7,10 +7,12 @@ import { doubleQuote } from '../model/sql-text.js';
 const ABSENT = 'absent';
 
 const POSTGRES_DEFINITION = `
-  SELECT concat_ws(' ', attname, format_type(atttypid, atttypmod), attnotnull, attcollation, pg_get_expr(adbin, adrelid)) AS part
+  SELECT concat_ws(' ', attname, format_type(atttypid, atttypmod), attnotnull, attcollation,
+      pg_get_expr(adbin, adrelid)) AS part
     FROM pg_attribute LEFT JOIN pg_attrdef ON adrelid = attrelid AND adnum = attnum
     WHERE attrelid = to_regclass($1) AND attnum > 0 AND NOT attisdropped
-  UNION ALL SELECT conname || pg_get_constraintdef(oid) FROM pg_constraint WHERE conrelid = to_regclass($1)
+  UNION ALL SELECT conname || pg_get_constraintdef(oid)
+    FROM pg_constraint WHERE conrelid = to_regclass($1)
   UNION ALL SELECT pg_get_indexdef(indexrelid) FROM pg_index WHERE indrelid = to_regclass($1)
   ORDER BY 1`;
 

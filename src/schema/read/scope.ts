@@ -1,7 +1,9 @@
 import type { EntityManager } from 'typeorm';
 import { contextOf } from '../../orm/ambient/manager-context.js';
+import { bareName } from '../model/schema.js';
 
 type Pattern = string | RegExp;
+type Matcher = (name: string) => boolean;
 
 /** Where typeorm-extension records the seeders that have `track = true`. */
 const SEED_HISTORY = 'seeds';
@@ -16,7 +18,8 @@ export interface Scope {
   lockTimeout?: number;
 }
 
-export function scopeOf(em: EntityManager, filter?: RegExp): Scope {
+/** `caseless` is for a server that does not tell table names apart by case, or keep their case. */
+export function scopeOf(em: EntityManager, filter?: RegExp, caseless = false): Scope {
   const context = contextOf(em);
   const settings = context?.configuration.schema;
   const { options, metadataTableName } = em.dataSource;
@@ -26,6 +29,7 @@ export function scopeOf(em: EntityManager, filter?: RegExp): Scope {
   const tracksSeeds =
     context?.hasSeeds &&
     !em.dataSource.entityMetadatas.some(({ tableName }) => tableName === SEED_HISTORY);
+  const matcher = (patterns: Pattern[] = []): Matcher => matcherOf(patterns, caseless);
   const isInternal = matcher([
     history,
     `${history}_bundle_*`,
@@ -35,20 +39,26 @@ export function scopeOf(em: EntityManager, filter?: RegExp): Scope {
   ]);
   const ignoresTable = matcher(settings?.ignore_tables);
   const ignoresIndex = matcher(settings?.ignore_indexes);
+  const passesFilter = matcher([filter ?? '*']);
   return {
-    isInternal: (table) => isInternal(table) || isInternal(table.slice(table.indexOf('.') + 1)),
-    ignoresTable: (table) => ignoresTable(table) || table.search(filter ?? '') < 0,
+    isInternal: (table) => isInternal(table) || isInternal(bareName(table)),
+    ignoresTable: (table) => ignoresTable(table) || !passesFilter(table),
     ignoresIndex: (table, name) => ignoresIndex(name) || ignoresIndex(`${table}.${name}`),
     lockTimeout: settings?.lock_timeout,
   };
 }
 
-function matcher(patterns: Pattern[] = []): (name: string) => boolean {
-  const expressions = patterns.map((pattern) =>
-    typeof pattern === 'string'
-      ? new RegExp(`^${pattern.replace(/[.+?^${}()|[\]\\]/g, '\\$&').replaceAll('*', '.*')}$`)
-      : pattern,
-  );
+function matcherOf(patterns: Pattern[], caseless: boolean): Matcher {
+  const expressions = patterns.map((pattern) => {
+    const expression = typeof pattern === 'string' ? fromGlob(pattern) : pattern;
+    const mustFold = caseless && !expression.ignoreCase;
+    return mustFold ? new RegExp(expression, `${expression.flags}i`) : expression;
+  });
   // Unlike `test`, `search` keeps no state in a global expression.
   return (name) => expressions.some((expression) => name.search(expression) >= 0);
+}
+
+function fromGlob(glob: string): RegExp {
+  const escaped = glob.replace(/[.+?^${}()|[\]\\]/g, '\\$&');
+  return new RegExp(`^${escaped.replaceAll('*', '.*')}$`, 's');
 }

@@ -6,7 +6,10 @@ export const user = (property: string) => `
   import { Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
   @Entity() export class User { @PrimaryGeneratedColumn() id: number; ${property} }`;
 
-/** A project whose entity now has `property`, on a database that has `name varchar(20)` and two rows. */
+/**
+ * A project whose entity now has `property`, on a database that has `name varchar(20)` and two
+ * rows.
+ */
 export async function projectWith(property: string) {
   const url = await createDatabase();
   await queryMysql(

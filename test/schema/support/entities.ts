@@ -51,5 +51,6 @@ export function manyToMany(target: string): EntitySchemaRelationOptions {
 
 /** Inserts these SQL values into `item`, with ids from 1. */
 export function values(...sql: (string | number)[]): string {
-  return `INSERT INTO item (id, value) VALUES ${sql.map((value, position) => `(${position + 1}, ${value})`).join(', ')}`;
+  const rows = sql.map((value, position) => `(${position + 1}, ${value})`);
+  return `INSERT INTO item (id, value) VALUES ${rows.join(', ')}`;
 }

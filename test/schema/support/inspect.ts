@@ -9,23 +9,30 @@ const TABLES = {
   sqlite:
     "SELECT name FROM sqlite_master WHERE type IN ('table', 'view') AND name <> 'sqlite_sequence'",
   postgres:
-    'SELECT table_name AS name FROM information_schema.tables WHERE table_schema = current_schema()',
+    'SELECT table_name AS name FROM information_schema.tables ' +
+    'WHERE table_schema = current_schema()',
 };
 
 const POSTGRES_DEFINITIONS = `
-  WITH own AS (SELECT oid, relname, relkind FROM pg_class WHERE relnamespace = current_schema()::regnamespace AND relname <> 'typeorm_metadata')
-  SELECT concat_ws(' ', relname, attname, format_type(atttypid, atttypmod), attnotnull, attcollation, attidentity, attgenerated,
+  WITH own AS (SELECT oid, relname, relkind FROM pg_class
+    WHERE relnamespace = current_schema()::regnamespace AND relname <> 'typeorm_metadata')
+  SELECT concat_ws(' ', relname, attname, format_type(atttypid, atttypmod), attnotnull,
+      attcollation, attidentity, attgenerated,
       pg_get_expr(adbin, adrelid), col_description(attrelid, attnum)) AS line
-    FROM own JOIN pg_attribute ON attrelid = own.oid LEFT JOIN pg_attrdef ON adrelid = attrelid AND adnum = attnum
+    FROM own JOIN pg_attribute ON attrelid = own.oid
+    LEFT JOIN pg_attrdef ON adrelid = attrelid AND adnum = attnum
     WHERE relkind IN ('r', 'v', 'm') AND attnum > 0 AND NOT attisdropped
-  UNION ALL SELECT concat_ws(' ', relname, conname, pg_get_constraintdef(c.oid)) FROM own JOIN pg_constraint c ON conrelid = own.oid
+  UNION ALL SELECT concat_ws(' ', relname, conname, pg_get_constraintdef(c.oid))
+    FROM own JOIN pg_constraint c ON conrelid = own.oid
   UNION ALL SELECT pg_get_indexdef(oid) FROM own WHERE relkind = 'i'
-  UNION ALL SELECT concat_ws(' ', relname, seqtypid::regtype) FROM own JOIN pg_sequence ON seqrelid = oid
+  UNION ALL SELECT concat_ws(' ', relname, seqtypid::regtype)
+    FROM own JOIN pg_sequence ON seqrelid = oid
   UNION ALL SELECT concat_ws(' ', enumtypid::regtype, enumsortorder, enumlabel) FROM pg_enum`;
 
 function platformOf(em: EntityManager): keyof typeof TABLES {
   const { type } = em.dataSource.options;
-  return type === 'postgres' ? type : type === 'better-sqlite3' ? 'sqlite' : 'mysql';
+  if (type === 'better-sqlite3') return 'sqlite';
+  return type === 'postgres' ? type : 'mysql';
 }
 
 export async function tablesOf(em: EntityManager): Promise<string[]> {
@@ -41,7 +48,8 @@ export async function definitionsOf(em: EntityManager): Promise<string[]> {
   const platform = platformOf(em);
   if (platform !== 'mysql') {
     const sqlite =
-      "SELECT sql AS line FROM sqlite_master WHERE sql IS NOT NULL AND name NOT IN ('sqlite_sequence', 'typeorm_metadata')";
+      'SELECT sql AS line FROM sqlite_master WHERE sql IS NOT NULL ' +
+      "AND name NOT IN ('sqlite_sequence', 'typeorm_metadata')";
     const rows: { line: string }[] = await em.query(
       platform === 'sqlite' ? sqlite : POSTGRES_DEFINITIONS,
     );
@@ -54,7 +62,8 @@ export async function definitionsOf(em: EntityManager): Promise<string[]> {
       / AUTO_INCREMENT=\d+/,
       '',
     );
-    // MySQL 8 repeats the table's collation, and a collation's character set, only on columns that once stated them.
+    // MySQL 8 repeats the table's collation, and a collation's character set, only on columns that
+    // once stated them.
     const inherited = / COLLATE=(\w+)/.exec(shown)?.[1];
     const text = shown.replace(/(?: CHARACTER SET \w+)? COLLATE (\w+)/g, (_clause, collation) =>
       collation === inherited ? '' : ` COLLATE ${collation}`,

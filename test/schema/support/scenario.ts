@@ -59,8 +59,9 @@ export async function snapshot(em: EntityManager) {
 }
 
 /**
- * Applies the change without consent to lose data. The rows must be as they were (or as `rows` says), the schema that of
- * a new database, and the next plan empty. Then `down` must bring everything back.
+ * Applies the change without consent to lose data. The rows must be as they were (or as `rows`
+ * says), the schema that of a new database, and the next plan empty. Then `down` must bring
+ * everything back.
  */
 export async function expectKept(
   scenario: Scenario,
@@ -97,7 +98,10 @@ export async function undo(em: EntityManager, plan: SchemaPlan): Promise<void> {
   }
 }
 
-/** The update must be refused with nothing changed; a blocked one even with consent. Gives the step at fault. */
+/**
+ * The update must be refused with nothing changed; a blocked one even with consent. Gives the step
+ * at fault.
+ */
 export async function expectRefused(
   risk: 'destructive' | 'blocked',
   scenario: Scenario,

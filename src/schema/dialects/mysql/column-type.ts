@@ -68,7 +68,10 @@ export function parseType(type: string): ColumnType {
   };
 }
 
-/** One spelling for each type: without display widths, and with the defaults that the server applies. */
+/**
+ * One spelling for each type: without display widths, and with the defaults that the server
+ * applies.
+ */
 export function formatType({ name, family, size, scale, unsigned }: ColumnType): string {
   const sign = unsigned ? ' unsigned' : '';
   if (family === 'integer') return name + sign;
@@ -90,6 +93,13 @@ export function largeLimit({ name }: ColumnType): number | undefined {
   return LARGE_BYTES[/^(\w*)(?:text|blob)$/.exec(name)?.[1] ?? 'none'];
 }
 
+/** The most that a text or binary type holds: bytes for TEXT and BLOB, and otherwise its length. */
+export function capacityOf(type: ColumnType): number {
+  const capacity = largeLimit(type) ?? type.size;
+  if (capacity === undefined) throw new Error(`The type ${type.name} has no length.`);
+  return capacity;
+}
+
 export function hasCollation(column: Column): boolean {
   return ['text', 'enum', 'set'].includes(parseType(column.type).family);
 }
@@ -100,5 +110,5 @@ export function modernCharset(name: string): string {
 }
 
 export function charsetOf(collation: string): string {
-  return collation.split('_')[0]!;
+  return collation.replace(/_.*/, '');
 }

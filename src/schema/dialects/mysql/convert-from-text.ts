@@ -6,21 +6,16 @@ import { outsideTimestamp, pastTheLastSecond, temporalCast } from './convert-tim
 import type { Server } from './server.js';
 
 /**
- * Text survives as a number, date or other parsed value when that value, written out again, is the same text.
- * So '007' and '1.50' do not survive as 7 and 1.5.
+ * Text survives as a number, date or other parsed value when that value, written out again, is the
+ * same text. So '007' and '1.50' do not survive as 7 and 1.5.
  */
 export function parseText(text: Text, { type, label }: Target): Conversion | undefined {
   const sql = unicode(text);
   const parsed = parser(type, sql);
   if (!parsed) return undefined;
   const { valid, value, noun } = parsed;
-  const differs = `${bytes(`CAST(${value} AS CHAR)`)} <> ${bytes(sql)}${type.name === 'float' ? ` OR ${unfitForFloat(`(${sql} + 0e0)`)}` : ''}`;
-  const limits =
-    type.name === 'timestamp'
-      ? [outsideTimestamp(value)]
-      : noun === 'numbers'
-        ? outOfRange(undefined, type, value, label)
-        : [];
+  const limits = noun === 'numbers' ? outOfRange(undefined, type, value, label) : [];
+  if (type.name === 'timestamp') limits.push(outsideTimestamp(value));
   if (noun === 'dates' && type.name !== 'timestamp')
     limits.push(pastTheLastSecond(`CAST(${sql} AS DATETIME(6))`));
   const isWhole = type.family === 'integer' || type.family === 'year';
@@ -35,11 +30,20 @@ export function parseText(text: Text, { type, label }: Target): Conversion | und
       ...limits.map((fault) => ({ ...fault, where: `${valid} AND (${fault.where})` })),
       lossy(
         `holds values that ${label} would write differently`,
-        `${valid} AND (${differs})`,
+        `${valid} AND (${differs(type, value, sql)})`,
         repair,
       ),
     ],
   };
+}
+
+/** True of the text that `value`, once stored in a column of this type, would not read as. */
+function differs(type: ColumnType, value: string, text: string): string {
+  // A column with a scale pads its values with zeros, which ROUND does not do on MySQL 8.
+  const isPadded = type.family === 'float' && type.scale !== undefined;
+  const shown = isPadded ? `CAST(${value} AS DECIMAL(65,${type.scale}))` : value;
+  const condition = `${bytes(`CAST(${shown} AS CHAR)`)} <> ${bytes(text)}`;
+  return type.name === 'float' ? `${condition} OR ${unfitForFloat(`(${text} + 0e0)`)}` : condition;
 }
 
 function parser(
@@ -69,7 +73,8 @@ function parser(
       };
     }
     case 'date': {
-      const isDate = `${matches(`[0-9]{4}-[0-9]{2}-[0-9]{2}([ T][0-9]{2}${clock})?`)} AND TO_DAYS(${sql}) IS NOT NULL`;
+      const looksLikeDate = matches(`[0-9]{4}-[0-9]{2}-[0-9]{2}([ T][0-9]{2}${clock})?`);
+      const isDate = `${looksLikeDate} AND TO_DAYS(${sql}) IS NOT NULL`;
       return { noun: 'dates', valid: isDate, value: temporalCast(type, sql) };
     }
     case 'time': {
@@ -87,7 +92,10 @@ function parser(
   }
 }
 
-/** MariaDB keeps JSON as it was written. MySQL keeps its meaning, except for repeated keys and long numbers. */
+/**
+ * MariaDB keeps JSON as it was written. MySQL keeps its meaning, except for repeated keys and long
+ * numbers.
+ */
 export function toJson(text: Text, server: Server): Conversion {
   const sql = unicode(text);
   const faults = [
@@ -101,7 +109,8 @@ export function toJson(text: Text, server: Server): Conversion {
   const before = squeeze(sql);
   const after = squeeze(`CAST(CAST(${sql} AS JSON) AS CHAR)`);
   const hasLongNumber = `${before} REGEXP '(^|[,:]|\\\\[)-?([0-9.]{16}|[0-9.]+[eE])'`;
-  const isAltered = `LENGTH(${before}) <> LENGTH(${after}) OR (${hasLongNumber} AND ${bytes(before)} <> ${bytes(after)})`;
+  const isNumberAltered = `${hasLongNumber} AND ${bytes(before)} <> ${bytes(after)}`;
+  const isAltered = `LENGTH(${before}) <> LENGTH(${after}) OR (${isNumberAltered})`;
   faults.push(
     lossy(
       'holds JSON that MySQL would rewrite beyond spacing and the order of keys',

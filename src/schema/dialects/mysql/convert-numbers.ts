@@ -4,7 +4,9 @@ import { INTEGER_BITS, type ColumnType } from './column-type.js';
 const EXACT_IN_DOUBLE = 2n ** 53n;
 const LARGEST_FLOAT = '3.402823466e38';
 
-/** The values of an exact type: whole multiples of 10^-scale, with whole parts from `min` to `max`. */
+/**
+ * The values of an exact type: whole multiples of 10^-scale, with whole parts from `min` to `max`.
+ */
 interface Range {
   min: bigint;
   max: bigint;
@@ -25,8 +27,9 @@ export function rangeOf({
 }: ColumnType): Range | undefined {
   if (family === 'year') return { min: 0n, max: 2155n, scale: 0 };
   if (family === 'bit') return { min: 0n, max: 2n ** BigInt(size ?? 1) - 1n, scale: 0 };
-  if (family === 'integer') {
-    const bits = BigInt(INTEGER_BITS[name]!);
+  const width = INTEGER_BITS[name];
+  if (width) {
+    const bits = BigInt(width);
     return unsigned
       ? { min: 0n, max: 2n ** bits - 1n, scale: 0 }
       : { min: -(2n ** (bits - 1n)), max: 2n ** (bits - 1n) - 1n, scale: 0 };
@@ -113,20 +116,30 @@ export function rounded(to: ColumnType, value: string): string {
   return `ROUND(${double} / ${step}) * ${step}`;
 }
 
-/** A FLOAT holds more digits than the six it shows, so 0.1 would turn into 0.10000000149 or lose them. */
+/**
+ * A FLOAT holds more digits than the six it shows, so 0.1 would turn into 0.10000000149 or lose
+ * them.
+ */
 export function hasHiddenDigits(value: string): string {
   return `CAST(${value} AS CHAR) + 0e0 <> ${value}`;
 }
 
 /** True unless a FLOAT holds the number exactly and shows all its digits. */
 export function unfitForFloat(double: string): string {
-  return `${double} * 1024 <> FLOOR(${double} * 1024) OR ABS(${double}) >= 1000000 OR LENGTH(REPLACE(ABS(${double}), '.', '')) > 6`;
+  const hasLongFraction = `${double} * 1024 <> FLOOR(${double} * 1024)`;
+  const hasManyDigits = `LENGTH(REPLACE(ABS(${double}), '.', '')) > 6`;
+  return `${hasLongFraction} OR ABS(${double}) >= 1000000 OR ${hasManyDigits}`;
+}
+
+/** The digits after the point. Only DECIMAL, FLOAT and DOUBLE can state any. */
+function scaleOf({ scale = 0 }: ColumnType): number {
+  return scale;
 }
 
 function exactRounding(from: ColumnType, to: ColumnType, value: string): string[] {
-  const { scale } = rangeOf(to)!;
+  const scale = scaleOf(to);
   if (from.family !== 'float')
-    return rangeOf(from)!.scale > scale ? [`${value} <> ROUND(${value}, ${scale})`] : [];
+    return scaleOf(from) > scale ? [`${value} <> ROUND(${value}, ${scale})`] : [];
   const inexact = [`${rounded(to, value)} + 0e0 <> ${value}`, `ABS(${value}) > ${EXACT_IN_DOUBLE}`];
   return from.name === 'float' ? [...inexact, hasHiddenDigits(value)] : inexact;
 }
@@ -144,17 +157,14 @@ function floatRounding(from: ColumnType, to: ColumnType, value: string): string[
     from.name === 'float' || (from.name === 'double' && from.scale !== undefined);
   if (showsRounded && (to.name !== from.name || !isSameDigits))
     conditions.push(hasHiddenDigits(value));
-  if (
-    to.name === 'float' &&
-    !(from.name === 'float' && isSameDigits) &&
-    !(isWhole && source.max < 1_000_000n)
-  )
-    conditions.push(unfitForFloat(double));
+  const isSameFloat = from.name === 'float' && isSameDigits;
+  const isSmallWhole = isWhole && source.max < 1_000_000n;
+  if (to.name === 'float' && !isSameFloat && !isSmallWhole) conditions.push(unfitForFloat(double));
 
   const digits = source ? String(source.max).length + source.scale : 0;
   if (from.family !== 'float' && digits > 15) {
     conditions.push(
-      `CAST(${double} AS DECIMAL(65,${source!.scale})) <> ${value}`,
+      `CAST(${double} AS DECIMAL(65,${scaleOf(from)})) <> ${value}`,
       `ABS(${double}) >= ${EXACT_IN_DOUBLE}`,
     );
   }

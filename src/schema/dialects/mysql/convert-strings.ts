@@ -1,5 +1,5 @@
 import { blocked, lossy, type Conversion, type Fault } from '../../model/dialect.js';
-import { largeLimit, type ColumnType } from './column-type.js';
+import { capacityOf, largeLimit, type ColumnType } from './column-type.js';
 import type { Server } from './server.js';
 import { literal } from './sql.js';
 
@@ -57,7 +57,7 @@ export function toText(text: Text, target: Target, server: Server): Conversion {
 
   const limit = largeLimit(type);
   if (limit === undefined) {
-    if (text.maxChars > type.size!) {
+    if (text.maxChars > capacityOf(type)) {
       value = `LEFT(${encoded}, ${type.size})`;
       faults.push(
         cut(
@@ -82,11 +82,10 @@ export function toText(text: Text, target: Target, server: Server): Conversion {
       charset === target.charset ||
       charset === 'binary' ||
       (charset === 'utf8mb3' && target.charset === 'utf8mb4');
-    if (
-      Math.min(keepsBytes ? text.maxBytes : Infinity, text.maxChars * width) > limit &&
-      !(keepsBytes && type.name === 'longtext')
-    ) {
-      const fitting = `GREATEST(CHAR_LENGTH(${sql}) + ${limit} - LENGTH(${encoded}), ${Math.floor(limit / width)})`;
+    const mostBytes = Math.min(keepsBytes ? text.maxBytes : Infinity, text.maxChars * width);
+    if (mostBytes > limit && !(keepsBytes && type.name === 'longtext')) {
+      const withoutExcess = `CHAR_LENGTH(${sql}) + ${limit} - LENGTH(${encoded})`;
+      const fitting = `GREATEST(${withoutExcess}, ${Math.floor(limit / width)})`;
       faults.push(
         cut(
           `holds values longer than the ${limit} bytes of ${label}`,
@@ -105,7 +104,7 @@ export function toText(text: Text, target: Target, server: Server): Conversion {
 
 export function toBinary(text: Text, { type, label }: Target): Conversion {
   const { sql, charset } = text;
-  const limit = largeLimit(type) ?? type.size!;
+  const limit = capacityOf(type);
   const faults: Fault[] = [];
   if (!['binary', 'ascii', 'utf8mb3', 'utf8mb4'].includes(charset)) {
     faults.push(
@@ -181,18 +180,18 @@ export function encodingFaults(text: Text, { charset: target }: Pick<Target, 'ch
   if (charset === target || charset === 'ascii') return [];
   if (charset === 'binary') {
     const isUtf8 = target.startsWith('utf8');
-    const same = `${bytes(`CONVERT(${sql} USING ${isUtf8 ? target : 'ascii'})`)} <=> ${sql} AND ${bytes(unicode({ sql: `CONVERT(${sql} USING ${target})`, charset: target }))} <=> ${sql}`;
+    const decoded = bytes(`CONVERT(${sql} USING ${isUtf8 ? target : 'ascii'})`);
+    const reread = bytes(unicode({ sql: `CONVERT(${sql} USING ${target})`, charset: target }));
+    const same = `${decoded} <=> ${sql} AND ${reread} <=> ${sql}`;
     return [
       blocked(`holds bytes that are not ${isUtf8 ? target : 'plain ASCII'} text`, `NOT (${same})`),
     ];
   }
   const isUnicodeSource = [...FULL_UNICODE, ...BASIC_UNICODE, 'latin1'].includes(charset);
-  if (
-    isUnicodeSource &&
-    (FULL_UNICODE.includes(target) ||
-      (BASIC_UNICODE.includes(target) && !FULL_UNICODE.includes(charset)))
-  )
-    return [];
+  const hasAllCharacters =
+    FULL_UNICODE.includes(target) ||
+    (BASIC_UNICODE.includes(target) && !FULL_UNICODE.includes(charset));
+  if (isUnicodeSource && hasAllCharacters) return [];
   const roundTrip = `CONVERT(CONVERT(${sql} USING ${target}) USING ${charset})`;
   const fault = [
     `holds characters that ${target} does not have`,

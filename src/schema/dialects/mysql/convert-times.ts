@@ -34,14 +34,15 @@ export function convertTime(
 }
 
 export function temporalCast({ name, size = 0 }: ColumnType, value: string): string {
-  return `CAST(${value} AS ${name === 'date' ? 'DATE' : `${name === 'time' ? 'TIME' : 'DATETIME'}(${size})`})`;
+  if (name === 'date') return `CAST(${value} AS DATE)`;
+  return `CAST(${value} AS ${name === 'time' ? 'TIME' : 'DATETIME'}(${size}))`;
 }
 
 export function outsideTimestamp(value: string): Fault {
-  const inRange = `${value} BETWEEN FROM_UNIXTIME(1) AND FROM_UNIXTIME(2147483647) AND TO_DAYS(${value}) IS NOT NULL`;
+  const inRange = `${value} BETWEEN FROM_UNIXTIME(1) AND FROM_UNIXTIME(2147483647)`;
   return blocked(
     'holds dates outside the range of timestamp, 1970 to 2038',
-    `NOT COALESCE(${inRange}, FALSE)`,
+    `NOT COALESCE(${inRange} AND TO_DAYS(${value}) IS NOT NULL, FALSE)`,
   );
 }
 

@@ -1,6 +1,6 @@
 import { blocked, type Conversion, type Fault } from '../../model/dialect.js';
 import type { Column } from '../../model/schema.js';
-import { charsetOf, largeLimit, parseType, type ColumnType } from './column-type.js';
+import { capacityOf, charsetOf, largeLimit, parseType, type ColumnType } from './column-type.js';
 import { parseText, toJson } from './convert-from-text.js';
 import {
   convertNumber,
@@ -24,8 +24,9 @@ import type { Server } from './server.js';
 const STRING_FAMILIES = ['text', 'binary', 'enum', 'set', 'json'];
 
 /**
- * Numbers convert among themselves, and so do dates. Every other pair is judged by way of text: a value
- * survives when it reads the same before and after. What has no text, such as a geometry, does not convert.
+ * Numbers convert among themselves, and so do dates. Every other pair is judged by way of text: a
+ * value survives when it reads the same before and after. What has no text, such as a geometry,
+ * does not convert.
  */
 export function convert(from: Column, to: Column, value: string, server: Server): Conversion {
   const source = parseType(from.type);
@@ -54,7 +55,8 @@ export function convert(from: Column, to: Column, value: string, server: Server)
 
 /**
  * The text column that a value must pass through for the server to convert it as `convert` assumes.
- * Directly, it would take a number for an enum's position, an enum for its position, or a date for digits.
+ * Directly, it would take a number for an enum's position, an enum for its position, or a date for
+ * digits.
  */
 export function intermediateType(from: Column, to: Column): string | undefined {
   const [source, target] = [parseType(from.type), parseType(to.type)];
@@ -77,9 +79,9 @@ export function intermediateType(from: Column, to: Column): string | undefined {
     !(source.family === 'coded' && target.family === 'binary')
   )
     return undefined;
-  return source.family === 'json' || largeLimit(source)
-    ? 'longtext'
-    : `varchar(${Math.max(255, source.family === 'binary' ? source.size! : 0, longestMember(from))})`;
+  if (source.family === 'json' || largeLimit(source)) return 'longtext';
+  const longest = source.family === 'binary' ? capacityOf(source) : longestMember(from);
+  return `varchar(${Math.max(255, longest)})`;
 }
 
 /** The ways in which a column can refuse a computed value. */
@@ -129,7 +131,7 @@ function fromText(
 }
 
 function asText(column: Column, type: ColumnType, sql: string, server: Server): Text | undefined {
-  const { family, name, size } = type;
+  const { family, name } = type;
   if (!STRING_FAMILIES.includes(family)) {
     const width = widthOf(type);
     return width
@@ -150,7 +152,7 @@ function asText(column: Column, type: ColumnType, sql: string, server: Server): 
       maxBytes: 2 ** 32 - 1,
     };
   const charset = column.charset ?? 'binary';
-  const maxChars = column.members ? longestMember(column) : (largeLimit(type) ?? size!);
+  const maxChars = column.members ? longestMember(column) : capacityOf(type);
   const maxBytes = largeLimit(type) ?? maxChars * (server.charsets.get(charset)?.width ?? 4);
   const common = { charset, collation: column.collation, maxChars, maxBytes };
   // In a numeric context, an enum is its position.
@@ -176,13 +178,11 @@ function widthOf(type: ColumnType): number | undefined {
   if (family === 'coded') return name === 'uuid' ? 36 : 45;
   if (family === 'date' || family === 'time')
     return (name === 'date' || name === 'time' ? 10 : 19) + (size && size + 1);
-  if (!isNumeric(type) || family === 'bit') return undefined;
-  const { min, max, scale } = rangeOf(type)!;
-  return (
-    String(max).length +
-    (min < 0n || (family === 'decimal' && !type.unsigned) ? 1 : 0) +
-    (scale && scale + 1)
-  );
+  const range = isNumeric(type) && family !== 'bit' && rangeOf(type);
+  if (!range) return undefined;
+  const hasSign = range.min < 0n || (family === 'decimal' && !type.unsigned);
+  const fraction = range.scale > 0 ? range.scale + 1 : 0;
+  return Number(hasSign) + String(range.max).length + fraction;
 }
 
 function longestMember({ type, members = [] }: Column): number {

@@ -1,4 +1,4 @@
-import type { Column } from '../../model/schema.js';
+import type { ColumnWithDefault } from '../../model/schema.js';
 import { sameWording, unwrap } from '../../model/sql-text.js';
 import { largeLimit, parseType } from './column-type.js';
 import type { Server } from './server.js';
@@ -9,7 +9,10 @@ const NUMBER = /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i;
 const BYTES = /^(b'[01]*'|x'[\da-f]*'|0x[\da-f]+)$/i;
 const NUMERIC_FAMILIES = ['integer', 'decimal', 'float', 'year'];
 
-/** A default or ON UPDATE clause in a form that this server accepts for this type, and that it reads back in. */
+/**
+ * A default or ON UPDATE clause in a form that this server accepts for this type, and that it reads
+ * back in.
+ */
 export function defaultSql(sql: string, type: string, server: Server): string {
   const parsed = parseType(type);
   const { family, name, size } = parsed;
@@ -36,17 +39,18 @@ export function defaultSql(sql: string, type: string, server: Server): string {
 }
 
 /** Whether two defaults are the same; nothing when only the server can tell. */
-export function sameDefaultOnSight(existing: Column, wanted: Column): boolean | undefined {
-  const [a, b] = [existing.default!, wanted.default!];
+export function sameDefaultOnSight(
+  existing: ColumnWithDefault,
+  wanted: ColumnWithDefault,
+): boolean | undefined {
+  const [a, b] = [existing.default, wanted.default];
   const { family, name, size } = parseType(wanted.type);
   if (sameWording(a, b)) return true;
   if (family === 'float' && NUMBER.test(a) && NUMBER.test(b)) {
     // The server shows six digits of a FLOAT.
-    if (
-      Number(a) ===
-      (name === 'float' && size === undefined ? Number(Number(b).toPrecision(6)) : Number(b))
-    )
-      return true;
+    const isShortened = name === 'float' && size === undefined;
+    const shown = isShortened ? Number(b).toPrecision(6) : b;
+    if (Number(a) === Number(shown)) return true;
   }
   const areTexts = parseLiteral(a) !== undefined && parseLiteral(b) !== undefined;
   if (areTexts && (family === 'text' || family === 'json')) return false;

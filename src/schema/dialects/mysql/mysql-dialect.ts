@@ -12,7 +12,7 @@ import { Probe } from './probe.js';
 import { readSchema } from './read-schema.js';
 import { rehearseTables } from './rehearse-tables.js';
 import { rehearseViews } from './rehearse-views.js';
-import { describeServer } from './server.js';
+import { describeServer, storedName } from './server.js';
 import { literal, quote, updateSql } from './sql.js';
 import { Statements } from './statements.js';
 import { warnAboutTriggers } from './triggers.js';
@@ -24,7 +24,9 @@ export async function openDialect(runner: QueryRunner): Promise<Dialect> {
   const server = await describeServer(runner);
   const probe = new Probe(runner, server);
   const otherDatabase = ({ database }: EntityMetadata): string | undefined =>
-    database && database !== server.database ? database : undefined;
+    database && storedName(database, server) !== storedName(server.database, server)
+      ? database
+      : undefined;
   const databases = new Set(
     runner.dataSource.entityMetadatas.flatMap((entity) => otherDatabase(entity) ?? []),
   );
@@ -36,6 +38,7 @@ export async function openDialect(runner: QueryRunner): Promise<Dialect> {
     autoIncrement: false,
     generated: { expression, stored: false },
   });
+  let untried: string[] = [];
 
   return {
     traits: {
@@ -87,9 +90,12 @@ export async function openDialect(runner: QueryRunner): Promise<Dialect> {
       for (const change of changes) change.obstacle ??= obstacleTo(change, comparison, server);
       await rehearseTables(probe, changes, comparison);
       // A view may read tables that no entity maps, and only this database's are known.
-      if (isReal) await rehearseViews(runner, changes, comparison, quoteTable);
+      if (isReal) untried = await rehearseViews(runner, changes, comparison, quoteTable);
     },
-    warn: (changes, comparison) => warnAboutTriggers(runner, changes, comparison),
+    warn: async (changes, comparison) => [
+      ...untried,
+      ...(await warnAboutTriggers(runner, changes, comparison, server)),
+    ],
     referenceObstacle,
 
     convert: (from, to, value) => convert(from, to, value, server),

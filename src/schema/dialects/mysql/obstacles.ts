@@ -1,6 +1,12 @@
 import type { Change } from '../../model/changes.js';
-import type { Comparison } from '../../diff/pair-tables.js';
-import type { Check, Column, ForeignKey, Table } from '../../model/schema.js';
+import type { Comparison } from '../../model/comparison.js';
+import {
+  bareName,
+  type Check,
+  type Column,
+  type ForeignKey,
+  type Table,
+} from '../../model/schema.js';
 import { mentions } from '../../model/sql-text.js';
 import type { Server } from './server.js';
 
@@ -8,32 +14,36 @@ const LONGEST_NAME = 64;
 const KEYED_ENGINE = /^(innodb|ndb|ndbcluster)$/i;
 const WITHOUT_KEY = 'or set createForeignKeyConstraints: false on the relation.';
 
-/** Why a change cannot succeed, for the rules that a temporary table cannot try because it has no foreign keys and no lasting name. */
+/**
+ * Why a change cannot succeed, for the rules that a temporary table cannot try because it has no
+ * foreign keys and no lasting name.
+ */
 export function obstacleTo(
   change: Change,
   comparison: Comparison,
   server: Server,
 ): string | undefined {
   const table = comparison.after.get(change.table);
-  const keys = table?.foreignKeys ?? [];
+  if (change.kind === 'create-view') return tooLong(bareName(change.table));
+  if (!table) return undefined;
+  const keys = table.foreignKeys;
   switch (change.kind) {
     case 'rename-table':
-    case 'create-view':
-      return tooLong(change.table.split('.').at(-1)!);
+      return tooLong(bareName(change.table));
     case 'create-table':
       return (
-        tooLong(change.table.split('.').at(-1)!) ??
-        first(change.definition.checks, (check) => badCheckName(check, table!, comparison, server))
+        tooLong(bareName(change.table)) ??
+        first(change.definition.checks, (check) => badCheckName(check, table, comparison, server))
       );
     case 'add-check':
       return (
-        badCheckName(change.check, table!, comparison, server) ??
-        first(keys, (key) => checkConflict(change.check, key, table!))
+        badCheckName(change.check, table, comparison, server) ??
+        first(keys, (key) => checkConflict(change.check, key, table))
       );
     case 'add-column':
-      return first(keys, (key) => computedConflict(change.column, key, table!, server));
+      return first(keys, (key) => computedConflict(change.column, key, table, server));
     case 'add-foreign-key':
-      return keyObstacle(change.key, table!, comparison, server);
+      return keyObstacle(change.key, table, comparison, server);
     default:
       return undefined;
   }
@@ -60,7 +70,10 @@ function keyObstacle(
 function unfitForKeys(name: string, { after, pairs }: Comparison): string | undefined {
   const engine = after.get(name)?.engine ?? 'InnoDB';
   if (!KEYED_ENGINE.test(engine))
-    return `${name} uses the engine ${engine}, which has no foreign keys. Give its entity the engine InnoDB, ${WITHOUT_KEY}`;
+    return (
+      `${name} uses the engine ${engine}, which has no foreign keys. ` +
+      `Give its entity the engine InnoDB, ${WITHOUT_KEY}`
+    );
   const isPartitioned = pairs.get(name)?.from.partitioned && /^innodb$/i.test(engine);
   return isPartitioned
     ? `${name} is partitioned, which rules out foreign keys. Remove the partitioning, ${WITHOUT_KEY}`
@@ -70,7 +83,10 @@ function unfitForKeys(name: string, { after, pairs }: Comparison): string | unde
 function checkConflict(check: Check, key: ForeignKey, table: Table): string | undefined {
   const action = rewritingAction(key);
   if (!action || !reads(check.expression, key)) return undefined;
-  return `${describe(key, table)} has ${action}, so the check ${check.expression} may not read it. Remove the check or the action.`;
+  return (
+    `${describe(key, table)} has ${action}, so the check ${check.expression} may not ` +
+    'read it. Remove the check or the action.'
+  );
 }
 
 function computedConflict(
@@ -83,7 +99,10 @@ function computedConflict(
     rewritingAction(key) ??
     (!server.isMariaDb && key.onDelete === 'CASCADE' ? 'ON DELETE CASCADE' : undefined);
   if (!action || !generated?.stored || !reads(generated.expression, key)) return undefined;
-  return `${describe(key, table)} has ${action}, so the stored column ${name} may not be computed from it. Make the column VIRTUAL, or remove the action.`;
+  return (
+    `${describe(key, table)} has ${action}, so the stored column ${name} may not be ` +
+    'computed from it. Make the column VIRTUAL, or remove the action.'
+  );
 }
 
 /** The engine carries these out behind the back of checks and computed columns. */
@@ -117,7 +136,10 @@ function taken(
       constraintsOf(table).some((other) => other.name === name) &&
       databaseOf(table) === databaseOf(owner)
     ) {
-      return `${owner.name} and ${table.name} would both have a constraint named ${name}, and a database allows one. Rename one of them.`;
+      return (
+        `${owner.name} and ${table.name} would both have a constraint named ${name}, ` +
+        'and a database allows one. Rename one of them.'
+      );
     }
   }
   return undefined;

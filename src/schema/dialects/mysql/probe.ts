@@ -4,7 +4,7 @@ import { columnOf, type Column, type Table } from '../../model/schema.js';
 import { mentions } from '../../model/sql-text.js';
 import { parseType } from './column-type.js';
 import { defaultSql } from './defaults.js';
-import { queryText, type Server } from './server.js';
+import { queryRow, queryText, type Server } from './server.js';
 import { columnSql, literal, parseLiteral, quote, tableBody } from './sql.js';
 
 const PROBE = '`typeorm_bundle_probe`';
@@ -12,14 +12,22 @@ const PROBE = '`typeorm_bundle_probe`';
 const PROBE_KEY = '`probe:id` int AUTO_INCREMENT PRIMARY KEY';
 
 /** Errors that are about a definition, and not about privileges or what temporary tables can do. */
-const BAD_DEFINITION = new Set([
+const BAD_DEFINITION = [
   1054, 1059, 1060, 1061, 1063, 1064, 1067, 1069, 1070, 1071, 1074, 1075, 1097, 1101, 1115, 1117,
   1118, 1163, 1166, 1167, 1170, 1171, 1253, 1273, 1280, 1286, 1291, 1294, 1305, 1367, 1425, 1426,
-  1427, 1439, 1582, 1628, 1629, 1709, 1901, 1903, 3102, 3106, 3107, 3109, 3152, 3769, 3770, 3771,
-  3812, 3814, 3815, 3818, 3820, 4029, 4161,
+  1427, 1439, 1582, 1628, 1629, 1709,
+];
+/** From 1900 on, each vendor numbers its errors for itself. */
+const BAD_ON_MARIADB = new Set<unknown>([...BAD_DEFINITION, 1901, 1903, 4029, 4161]);
+const BAD_ON_MYSQL = new Set<unknown>([
+  ...BAD_DEFINITION,
+  ...[3102, 3106, 3107, 3109, 3152, 3769, 3770, 3771, 3812, 3814, 3815, 3818, 3820],
 ]);
 
-/** Asks the server about definitions by trying them on a temporary table, which no other session sees. */
+/**
+ * Asks the server about definitions by trying them on a temporary table, which no other session
+ * sees.
+ */
 export class Probe {
   readonly #runner: QueryRunner;
   readonly #server: Server;
@@ -50,7 +58,7 @@ export class Probe {
         ...columns.map((each) => columnSql(each, {}, this.#server.isMariaDb)),
       ].join(', ');
       return this.#using(
-        `(${body})`,
+        `(${body}) ENGINE=InnoDB`,
         async () =>
           (await queryText(this.#runner, `SHOW CREATE TABLE ${PROBE}`))[0]?.['Create Table'] ??
           undefined,
@@ -71,7 +79,8 @@ export class Probe {
       await this.#using(tableBody(ordinary, this.#server.isMariaDb), async () => undefined);
       return unfitForIndex(table) ?? (await this.#unwritableMembers(table));
     } catch (error) {
-      return causesOf(error).some(({ errno }) => BAD_DEFINITION.has(errno as number))
+      const refusals = this.#server.isMariaDb ? BAD_ON_MARIADB : BAD_ON_MYSQL;
+      return causesOf(error).some(({ errno }) => refusals.has(errno))
         ? messageOf(error)
         : unlessFatal(error);
     }
@@ -82,25 +91,27 @@ export class Probe {
     for (const { name, members, charset = 'utf8mb4' } of columns) {
       const text = members?.join() ?? '';
       if (charset === 'utf8mb4' || /^[ -~]*$/.test(text)) continue;
-      const [row] = await queryText(
+      const row = await queryRow(
         this.#runner,
         `SELECT CONVERT(CONVERT(${literal(text)} USING ${charset}) USING utf8mb4) AS v`,
       );
-      if (row!.v !== text)
-        return `The values of '${name}' have characters that ${charset} lacks. Give the column the charset utf8mb4.`;
+      if (row.v !== text)
+        return (
+          `The values of '${name}' have characters that ${charset} lacks. ` +
+          'Give the column the charset utf8mb4.'
+        );
     }
     return undefined;
   }
 
   /**
-   * information_schema shows a question mark for each emoji or stray byte in a default or an enum.
-   * The real ones can be read from rows of an empty copy of the column.
+   * information_schema shows a question mark for each emoji or stray byte in a default or an enum,
+   * and MySQL 8 cuts a binary default at its first zero byte. The real ones can be read from rows
+   * of an empty copy of the column.
    */
   async recover(column: Column, tableSql: string): Promise<void> {
     const isBinary = parseType(column.type).family === 'binary';
-    const text = column.default === undefined ? undefined : parseLiteral(column.default);
-    const hasGarbledDefault =
-      text !== undefined && (text.includes('?') || (isBinary && !/^[ -~]+$/.test(text)));
+    const hasGarbledDefault = mayBeGarbled(column, this.#server);
     const hasGarbledMembers =
       column.members?.some((member) => member.includes('?')) && !column.generated;
     if (!hasGarbledDefault && !hasGarbledMembers) return;
@@ -109,23 +120,23 @@ export class Probe {
     const numbers = (column.members ?? []).map((_member, position) =>
       column.type === 'set' ? 1n << BigInt(position) : position + 1,
     );
-    await this.#using(`(${PROBE_KEY}) SELECT ${name} FROM ${tableSql} LIMIT 0`, async () => {
-      const rows = [hasGarbledDefault ? 'DEFAULT' : numbers[0], ...numbers].map(
-        (value) => `(${value})`,
-      );
-      await this.#runner.query(`INSERT INTO ${PROBE} (${name}) VALUES ${rows.join(', ')}`);
-      const read = isBinary ? `HEX(${name})` : `CONVERT(${name} USING utf8mb4)`;
-      const [first, ...members] = (
-        await queryText(this.#runner, `SELECT ${read} AS v FROM ${PROBE} ORDER BY \`probe:id\``)
-      ).map(({ v }) => v!);
-      if (hasGarbledDefault)
-        column.default = defaultSql(
-          isBinary ? `X'${first}'` : literal(first!),
-          column.type,
-          this.#server,
-        );
-      if (column.members) column.members = members;
+    const rows = [...(hasGarbledDefault ? ['DEFAULT'] : []), ...numbers];
+    const read = isBinary ? `HEX(${name})` : `CONVERT(${name} USING utf8mb4)`;
+    const copy = `(${PROBE_KEY}) ENGINE=InnoDB SELECT ${name} FROM ${tableSql} LIMIT 0`;
+    const found = await this.#using(copy, async () => {
+      await this.#runner.query(`INSERT INTO ${PROBE} (${name}) VALUES (${rows.join('), (')})`);
+      const sql = `SELECT ${read} AS value FROM ${PROBE} ORDER BY \`probe:id\``;
+      return queryText<{ value: string }>(this.#runner, sql);
     }).catch(unlessFatal);
+    if (!found) return;
+
+    const values = found.map(({ value }) => value);
+    const stored = hasGarbledDefault ? values.shift() : undefined;
+    if (stored !== undefined) {
+      const sql = isBinary ? `X'${stored}'` : literal(stored);
+      column.default = defaultSql(sql, column.type, this.#server);
+    }
+    if (column.members) column.members = values;
   }
 
   async #using<T>(definition: string, work: () => Promise<T>): Promise<T> {
@@ -136,6 +147,15 @@ export class Probe {
       await this.#runner.query(`DROP TEMPORARY TABLE ${PROBE}`);
     }
   }
+}
+
+function mayBeGarbled({ type, default: sql }: Column, server: Server): boolean {
+  // MySQL keeps an expression as it was written.
+  if (sql === undefined || (!server.isMariaDb && sql.startsWith('('))) return false;
+  const text = parseLiteral(sql);
+  if (parseType(type).family !== 'binary') return text?.includes('?') === true;
+  if (!server.isMariaDb) return true;
+  return text !== undefined && (text.includes('?') || !/^[ -~]+$/.test(text));
 }
 
 /** A temporary table cannot have these indexes, so the server cannot be asked. */

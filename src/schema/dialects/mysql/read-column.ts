@@ -5,7 +5,10 @@ import { defaultSql } from './defaults.js';
 import type { Row, Server } from './server.js';
 import { literal, parseLiteral, STRING_LITERAL } from './sql.js';
 
-/** A row of information_schema.COLUMNS, in any of the three ways that MySQL 5.7, MySQL 8 and MariaDB write it. */
+/**
+ * A row of information_schema.COLUMNS, in any of the three ways that MySQL 5.7, MySQL 8 and MariaDB
+ * write it.
+ */
 export function readColumn(row: Row, server: Server): Column {
   const spelling = row.COLUMN_TYPE!;
   const parsed = parseType(spelling);
@@ -55,7 +58,10 @@ function readDefault(row: Row, family: string, server: Server): string | undefin
   return isSql ? value : literal(value === '0x' && family === 'binary' ? '' : value);
 }
 
-/** MySQL 8 escapes a stored expression once more than SQL does, and shows the bytes of its text as Latin-1. */
+/**
+ * MySQL 8 escapes a stored expression once more than SQL does, and shows the bytes of its text as
+ * Latin-1.
+ */
 export function readExpression(text: string, server: Server): string {
   if (server.isMariaDb || !server.expressionDefaults) return text;
   return text

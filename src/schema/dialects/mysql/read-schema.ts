@@ -14,7 +14,10 @@ import { readColumn, readExpression } from './read-column.js';
 import { queryText, type Row, type Server } from './server.js';
 import { literal, quote } from './sql.js';
 
-/** Reads whole databases with a fixed number of queries. They have no joins, which information_schema is slow at. */
+/**
+ * Reads whole databases with a fixed number of queries. They have no joins, which
+ * information_schema is slow at.
+ */
 export async function readSchema(
   runner: QueryRunner,
   others: Iterable<string>,
@@ -165,7 +168,10 @@ function readIndex(parts: Row[], server: Server): Index {
   };
 }
 
-/** MariaDB's JSON is LONGTEXT with a check on the column, and it keeps other checks with their columns too. */
+/**
+ * MariaDB's JSON is LONGTEXT with a check on the column, and it keeps other checks with their
+ * columns too.
+ */
 function readCheck(row: Row, table: Table, server: Server): void {
   const expression = readExpression(row.CHECK_CLAUSE!, server);
   const json =

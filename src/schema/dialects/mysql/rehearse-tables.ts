@@ -1,7 +1,8 @@
 import { groupBy } from '../../../support/group-by.js';
-import type { Change } from '../../model/changes.js';
-import type { Comparison } from '../../diff/pair-tables.js';
+import { subjectOf, type Change } from '../../model/changes.js';
+import type { Comparison } from '../../model/comparison.js';
 import type { Probe } from './probe.js';
+import { requireIn } from '../../model/schema.js';
 
 const DEFINING = new Set([
   'create-table',
@@ -13,7 +14,10 @@ const DEFINING = new Set([
   'add-check',
 ]);
 
-/** Tries each table as it will be. An objection goes to the change of the column that it names, or else to the last one. */
+/**
+ * Tries each table as it will be. An objection goes to the change of the column that it names, or
+ * else to the last one.
+ */
 export async function rehearseTables(
   probe: Probe,
   changes: Change[],
@@ -21,16 +25,11 @@ export async function rehearseTables(
 ): Promise<void> {
   const defining = changes.filter(({ kind }) => DEFINING.has(kind));
   for (const [table, own] of groupBy(defining, (change) => change.table)) {
-    const objection = await probe.rehearse(after.get(table)!);
+    const objection = await probe.rehearse(requireIn(after, table));
     if (!objection) continue;
-    const isNamed = (change: Change): boolean => {
-      const name =
-        change.kind === 'change-column'
-          ? change.to.name
-          : change.kind === 'add-column' && change.column.name;
-      return name !== false && objection.includes(`'${name}'`);
-    };
-    (own.find(isNamed) ?? own.at(-1)!).obstacle ??=
-      `The server rejects the definition of ${table}: ${objection}`;
+    const isNamed = (change: Change): boolean =>
+      change.kind.endsWith('-column') && objection.includes(`'${subjectOf(change)}'`);
+    const culprit = own.find(isNamed) ?? own.at(-1);
+    if (culprit) culprit.obstacle ??= `The server rejects the definition of ${table}: ${objection}`;
   }
 }

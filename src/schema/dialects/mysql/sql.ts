@@ -32,7 +32,7 @@ export function quoteAll(names: string[]): string {
 
 export function literal(text: string): string {
   // eslint-disable-next-line no-control-regex
-  return `'${text.replace(/[\\'\0\n\r\x1a]/g, (character) => ESCAPES[character]!)}'`;
+  return `'${text.replace(/[\\'\0\n\r\x1a]/g, (character) => ESCAPES[character] ?? character)}'`;
 }
 
 /** The text of a string literal; nothing if the SQL is anything else. */
@@ -47,7 +47,10 @@ export function typeSql({ type, members, spelling }: Column): string {
   return members ? `${type}(${members.map(literal).join(', ')})` : (spelling ?? type);
 }
 
-/** The table's own collation is left unsaid, so that the statement also suits a database with another default. */
+/**
+ * The table's own collation is left unsaid, so that the statement also suits a database with
+ * another default.
+ */
 export function columnSql(
   column: Column,
   table: Pick<Table, 'collation'>,
@@ -84,7 +87,9 @@ export function checkSql({ name, expression }: Check): string {
   return `CONSTRAINT ${quote(name)} CHECK (${expression})`;
 }
 
-/** What follows the name in CREATE TABLE. Foreign keys are added later, when their parents exist. */
+/**
+ * What follows the name in CREATE TABLE. Foreign keys are added later, when their parents exist.
+ */
 export function tableBody(table: Table, isMariaDb: boolean): string {
   const parts = [
     ...table.columns.map((column) => columnSql(column, table, isMariaDb)),
@@ -101,7 +106,10 @@ export function tableBody(table: Table, isMariaDb: boolean): string {
   );
 }
 
-/** Assigning a column to itself holds back its ON UPDATE. IGNORE lets a character turn into a question mark. */
+/**
+ * Assigning a column to itself holds back its ON UPDATE. IGNORE lets a character turn into a
+ * question mark.
+ */
 export function updateSql(
   table: string,
   others: Column[],

@@ -5,7 +5,7 @@ import {
   type ColumnPresence,
   type ScriptedChange,
 } from '../../model/changes.js';
-import { newNameOf, type Comparison, type TablePair } from '../../diff/pair-tables.js';
+import { newNameOf, pairOf, type Comparison, type TablePair } from '../../model/comparison.js';
 import { columnOf, type Column, type Table } from '../../model/schema.js';
 import { foreignKeySql, words } from '../../model/sql-text.js';
 import { intermediateType } from './convert.js';
@@ -23,7 +23,9 @@ import {
 
 const VOLATILE = /^\(.*\b(uuid|uuid_short|sys_guid|rand|random_bytes|sysdate)\s*\(/is;
 
-/** Writes the SQL of changes. Columns are changed where they stand, never dropped and added again. */
+/**
+ * Writes the SQL of changes. Columns are changed where they stand, never dropped and added again.
+ */
 export class Statements {
   readonly #server: Server;
   readonly #comparison: Comparison;
@@ -37,9 +39,8 @@ export class Statements {
 
   script(changes: Change[]): ScriptedChange[] {
     const together = new Map<Change, Change[]>();
-    for (const table of new Set(
-      changes.filter((change) => this.#movesKey(change)).map((change) => change.table),
-    )) {
+    const keyMoves = changes.filter((change) => this.#movesKey(change));
+    for (const table of new Set(keyMoves.map((change) => change.table))) {
       const group = changes.filter(
         (change) => change.table === table && this.#joinsKeyMove(change),
       );
@@ -49,18 +50,25 @@ export class Statements {
       const group = together.get(change);
       if (!group) return bothWays(change, (each) => this.#statements(each));
       if (change !== group.at(-1)) return { change, up: [], down: [] };
-      const renamed = group.map((each) =>
-        afterRenames(each, this.#comparison.pairs.get(change.table)!),
-      );
-      return { change, up: this.#alter(renamed), down: this.#alter(renamed.map(invert).reverse()) };
+      const pair = pairOf(this.#comparison, change.table);
+      const renamed = group.map((each) => afterRenames(each, pair));
+      const undoing = renamed.map(invert).reverse();
+      return {
+        change,
+        up: this.#alter(change.table, renamed),
+        down: this.#alter(change.table, undoing),
+      };
     });
   }
 
-  /** An auto-increment column cannot be without its key for even one statement, so such changes share one. */
+  /**
+   * An auto-increment column cannot be without its key for even one statement, so such changes
+   * share one.
+   */
   #movesKey(change: Change): boolean {
     if (change.kind !== 'add-index' && change.kind !== 'drop-index')
       return change.kind === 'change-primary-key';
-    const pair = this.#comparison.pairs.get(change.table)!;
+    const pair = pairOf(this.#comparison, change.table);
     const table = change.kind === 'add-index' ? pair.to : pair.from;
     const [first] = change.index.columns;
     return Boolean(columnOf(table, first)?.autoIncrement) && table.primaryKey.columns[0] !== first;
@@ -73,7 +81,7 @@ export class Statements {
       );
     return (
       !change.column.generated ||
-      this.#comparison.pairs.get(change.table)!.from.primaryKey.columns.includes(change.column.name)
+      pairOf(this.#comparison, change.table).from.primaryKey.columns.includes(change.column.name)
     );
   }
 
@@ -89,9 +97,8 @@ export class Statements {
             ? { ...column, charset: undefined, collation: undefined }
             : column,
         );
-        return [
-          `CREATE TABLE ${table} ${tableBody({ ...definition, columns, collation }, this.#server.isMariaDb)}`,
-        ];
+        const body = tableBody({ ...definition, columns, collation }, this.#server.isMariaDb);
+        return [`CREATE TABLE ${table} ${body}`];
       }
       case 'drop-table':
         return [`DROP TABLE ${table}`];
@@ -104,38 +111,41 @@ export class Statements {
       case 'add-column':
         return VOLATILE.test(change.column.default ?? '')
           ? this.#addAndFill(change)
-          : this.#alter([change]);
+          : this.#alter(change.table, [change]);
       default:
-        return this.#alter([change]);
+        return this.#alter(change.table, [change]);
     }
   }
 
-  /** A replica would repeat the ALTER and make up other values, so MySQL 8 refuses it. An UPDATE is replicated by its rows. */
+  /**
+   * A replica would repeat the ALTER and make up other values, so MySQL 8 refuses it. An UPDATE is
+   * replicated by its rows.
+   */
   #addAndFill(change: Change & ColumnPresence): string[] {
     const { table, column } = change;
     const empty = { ...column, nullable: true, default: undefined };
-    const pair = this.#comparison.pairs.get(table)!;
+    const pair = pairOf(this.#comparison, table);
     const stamped = pair.to.columns.filter(
       ({ name, onUpdate }) => onUpdate && pair.sources.has(name),
     );
     // When a drop is undone, those columns may have other names.
     const held = pair.to.columns.includes(column) ? stamped : [];
     return [
-      ...this.#alter([{ ...change, column: empty }]),
+      ...this.#alter(table, [{ ...change, column: empty }]),
       updateSql(
         this.#quoteTable(table),
         held,
         `${quote(column.name)} = ${column.default}`,
         `${quote(column.name)} IS NULL`,
       ),
-      ...this.#alter([{ kind: 'change-column', table, from: empty, to: column }]),
+      ...this.#alter(table, [{ kind: 'change-column', table, from: empty, to: column }]),
     ];
   }
 
-  #alter(changes: Change[]): string[] {
-    const table = this.#comparison.pairs.get(changes[0]!.table)?.from ?? {};
+  #alter(path: string, changes: Change[]): string[] {
+    const table = this.#comparison.pairs.get(path)?.from ?? {};
     const statement = (clauses: string[]): string =>
-      `ALTER TABLE ${this.#quoteTable(changes[0]!.table)} ${clauses.join(', ')}`;
+      `ALTER TABLE ${this.#quoteTable(path)} ${clauses.join(', ')}`;
     const first = changes.flatMap((change) =>
       change.kind === 'change-column' ? this.#viaText(change.from, change.to, table) : [],
     );
@@ -171,10 +181,10 @@ export class Statements {
             `COMMENT=${literal(change.to.comment ?? '')}`,
           ),
         ];
-      case 'add-column':
-        return [
-          `ADD ${define(change.column)} ${change.after === null ? 'FIRST' : `AFTER ${quote(change.after)}`}`,
-        ];
+      case 'add-column': {
+        const place = change.after === null ? 'FIRST' : `AFTER ${quote(change.after)}`;
+        return [`ADD ${define(change.column)} ${place}`];
+      }
       case 'drop-column':
         return [`DROP COLUMN ${quote(change.column.name)}`];
       case 'rename-column': {
@@ -212,7 +222,10 @@ export class Statements {
   }
 }
 
-/** The shared statement runs after columns are renamed, though some of its changes were described before. */
+/**
+ * The shared statement runs after columns are renamed, though some of its changes were described
+ * before.
+ */
 function afterRenames(change: Change, pair: TablePair): Change {
   const rename = (name: string): string => newNameOf(pair, name) ?? name;
   if (change.kind === 'drop-column')

@@ -1,14 +1,23 @@
 import type { QueryRunner } from 'typeorm';
 import type { Change } from '../../model/changes.js';
-import type { Comparison } from '../../diff/pair-tables.js';
+import type { Comparison } from '../../model/comparison.js';
 import { mentions } from '../../model/sql-text.js';
-import { queryText } from './server.js';
+import { queryText, storedName, type Server } from './server.js';
 
-/** The server lets a column or table go from under a trigger, and then fails every write that fires it. */
+type Trigger = Record<'name' | 'owner' | 'body', string>;
+
+const TRIGGERS = `SELECT TRIGGER_NAME AS name, EVENT_OBJECT_TABLE AS owner, ACTION_STATEMENT AS body
+  FROM information_schema.TRIGGERS WHERE TRIGGER_SCHEMA = DATABASE()`;
+
+/**
+ * The server lets a column or table go from under a trigger, and then fails every write that fires
+ * it.
+ */
 export async function warnAboutTriggers(
   runner: QueryRunner,
   changes: Change[],
   { pairs, dropped }: Comparison,
+  server: Server,
 ): Promise<string[]> {
   const losses = changes.flatMap((change): { table: string; column?: string }[] => {
     const table = pairs.get(change.table)?.origin ?? change.table;
@@ -20,21 +29,19 @@ export async function warnAboutTriggers(
   });
   if (losses.length === 0) return [];
 
-  const triggers = await queryText(
-    runner,
-    'SELECT TRIGGER_NAME, EVENT_OBJECT_TABLE, ACTION_STATEMENT FROM information_schema.TRIGGERS WHERE TRIGGER_SCHEMA = DATABASE()',
-  );
-  return triggers.flatMap(
-    ({ TRIGGER_NAME: name, EVENT_OBJECT_TABLE: owner, ACTION_STATEMENT: body }) => {
-      const uses = (identifier: string): boolean => mentions(body ?? '', identifier);
-      const loss = losses.find(({ table, column }) =>
-        column ? uses(column) && (table === owner || uses(table)) : uses(table),
-      );
-      if (!loss || dropped.some((table) => table.name === owner)) return [];
-      const subject = loss.column ? `${loss.table}.${loss.column}` : loss.table;
-      return [
-        `The trigger ${name} mentions ${subject}, which this plan renames or drops. Writes to ${owner} may fail until you correct the trigger.`,
-      ];
-    },
-  );
+  const triggers = await queryText<Trigger>(runner, TRIGGERS);
+  return triggers.flatMap(({ name, owner, body }) => {
+    const uses = (identifier: string): boolean => mentions(body, identifier);
+    const isOwner = (table: string): boolean =>
+      storedName(table, server) === storedName(owner, server);
+    const loss = losses.find(({ table, column }) =>
+      column ? uses(column) && (isOwner(table) || uses(table)) : uses(table),
+    );
+    if (!loss || dropped.some((table) => isOwner(table.name))) return [];
+    const subject = loss.column ? `${loss.table}.${loss.column}` : loss.table;
+    return (
+      `The trigger ${name} mentions ${subject}, which this plan renames or drops. ` +
+      `Writes to ${owner} may fail until you correct the trigger.`
+    );
+  });
 }

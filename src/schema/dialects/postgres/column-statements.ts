@@ -92,5 +92,7 @@ export function alterColumn(path: string, from: Column, to: Column, names: Names
 /** In a DO block, so that whoever previews or records statements does not take it for a query. */
 function continueCounting(table: string, column: string): string {
   const sequence = `pg_get_serial_sequence(${singleQuote(table)}, ${singleQuote(column)})`;
-  return `DO ${singleQuote(`BEGIN PERFORM setval(${sequence}, GREATEST(max(${doubleQuote(column)}), 0) + 1, false) FROM ${table}; END`)}`;
+  const next = `GREATEST(max(${doubleQuote(column)}), 0) + 1`;
+  const block = `BEGIN PERFORM setval(${sequence}, ${next}, false) FROM ${table}; END`;
+  return `DO ${singleQuote(block)}`;
 }

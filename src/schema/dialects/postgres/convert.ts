@@ -40,7 +40,10 @@ export function convert(from: Column, to: Column, value: string): Conversion {
   };
 }
 
-/** Whether every value of one type is a value of the other, so that the server needs no USING clause. */
+/**
+ * Whether every value of one type is a value of the other, so that the server needs no USING
+ * clause.
+ */
 export function isWidening(from: Column, to: Column): boolean {
   if (from.members || to.members)
     return from.type === to.type && from.members?.join('\0') === to.members?.join('\0');
@@ -146,5 +149,5 @@ function toEnum(from: Column, members: string[], value: string, isList: boolean)
 }
 
 function numbersIn(type: string): (number | undefined)[] {
-  return /\(([\d,]+)\)/.exec(type)?.[1]!.split(',').map(Number) ?? [];
+  return /\(([\d,]+)\)/.exec(type)?.[1]?.split(',').map(Number) ?? [];
 }

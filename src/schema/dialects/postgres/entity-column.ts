@@ -2,6 +2,7 @@ import { sizeOf, type ColumnMetadata } from '../../model/dialect.js';
 import type { Column } from '../../model/schema.js';
 import { singleQuote } from '../../model/sql-text.js';
 import type { Names } from './names.js';
+import { uuidGeneratorOf } from '../../../typeorm-internals/uuid-generator.js';
 
 export function entityColumn(metadata: ColumnMetadata, base: Column, names: Names): Column {
   const entity = metadata.entityMetadata;
@@ -41,23 +42,16 @@ function defaultOf(metadata: ColumnMetadata, base: Column): string | undefined {
   const value: unknown = metadata.default;
   if (base.autoIncrement) return undefined;
   if (base.default === undefined)
-    return metadata.generationStrategy === 'uuid'
-      ? (driver as unknown as { uuidGenerator: string }).uuidGenerator
-      : undefined;
+    return metadata.generationStrategy === 'uuid' ? uuidGeneratorOf(driver) : undefined;
   if (typeof value === 'function') return driver.normalizeDefault(metadata);
   if (value instanceof Uint8Array) return singleQuote(`\\x${Buffer.from(value).toString('hex')}`);
   if (value instanceof Date && base.type.endsWith('with time zone'))
     return singleQuote(value.toISOString());
-  if (metadata.isArray && Array.isArray(value)) return textArray(value);
+  if (metadata.isArray && Array.isArray(value)) return singleQuote(arrayText(value));
   return typeof value === 'number' ? singleQuote(String(value)) : base.default;
 }
 
-function textArray(values: unknown[]): string {
-  const item = (value: unknown): string =>
-    Array.isArray(value)
-      ? `{${value.map(item).join(',')}}`
-      : value === null
-        ? 'NULL'
-        : `"${String(value).replace(/["\\]/g, '\\$&')}"`;
-  return singleQuote(item(values));
+function arrayText(value: unknown): string {
+  if (Array.isArray(value)) return `{${value.map(arrayText).join(',')}}`;
+  return value === null ? 'NULL' : `"${String(value).replace(/["\\]/g, '\\$&')}"`;
 }

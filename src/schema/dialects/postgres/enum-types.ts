@@ -10,7 +10,10 @@ interface EnumType {
   users: number;
 }
 
-/** Follows the enum types through a plan: each is created before its first column, and dropped after its last. */
+/**
+ * Follows the enum types through a plan: each is created before its first column, and dropped after
+ * its last.
+ */
 export class EnumTypes {
   #types: EnumType[];
 
@@ -70,7 +73,7 @@ export class EnumTypes {
   }
 
   #rename(type: EnumType, name: string): string {
-    const statement = `ALTER TYPE ${type.name} RENAME TO ${LAST_PART.exec(name)![0]}`;
+    const statement = `ALTER TYPE ${type.name} RENAME TO ${name.slice(name.search(LAST_PART))}`;
     type.name = name;
     return statement;
   }

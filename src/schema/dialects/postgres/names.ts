@@ -1,6 +1,9 @@
 import { doubleQuote, quotePath, splitPath } from '../../model/sql-text.js';
 
-/** Names things as statements need them: with their schema, unless it is the connection's current one. */
+/**
+ * Names things as statements need them: with their schema, unless it is the connection's current
+ * one.
+ */
 export class Names {
   readonly current: string;
   readonly others: ReadonlySet<string>;

@@ -59,18 +59,11 @@ export async function openDialect(runner: QueryRunner): Promise<Dialect> {
     },
 
     async sameDefault(existing, wanted) {
-      const [a, b] = [existing, wanted].map((column) =>
-        column.default!.replace(/^CURRENT_TIMESTAMP$/, 'now()'),
-      );
-      if (a === b || singleQuote(a!) === b) return true;
-      return (
-        existing.type === wanted.type &&
-        readsAlike(
-          runner,
-          [a!, b!].map((sql) => `CAST(${sql} AS ${existing.type})`),
-          [],
-        )
-      );
+      const plain = (sql: string): string => sql.replace(/^CURRENT_TIMESTAMP$/, 'now()');
+      const [a, b] = [plain(existing.default), plain(wanted.default)];
+      if (a === b || singleQuote(a) === b) return true;
+      const casts = [a, b].map((sql) => `CAST(${sql} AS ${existing.type})`);
+      return existing.type === wanted.type && readsAlike(runner, casts, []);
     },
     sameExpression: (a, b, table) =>
       readsAlike(

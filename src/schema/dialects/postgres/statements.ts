@@ -1,5 +1,5 @@
 import { invert, type Change, type ScriptedChange } from '../../model/changes.js';
-import type { Comparison } from '../../diff/pair-tables.js';
+import type { Comparison } from '../../model/comparison.js';
 import type { Check, Column, Index, PrimaryKey, Table } from '../../model/schema.js';
 import { doubleQuote, doubleQuoteAll, foreignKeySql, words } from '../../model/sql-text.js';
 import { alterColumn, columnSql, commentOn, isSerial } from './column-statements.js';
@@ -24,7 +24,10 @@ export class Statements {
     );
   }
 
-  /** Statements are written in the order in which they run, there and back, because enum types depend on what came before. */
+  /**
+   * Statements are written in the order in which they run, there and back, because enum types
+   * depend on what came before.
+   */
   script(changes: Change[]): ScriptedChange[] {
     const columnsOf = ({ table }: Change): Column[] =>
       this.#comparison.pairs.get(table)?.from.columns ?? [];
@@ -36,7 +39,8 @@ export class Statements {
     for (const item of scripted.toReversed())
       item.down = this.#statements(invert(item.change), columnsOf(item.change));
 
-    // The old primary key must go before its columns are dropped or made nullable, and the new one comes after.
+    // The old primary key must go before its columns are dropped or made nullable, and the new one
+    // comes after.
     for (const last of scripted) {
       const { change } = last;
       if (change.kind !== 'change-primary-key') continue;
@@ -58,7 +62,7 @@ export class Statements {
     if (key.columns.length === 0) return { add: [], drop: [] };
     return {
       add: [this.#alter(path, `ADD ${primaryKeySql(key)}`)],
-      drop: [this.#dropConstraint(path, key.name!)],
+      drop: [this.#dropConstraint(path, nameOf(key))],
     };
   }
 
@@ -120,10 +124,10 @@ export class Statements {
             ? this.#dropConstraint(path, change.index.name)
             : `DROP INDEX ${names.beside(path, change.index.name)}`,
         ];
-      case 'rename-index':
-        return [
-          `ALTER INDEX ${names.beside(path, change.from.name)} RENAME TO ${doubleQuote(change.to.name)}`,
-        ];
+      case 'rename-index': {
+        const index = names.beside(path, change.from.name);
+        return [`ALTER INDEX ${index} RENAME TO ${doubleQuote(change.to.name)}`];
+      }
       case 'add-foreign-key':
         return [this.#alter(path, `ADD ${foreignKeySql(change.key, doubleQuote, names.quote)}`)];
       case 'drop-foreign-key':
@@ -171,9 +175,9 @@ export class Statements {
   #renameSequence(column: Column, oldTable: string, table: string, name: string): string[] {
     if (!isSerial(column) || column.sequence) return [];
     const names = this.#names;
-    return [
-      `ALTER SEQUENCE ${names.beside(table, names.usualSequence(oldTable, column.name))} RENAME TO ${doubleQuote(names.usualSequence(table, name))}`,
-    ];
+    const sequence = names.beside(table, names.usualSequence(oldTable, column.name));
+    const renamed = doubleQuote(names.usualSequence(table, name));
+    return [`ALTER SEQUENCE ${sequence} RENAME TO ${renamed}`];
   }
 
   #addIndex(
@@ -208,8 +212,14 @@ export class Statements {
   }
 }
 
-function primaryKeySql({ name, columns }: PrimaryKey): string {
-  return `CONSTRAINT ${doubleQuote(name!)} PRIMARY KEY (${doubleQuoteAll(columns)})`;
+function primaryKeySql(key: PrimaryKey): string {
+  return `CONSTRAINT ${doubleQuote(nameOf(key))} PRIMARY KEY (${doubleQuoteAll(key.columns)})`;
+}
+
+/** Both the catalogue and TypeORM's naming strategy name every key that has columns. */
+function nameOf({ name, columns }: PrimaryKey): string {
+  if (name === undefined) throw new Error(`The primary key (${columns.join(', ')}) has no name.`);
+  return name;
 }
 
 function checkSql({ name, expression, exclusion, deferrable }: Check): string {

@@ -12,7 +12,10 @@ function affinityOf(type: string): Affinity {
   return /real|floa|doub/.test(type) ? 'real' : 'numeric';
 }
 
-/** SQLite enforces no length or precision. It changes a value only when its column's affinity changes. */
+/**
+ * SQLite enforces no length or precision. It changes a value only when its column's affinity
+ * changes.
+ */
 export function convert(from: Column, to: Column, value: string): Conversion {
   const affinity = affinityOf(to.type);
   const isRetyped = affinity !== affinityOf(from.type);
@@ -33,7 +36,10 @@ export function convert(from: Column, to: Column, value: string): Conversion {
   };
 }
 
-/** The comparison applies the cast's affinity to the other side, which turns only well-formed text into a number. */
+/**
+ * The comparison applies the cast's affinity to the other side, which turns only well-formed text
+ * into a number.
+ */
 function isNumber(value: string): string {
   return `CAST(${value} AS NUMERIC) = ${value}`;
 }
@@ -41,7 +47,8 @@ function isNumber(value: string): string {
 function stored(affinity: Affinity, value: string): string {
   if (affinity === 'blob') return value;
   const condition = affinity === 'text' ? `typeof(${value}) <> 'blob'` : isNumber(value);
-  return `CASE WHEN ${condition} THEN CAST(${value} AS ${affinity === 'integer' ? 'NUMERIC' : affinity.toUpperCase()}) ELSE ${value} END`;
+  const type = affinity === 'integer' ? 'NUMERIC' : affinity.toUpperCase();
+  return `CASE WHEN ${condition} THEN CAST(${value} AS ${type}) ELSE ${value} END`;
 }
 
 function affinityFaults(affinity: Affinity, label: string, value: string): Fault[] {

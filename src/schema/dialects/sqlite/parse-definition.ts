@@ -1,7 +1,12 @@
-/** SQLite keeps constraint names, checks and collations only in the text of CREATE TABLE. This takes that text apart. */
+/**
+ * SQLite keeps constraint names, checks and collations only in the text of CREATE TABLE. This takes
+ * that text apart.
+ */
 
-const TOKEN =
-  /--[^\n]*|\/\*.*?(?:\*\/|$)|[xX]?'(?:[^']|'')*'|"(?:[^"]|"")*"|`(?:[^`]|``)*`|\[[^\]]*\]|[\w$\u0080-\uffff]+|\S/gs;
+const COMMENT = /--[^\n]*|\/\*.*?(?:\*\/|$)/;
+const QUOTED = /[xX]?'(?:[^']|'')*'|"(?:[^"]|"")*"|`(?:[^`]|``)*`|\[[^\]]*\]/;
+const BARE = /[\w$\u0080-\uffff]+|\S/;
+const TOKEN = new RegExp([COMMENT, QUOTED, BARE].map(({ source }) => source).join('|'), 'gs');
 
 /** The words of some SQL, in which everything between a pair of brackets counts as one word. */
 export function tokensOf(sql: string): string[] {
@@ -22,16 +27,26 @@ export function tokensOf(sql: string): string[] {
 
 /** The comma-separated items between a pair of brackets. */
 export function itemsOf(brackets: string): string[][] {
-  const items: string[][] = [[]];
+  const items: string[][] = [];
+  let item: string[] = [];
   for (const token of tokensOf(brackets.slice(1, -1))) {
-    if (token === ',') items.push([]);
-    else items.at(-1)!.push(token);
+    if (token === ',') {
+      items.push(item);
+      item = [];
+    } else {
+      item.push(token);
+    }
   }
-  return items;
+  return [...items, item];
+}
+
+/** The first pair of brackets among some words; an empty pair if there is none. */
+export function bracketsIn(tokens: string[]): string {
+  return tokens.find((token) => token.startsWith('(')) ?? '()';
 }
 
 export function unquote(token: string): string {
-  const mark = token[0]!;
+  const mark = token.charAt(0);
   if (mark === '[') return token.slice(1, -1);
   return `"'\``.includes(mark) ? token.slice(1, -1).replaceAll(mark + mark, mark) : token;
 }
@@ -54,9 +69,9 @@ export interface Definition {
 
 export function parseCreateTable(sql: string): Definition {
   const tokens = tokensOf(sql);
-  const body = tokens.findIndex((token) => token.startsWith('('));
+  const body = bracketsIn(tokens);
   const suffix = tokens
-    .slice(body + 1)
+    .slice(tokens.indexOf(body) + 1)
     .join(' ')
     .toUpperCase()
     .replace(' ,', ',');
@@ -65,10 +80,11 @@ export function parseCreateTable(sql: string): Definition {
     constraints: [],
     suffix: suffix || undefined,
   };
-  for (const item of body < 0 ? [] : itemsOf(tokens[body]!)) {
+  for (const item of itemsOf(body)) {
     const [first = '', ...rest] = item;
-    if (/^constraint$/i.test(first))
-      definition.constraints.push({ name: unquote(rest[0]!), tokens: rest.slice(1) });
+    const [name, ...clause] = rest;
+    if (/^constraint$/i.test(first) && name)
+      definition.constraints.push({ name: unquote(name), tokens: clause });
     else if (/^(primary|unique|check|foreign)$/i.test(first))
       definition.constraints.push({ tokens: item });
     else if (first) definition.columns.set(unquote(first).toLowerCase(), rest);

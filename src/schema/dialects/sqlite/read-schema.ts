@@ -1,8 +1,9 @@
 import type { QueryRunner } from 'typeorm';
-import { groupBy } from '../../../support/group-by.js';
+import { groupBy, type Group } from '../../../support/group-by.js';
 import {
   emptySchema,
   emptyTable,
+  requireIn,
   sameList,
   type Column,
   type ForeignKey,
@@ -13,6 +14,7 @@ import {
 import { unwrap } from '../../model/sql-text.js';
 import {
   after,
+  bracketsIn,
   hasKeyword,
   itemsOf,
   parseCreateTable,
@@ -56,14 +58,15 @@ export async function readSchema(runner: QueryRunner): Promise<Schema> {
   const schema = emptySchema();
   const stored: Stored[] = await runner.query(
     `SELECT type, name, tbl_name AS owner, sql FROM sqlite_master
-     WHERE sql IS NOT NULL AND substr(name, 1, 7) <> 'sqlite_' AND name NOT IN (SELECT name FROM pragma_table_list WHERE type = 'shadow')`,
+     WHERE sql IS NOT NULL AND substr(name, 1, 7) <> 'sqlite_'
+       AND name NOT IN (SELECT name FROM pragma_table_list WHERE type = 'shadow')`,
   );
   const belonging = groupBy(stored, ({ owner }) => owner.toLowerCase());
   for (const { type, name, sql } of stored) {
     if (type === 'table')
       schema.tables.set(
         name,
-        await readTable(runner, name, sql, belonging.get(name.toLowerCase())!),
+        await readTable(runner, name, sql, requireIn(belonging, name.toLowerCase())),
       );
     if (type === 'view')
       schema.views.set(name, {
@@ -84,7 +87,8 @@ export async function readSchema(runner: QueryRunner): Promise<Schema> {
     key.parentColumns = key.parentColumns.map(
       (name, position) =>
         parent.columns.find((column) => column.name.toLowerCase() === name.toLowerCase())?.name ??
-        parent.primaryKey.columns[position]!,
+        parent.primaryKey.columns[position] ??
+        name,
     );
   }
   return schema;
@@ -101,7 +105,8 @@ async function readTable(
   const definition = parseCreateTable(sql);
   const columns: ColumnRow[] = await runner.query('SELECT * FROM pragma_table_xinfo(?)', [name]);
   const indexes: IndexRow[] = await runner.query(
-    `SELECT l.name, l."unique", l.origin, i.name AS "column" FROM pragma_index_list(?) l, pragma_index_info(l.name) i
+    `SELECT l.name, l."unique", l.origin, i.name AS "column"
+     FROM pragma_index_list(?) l, pragma_index_info(l.name) i
      WHERE l.origin <> 'pk' ORDER BY l.seq DESC, i.seqno`,
     [name],
   );
@@ -137,7 +142,7 @@ async function readTable(
       .filter(({ tokens }) => hasKeyword(tokens, 'CHECK'))
       .map((check, position) => ({
         name: check.name ?? `${name}_check_${position + 1}`,
-        expression: check.tokens[1]!.slice(1, -1).trim(),
+        expression: bracketsIn(check.tokens).slice(1, -1).trim(),
       })),
     suffix: definition.suffix,
     triggers: belonging.filter(({ type }) => type === 'trigger').map((trigger) => trigger.sql),
@@ -184,24 +189,17 @@ export function collationOf(name: string | undefined): string | undefined {
 /** TypeORM writes an enum as `CHECK( "column" IN ('a','b') )`. */
 function membersOf(check: string, column: string): string[] | undefined {
   const [name, operator, list, ...rest] = tokensOf(check.slice(1, -1));
-  if (
-    !list?.startsWith('(') ||
-    rest.length > 0 ||
-    unquote(name!) !== column ||
-    operator!.toUpperCase() !== 'IN'
-  )
-    return undefined;
+  if (!name || !list?.startsWith('(') || rest.length > 0) return undefined;
+  if (unquote(name) !== column || operator?.toUpperCase() !== 'IN') return undefined;
   const items = itemsOf(list);
-  return items.every((item) => item.length === 1 && item[0]!.startsWith("'"))
-    ? items.map(([member]) => unquote(member!))
-    : undefined;
+  const areTexts = items.every((item) => item.length === 1 && item[0]?.startsWith("'"));
+  return areTexts ? items.flat().map(unquote) : undefined;
 }
 
-function readIndex(rows: IndexRow[], definition: Definition, belonging: Stored[]): Index {
-  const { name, unique, origin } = rows[0]!;
-  const columns = rows.some(({ column }) => column === null)
-    ? []
-    : rows.map(({ column }) => column!);
+function readIndex(rows: Group<IndexRow>, definition: Definition, belonging: Stored[]): Index {
+  const { name, unique, origin } = rows[0];
+  const named = rows.flatMap(({ column }) => column ?? []);
+  const columns = named.length === rows.length ? named : [];
   if (origin === 'u') {
     const fallback = name.replace(/^sqlite_autoindex/, 'unique');
     return {
@@ -211,8 +209,9 @@ function readIndex(rows: IndexRow[], definition: Definition, belonging: Stored[]
       constraint: true,
     };
   }
-  const { sql } = belonging.find((stored) => stored.name === name)!;
-  const key = tokensOf(sql).find((token) => token.startsWith('('))!;
+  const statements = new Map(belonging.map((stored) => [stored.name, stored.sql]));
+  const sql = requireIn(statements, name);
+  const key = bracketsIn(tokensOf(sql));
   const isPlain = columns.length > 0 && itemsOf(key).every((part) => part.length === 1);
   const where = /^\s*WHERE\s(.*)/is.exec(sql.slice(sql.indexOf(key) + key.length))?.[1]?.trim();
   return {
@@ -224,8 +223,8 @@ function readIndex(rows: IndexRow[], definition: Definition, belonging: Stored[]
   };
 }
 
-function readKey(rows: KeyRow[], table: string, definition: Definition): ForeignKey {
-  const first = rows[0]!;
+function readKey(rows: Group<KeyRow>, table: string, definition: Definition): ForeignKey {
+  const first = rows[0];
   const columns = rows.map(({ from }) => from);
   const constraint = constraintOn(definition, 'FOREIGN', columns);
   const tokens = constraint?.tokens ?? definition.columns.get(first.from.toLowerCase()) ?? [];
@@ -242,7 +241,7 @@ function readKey(rows: KeyRow[], table: string, definition: Definition): Foreign
 }
 
 function keyOf(tokens: string[]): string[][] {
-  return itemsOf(tokens.find((token) => token.startsWith('(')) ?? '()');
+  return itemsOf(bracketsIn(tokens));
 }
 
 function constraintOn(
@@ -255,7 +254,7 @@ function constraintOn(
     ({ tokens }) =>
       hasKeyword(tokens, keyword) &&
       sameList(
-        keyOf(tokens).map(([name]) => unquote(name!).toLowerCase()),
+        keyOf(tokens).map(([name]) => name && unquote(name).toLowerCase()),
         lower,
       ),
   );

@@ -7,7 +7,9 @@ import {
   words,
 } from '../../model/sql-text.js';
 
-/** On one line and in TypeORM's own layout, because TypeORM reads constraints back out of this text. */
+/**
+ * On one line and in TypeORM's own layout, because TypeORM reads constraints back out of this text.
+ */
 export function createTable(table: Table): string[] {
   const key = table.primaryKey.columns;
   const parts = [

@@ -42,7 +42,7 @@ export async function openDialect(runner: QueryRunner): Promise<Dialect> {
       column.extras = existing?.extras;
     },
 
-    sameDefault: async (existing, wanted) => sameWording(existing.default!, wanted.default!),
+    sameDefault: async (existing, wanted) => sameWording(existing.default, wanted.default),
     sameExpression: async () => false,
     sameAction: (a, b) => a === b,
 

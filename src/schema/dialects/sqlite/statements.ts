@@ -1,6 +1,6 @@
 import { groupBy } from '../../../support/group-by.js';
 import { bothWays, type Change, type ScriptedChange } from '../../model/changes.js';
-import { newNameOf, type Comparison, type TablePair } from '../../diff/pair-tables.js';
+import { newNameOf, pairOf, type Comparison, type TablePair } from '../../model/comparison.js';
 import { columnOf, type Table } from '../../model/schema.js';
 import { doubleQuote, doubleQuoteAll, mentions, singleQuote } from '../../model/sql-text.js';
 import { createIndex, createTable } from './sql.js';
@@ -8,7 +8,8 @@ import { createIndex, createTable } from './sql.js';
 const COPY = 'typeorm_bundle_copy';
 
 /** What ALTER TABLE cannot do is done by building the table again, once for all of its changes. */
-export function script(changes: Change[], { pairs }: Comparison): ScriptedChange[] {
+export function script(changes: Change[], comparison: Comparison): ScriptedChange[] {
+  const { pairs } = comparison;
   const inTables = changes.filter(
     ({ kind, table }) => pairs.has(table) && kind !== 'rename-table' && !kind.endsWith('-view'),
   );
@@ -19,7 +20,7 @@ export function script(changes: Change[], { pairs }: Comparison): ScriptedChange
     const group = rebuilt.get(change.table);
     if (!group?.includes(change)) return bothWays(change, statements);
     if (change !== group.at(-1)) return { change, up: [], down: [] };
-    const pair = pairs.get(change.table)!;
+    const pair = pairOf(comparison, change.table);
     const { from, to, sources } = pair;
     const backwards = new Map(
       [...sources].map(([name, source]) => [source, name] as const).reverse(),
@@ -65,8 +66,8 @@ function renameColumn(table: string, from: string, to: string): string {
 }
 
 /**
- * The rows wait in a table without types, which converts nothing. Renaming a new table into place would save
- * one copy, but SQLite refuses that while a view reads the old one.
+ * The rows wait in a table without types, which converts nothing. Renaming a new table into place
+ * would save one copy, but SQLite refuses that while a view reads the old one.
  */
 function rebuild(from: Table, to: Table, sources: Map<string, string>): string[] {
   const table = doubleQuote(to.name);
@@ -123,6 +124,7 @@ function obstacleToRebuild(pair: TablePair): string | undefined {
   );
   return (
     lost &&
-    `${problem} one of its triggers names ${lost}, which is renamed or dropped. Drop the trigger first and create it again afterwards.`
+    `${problem} one of its triggers names ${lost}, which is renamed or dropped. ` +
+      'Drop the trigger first and create it again afterwards.'
   );
 }

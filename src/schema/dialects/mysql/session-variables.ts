@@ -1,0 +1,40 @@
+import type { QueryRunner } from 'typeorm';
+import { causesOf } from '../../../support/bundle-error.js';
+import { queryText } from './server.js';
+import { literal } from './sql.js';
+
+/** What schema work counts on, of the variables that only some servers have. */
+const EXPECTED = new Map<string, string | number>([
+  // Otherwise a TIMESTAMP column gets a default that nobody asked for.
+  ['explicit_defaults_for_timestamp', 'ON'],
+  // A primary key that the server made up must be seen before it can be replaced.
+  ['show_gipk_in_create_table_and_information_schema', 'ON'],
+  // Otherwise every table seems to state its row format.
+  ['show_create_table_verbosity', 'OFF'],
+  // A limit that suits requests would stop a check, or on MariaDB an ALTER, halfway.
+  ['max_execution_time', 0],
+  ['max_statement_time', 0],
+  ['check_constraint_checks', 'ON'],
+  ['alter_algorithm', 'DEFAULT'],
+]);
+
+/** Older MariaDB has `explicit_defaults_for_timestamp` only as a start-up option. */
+const READ_ONLY_VARIABLE = 1238;
+
+/** Sets only those that differ, since a few of them take a privilege to set. */
+export async function resetOptionalVariables(runner: QueryRunner): Promise<void> {
+  const names = [...EXPECTED.keys()].map(literal).join(', ');
+  const rows = await queryText<{ Variable_name: string; Value: string }>(
+    runner,
+    `SHOW SESSION VARIABLES WHERE Variable_name IN (${names})`,
+  );
+  const present = new Map(rows.map((row) => [row.Variable_name, row.Value]));
+  for (const [name, expected] of EXPECTED) {
+    const value = present.get(name);
+    if (value === undefined || value === expected || Number(value) === expected) continue;
+    const sql = typeof expected === 'number' ? expected : literal(expected);
+    await runner.query(`SET SESSION ${name} = ${sql}`).catch((error: unknown) => {
+      if (!causesOf(error).some(({ errno }) => errno === READ_ONLY_VARIABLE)) throw error;
+    });
+  }
+}
