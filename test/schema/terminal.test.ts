@@ -52,7 +52,7 @@ describe.runIf(HAS_SCRIPT)('schema:update on a terminal', () => {
         () => keys,
       );
       expect(screen).toContain(styleText('yellow', 'destructive', { validateStream: false }));
-      expect(screen).toContain('Apply 1 change and lose that data?');
+      expect(screen).toMatch(/Apply 1 change to "bundle_test_\w+" on \S+ and lose that data\?/);
       expect([code, await project.names()]).toEqual([1, ['Ada', 'Grace Hopper']]);
     }
     expect(await onTerminal(project, 'schema:update --allow-data-loss', () => 'y\r')).toMatchObject(

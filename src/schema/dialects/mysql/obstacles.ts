@@ -76,7 +76,8 @@ function unfitForKeys(name: string, { after, pairs }: Comparison): string | unde
     );
   const isPartitioned = pairs.get(name)?.from.partitioned && /^innodb$/i.test(engine);
   return isPartitioned
-    ? `${name} is partitioned, which rules out foreign keys. Remove the partitioning, ${WITHOUT_KEY}`
+    ? `${name} is partitioned, which rules out foreign keys. ` +
+        `Remove the partitioning, ${WITHOUT_KEY}`
     : undefined;
 }
 

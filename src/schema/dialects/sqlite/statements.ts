@@ -62,7 +62,8 @@ function statements(change: Change): string[] {
 }
 
 function renameColumn(table: string, from: string, to: string): string {
-  return `ALTER TABLE ${doubleQuote(table)} RENAME COLUMN ${doubleQuote(from)} TO ${doubleQuote(to)}`;
+  const clause = `RENAME COLUMN ${doubleQuote(from)} TO ${doubleQuote(to)}`;
+  return `ALTER TABLE ${doubleQuote(table)} ${clause}`;
 }
 
 /**
