@@ -1,4 +1,5 @@
-// Adds a type-ahead to selects in search mode, and makes "add a row" work. The <select> stays the source of what is submitted.
+// Adds a type-ahead to selects in search mode, and makes "add a row" work.
+// The <select> stays the source of what is submitted.
 (() => {
   'use strict';
 
@@ -197,7 +198,7 @@
       return item;
     }
 
-    /** Text that was typed but not chosen is dropped, so that the input never shows other than what will be submitted. */
+    /** Text that was typed but not chosen is dropped, so the input shows what is submitted. */
     dismiss() {
       this.close();
       this.showChosen();

@@ -1,7 +1,11 @@
 import { BundleError } from '../support/bundle-error.js';
+import { suggest } from '../support/suggest.js';
 import type { FormMessages } from './messages.js';
 
-/** A mistake in a form's or hydrator's definition. `subject` says where, as in `Invoice.lines.track`. */
+/**
+ * A mistake in a form's or hydrator's definition. `subject` says where, as in
+ * `Invoice.lines.track`.
+ */
 export function definitionError(subject: string, problem: string): BundleError {
   return new BundleError('FORM_DEFINITION_INVALID', `Form field ${subject}: ${problem}`);
 }
@@ -26,8 +30,10 @@ export class HydrationError extends BundleError {
 
 export function assertEntity(method: string, entity: unknown): void {
   if (typeof entity === 'object' && entity !== null && !(entity instanceof Promise)) return;
-  throw new BundleError(
-    'ARGUMENT_INVALID',
-    `${method}() needs an entity, not ${entity instanceof Promise ? 'a promise: await it' : String(entity)}.`,
-  );
+  const given = entity instanceof Promise ? 'a promise: await it' : String(entity);
+  throw new BundleError('ARGUMENT_INVALID', `${method}() needs an entity, not ${given}.`);
+}
+
+export function notMapped(subject: string, name: string, known: Iterable<string>): BundleError {
+  return unknownField(subject, `is not a mapped property.${suggest(name, known)}`);
 }

@@ -2,11 +2,12 @@ import { requestContextOf } from '../orm/ambient/request-context.js';
 import { onPrimary } from '../orm/ambient/routing.js';
 import { BundleError } from '../support/bundle-error.js';
 import { conventionsOf, type Conventions } from './codecs/codec.js';
-import type { FormOptions, OpenOptions } from './definition/form-options.js';
 import { resolveGroup } from './definition/groups.js';
-import { assertKnownOptions } from './definition/known-options.js';
 import { Journal } from './mapping/journal.js';
 import { FORM_KEY, MessageList, Problem, type FormMessages } from './messages.js';
+import type { FormOptions, OpenOptions } from './options/form-options.js';
+import { assertKnownOptions } from './options/known-options.js';
+import { DEFAULT_LIMITS } from './options/limits.js';
 import { describeView, type FormDescription } from './rendering/description.js';
 import {
   renderForm,
@@ -18,11 +19,11 @@ import {
 import { ViewBuilder } from './rendering/view-builder.js';
 import { Refusal } from './saving/refusal.js';
 import { saveDraft } from './saving/save.js';
-import { tokenOf } from './storage/staleness.js';
-import type { Subject } from './subject.js';
+import { tokenOf } from './state/staleness.js';
+import type { Subject } from './state/subject.js';
 import { applyDraft } from './validation/apply.js';
 import { report, type Attempt } from './validation/attempt.js';
-import { DEFAULT_LIMITS, own, readBody, type Data } from './validation/body.js';
+import { own, readBody, type Data } from './validation/body.js';
 import { valuesOf, type Draft } from './validation/draft.js';
 import { validate } from './validation/validate.js';
 
@@ -86,7 +87,10 @@ export class Form<Entity extends object> {
     return this.#restart(readBody(body, this.#submission.attempt.limits));
   }
 
-  /** Limits showing, checking and writing to a named group or a list of fields. Without an argument, lifts the limit. */
+  /**
+   * Limits showing, checking and writing to a named group or a list of fields. Without an argument,
+   * lifts the limit.
+   */
   setValidationGroup(group?: string | readonly string[]): this {
     this.#group =
       group === undefined
@@ -95,7 +99,10 @@ export class Form<Entity extends object> {
     return this.#restart(this.#submission.data);
   }
 
-  /** Checks the data and, if all of it is valid, puts it on the entity. With no data, checks the entity as it is. */
+  /**
+   * Checks the data and, if all of it is valid, puts it on the entity. With no data, checks the
+   * entity as it is.
+   */
   isValid(): Promise<boolean> {
     const submission = this.#submission;
     return (submission.verdict ??= this.#validate(submission).catch((error: unknown) => {
@@ -115,7 +122,10 @@ export class Form<Entity extends object> {
     );
   }
 
-  /** Writes what changed, in one transaction. On a refusal nothing is written, and the entity is as it was. */
+  /**
+   * Writes what changed, in one transaction. On a refusal nothing is written, and the entity is as
+   * it was.
+   */
   save(): Promise<SubmitResult<Entity>> {
     return (this.#saving ??= this.#save().finally(() => (this.#saving = undefined)));
   }
@@ -197,11 +207,10 @@ export class Form<Entity extends object> {
   async #save(): Promise<SubmitResult<Entity>> {
     const submission = this.#submission;
     const { attempt, journal } = submission;
-    if (!(await this.isValid())) return { ok: false, messages: attempt.messages.toObject() };
+    const draft = (await this.isValid()) && submission.draft;
+    if (!draft) return { ok: false, messages: attempt.messages.toObject() };
     try {
-      await onPrimary(attempt.em, () =>
-        saveDraft(attempt.em, submission.draft!, attempt.fromBrowser),
-      );
+      await onPrimary(attempt.em, () => saveDraft(attempt.em, draft, attempt.fromBrowser));
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
       journal.undo();
@@ -209,7 +218,7 @@ export class Form<Entity extends object> {
       for (const { name, field } of error.culprits) report(attempt, name, error.problem, field);
       return { ok: false, messages: attempt.messages.toObject() };
     }
-    this.#savedValues = valuesOf(submission.draft!);
+    this.#savedValues = valuesOf(draft);
     this.#subject.saved();
     this.#submission = this.#begin(undefined);
     return { ok: true, entity: this.entity };
@@ -230,7 +239,8 @@ export class Form<Entity extends object> {
       stored,
       data,
     });
-    // The input was typed against the state that its own token names; a newer token would let it overwrite later changes.
+    // The input was typed against the state that its own token names; a newer token would let it
+    // overwrite later changes.
     const submitted = own(data, FORM_KEY);
     const token =
       typeof submitted === 'string' ? submitted : tokenOf(stored, this.#definition.secret);

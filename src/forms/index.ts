@@ -9,7 +9,7 @@ export {
   objectMultiCheckbox,
   objectRadio,
   objectSelect,
-} from './definition/elements.js';
+} from './options/elements.js';
 export type {
   ChoiceOptions,
   CollectionOptions,
@@ -18,8 +18,8 @@ export type {
   FieldsetOptions,
   SearchOptions,
   ValueOption,
-} from './definition/elements.js';
-export type { CreateOptions, FormOptions, OpenOptions } from './definition/form-options.js';
+} from './options/elements.js';
+export type { CreateOptions, FormOptions, OpenOptions } from './options/form-options.js';
 export { HydrationError } from './errors.js';
 export type { Form, SubmitResult } from './form.js';
 export { EntityHydrator } from './hydrator/entity-hydrator.js';
@@ -41,10 +41,10 @@ export type {
   FormDescription,
   OptionDescription,
 } from './rendering/description.js';
-export type { FormClasses } from './rendering/field-markup.js';
+export type { FormClasses } from './options/form-options.js';
 export type { FormParts, RenderOptions } from './rendering/form-markup.js';
 export { formsScript } from './rendering/script.js';
-export type { Limits } from './validation/body.js';
+export type { Limits } from './options/limits.js';
 export {
   noObjectExists,
   objectExists,
@@ -57,4 +57,4 @@ export type {
   Issue,
   ValidationContext,
   Validator,
-} from './validation/validator.js';
+} from './options/validator.js';

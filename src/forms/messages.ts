@@ -1,3 +1,5 @@
+import { getOrCreate } from '../support/get-or-create.js';
+
 const DEFAULT_MESSAGES = {
   required: 'This field is required.',
   invalid: 'This value is not valid.',
@@ -9,7 +11,8 @@ const DEFAULT_MESSAGES = {
   does_not_fit: 'The database cannot store this value.',
   invalid_number: 'Enter a number, such as {example}.',
   ambiguous_number:
-    'It is unclear whether “{separator}” marks decimals or thousands here. Enter the number like {example}.',
+    'It is unclear whether “{separator}” marks decimals or thousands here. ' +
+    'Enter the number like {example}.',
   not_integer: 'Enter a whole number.',
   too_many_decimals: 'Enter at most {max} decimal places; this would be rounded.',
   would_round: 'This has more digits than can be stored, and would be rounded.',
@@ -40,7 +43,8 @@ const DEFAULT_MESSAGES = {
   object_found: 'Something that matches “{value}” already exists.',
   object_not_unique: '“{value}” is already in use.',
   stale:
-    'This record was changed or deleted after the form was opened. Nothing was saved. Reload the page and make your changes again.',
+    'This record was changed or deleted after the form was opened. Nothing was saved. ' +
+    'Reload the page and make your changes again.',
   too_large: 'The form is too large: it is over the limit of {max} for {limit}.',
   invalid_body: 'The submitted data is not a form.',
 
@@ -71,7 +75,10 @@ export interface FormMessage {
   message: string;
 }
 
-/** Messages by input name, such as `name` or `lines[0][quantity]`. Those about the whole form are under `_form`. */
+/**
+ * Messages by input name, such as `name` or `lines[0][quantity]`. Those about the whole form are
+ * under `_form`.
+ */
 export type FormMessages = Record<string, FormMessage[]>;
 
 /** Gives the text to show, or nothing to keep `message`. */
@@ -134,10 +141,8 @@ export class MessageList {
   }
 
   add(name: string, problem: Problem, subject?: MessageSubject): void {
-    if (!this.#byName.has(name)) this.#byName.set(name, []);
-    this.#byName
-      .get(name)!
-      .push({ code: problem.code, message: this.inWords(name, problem, subject) });
+    const message = this.inWords(name, problem, subject);
+    getOrCreate(this.#byName, name, () => []).push({ code: problem.code, message });
     for (let end = name.length; end > 0; end = name.lastIndexOf('[', end - 1))
       this.#within.add(name.slice(0, end));
     this.#count++;

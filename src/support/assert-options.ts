@@ -20,10 +20,19 @@ export function assertOptions(
     new BundleError('ARGUMENT_INVALID', `${caller}() ${problem}`);
   if (typeof options !== 'object' || options === null || Array.isArray(options))
     throw refuse(`takes its options as an object, not ${kindOf(options)}.`);
+  assertKnownNames(options, Object.keys(kinds), (problem) => refuse(`has ${problem}`));
   for (const [name, value] of Object.entries(options)) {
-    if (!Object.hasOwn(kinds, name))
-      throw refuse(`has no option "${name}".${suggest(name, Object.keys(kinds))}`);
     if (kinds[name] === 'flag' && typeof (value ?? false) !== 'boolean')
       throw refuse(`takes "${name}" as true or false, not ${kindOf(value)}.`);
   }
+}
+
+/** Throws what `refuse` makes of words such as: no option "wehre". Did you mean "where"? */
+export function assertKnownNames(
+  options: object,
+  known: readonly string[],
+  refuse: (problem: string) => Error,
+): void {
+  const stranger = Object.keys(options).find((name) => !known.includes(name));
+  if (stranger !== undefined) throw refuse(`no option "${stranger}".${suggest(stranger, known)}`);
 }

@@ -70,9 +70,12 @@ describe('the ad manager in Chromium', () => {
     await press(page, 'Create variant');
 
     expect(await notice(page)).toBe('Variant created.');
-    const joined = `SELECT v.name, unit_cost, g.name AS ad_group, t.name AS tag, site, daily_clicks FROM ad_variant v
+    const joined = `
+      SELECT v.name, unit_cost, g.name AS ad_group, t.name AS tag, site, daily_clicks
+      FROM ad_variant v
       JOIN ad_group g ON g.id = ad_group_id JOIN placement p ON p.ad_variant_id = v.id
-      JOIN ad_variant_tag l ON l.ad_variant_id = v.id JOIN tag t ON t.id = tag_id WHERE tracking_code = 'NEW-1'`;
+      JOIN ad_variant_tag l ON l.ad_variant_id = v.id JOIN tag t ON t.id = tag_id
+      WHERE tracking_code = 'NEW-1'`;
     expect(await queryMysql(database, joined)).toEqual([
       {
         name: 'Zoë’s <offer> 😀',
@@ -182,7 +185,8 @@ describe('the ad manager in Chromium', () => {
     expect(await notice(page)).toBe('Variant deleted.');
     expect(
       await column(
-        'SELECT id FROM ad_variant WHERE id = 7 UNION SELECT id FROM placement WHERE ad_variant_id = 7',
+        'SELECT id FROM ad_variant WHERE id = 7 ' +
+          'UNION SELECT id FROM placement WHERE ad_variant_id = 7',
       ),
     ).toEqual([]);
   });
@@ -198,7 +202,8 @@ describe('the ad manager in Chromium', () => {
   });
 
   it("refuses a POST from another site's page", async () => {
-    const form = `<form method="post" action="${url}/ad-variants/8/delete"><button>Win a prize</button></form>`;
+    const action = `${url}/ad-variants/8/delete`;
+    const form = `<form method="post" action="${action}"><button>Win a prize</button></form>`;
     const other = createServer((_request, response) =>
       response.setHeader('Content-Type', 'text/html').end(form),
     ).listen(0, '127.0.0.1');

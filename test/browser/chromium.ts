@@ -21,7 +21,10 @@ export async function launchChromium(defer: Defer): Promise<Browser> {
   return browser;
 }
 
-/** A tab with cookies of its own. A script error or a breach of the content security policy fails the test. */
+/**
+ * A tab with cookies of its own. A script error or a breach of the content security policy fails
+ * the test.
+ */
 export async function openTab(
   browser: Browser,
   url: string,

@@ -163,7 +163,7 @@ describe.each(PLATFORMS)('kinds of keys and mappings on %s', (platform) => {
     });
   });
 
-  it('matches a child by the rest of its key, and refuses a second row with that key from a browser', async () => {
+  it('matches a child by the rest of its key, and refuses a second row with it', async () => {
     const { entity } = await post(BookingForm, db.em, undefined, {
       nights: [{ position: 1, room: 'Red' }],
     });
@@ -185,7 +185,7 @@ describe.each(PLATFORMS)('kinds of keys and mappings on %s', (platform) => {
     expect(codes).toEqual({ 'nights[5][position]': 'unique' });
   });
 
-  it('takes a natural key when creating, never overwrites with it, and keeps it afterwards', async () => {
+  it('takes a natural key when creating, never overwrites with it, and keeps it', async () => {
     const CountryForm = defineForm(Country, { fields: { code: true, name: true } });
     await edit(CountryForm, db.em, undefined, { code: 'DE', name: 'Germany' });
     expect(
@@ -200,7 +200,7 @@ describe.each(PLATFORMS)('kinds of keys and mappings on %s', (platform) => {
     expect(await db.em.find(Country)).toEqual([{ code: 'DE', name: 'Germany' }]);
   });
 
-  it('inserts an entity that was bound with its own key, if it was rendered without a row', async () => {
+  it('inserts an entity bound with its own key, if it was rendered without a row', async () => {
     const NameForm = defineForm(Country, { fields: { name: true } });
     const bound = () => NameForm.bind(db.em, { code: 'FR', name: '' });
     const body = pageOf(await bound().render()).body({ name: 'France' });

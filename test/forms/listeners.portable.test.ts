@@ -206,7 +206,7 @@ describe.each(PLATFORMS)('listeners and special columns on %s', (platform) => {
     ]);
   });
 
-  it('soft-deletes a removed row where it can, and a later em.save leaves that row alone', async () => {
+  it('soft-deletes a removed row where it can, and em.save then leaves it alone', async () => {
     await edit(PostForm, db.em, 1, { 'parts[0][_remove]': 1 });
     const form = PostForm.bind(db.em, await stored()).setData({ parts: [{ id: 2, words: 5 }] });
     await form.isValid();

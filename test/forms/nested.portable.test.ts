@@ -108,7 +108,7 @@ describe.each(PLATFORMS)('nested rows on %s', (platform) => {
     });
   });
 
-  it('lets a row take the unique value that another gives up, and refuses a swap whole', async () => {
+  it('lets a row take the unique value that another gives up, but swaps no keys', async () => {
     expect(
       (
         await edit(InvoiceForm, db.em, 1, {

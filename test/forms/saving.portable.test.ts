@@ -1,7 +1,7 @@
 import { defineForm, field } from 'typeorm-bundle/forms';
 import { describe, expect, it } from 'vitest';
 import { PLATFORMS } from '../support/database.js';
-import { edit, open, post, show, tagsOf, useShop, watch } from './support/harness.js';
+import { edit, open, post, show, tagsOf, useShop } from './support/harness.js';
 import { pageOf } from './support/page.js';
 import { Category, Product, Tag } from './support/shop.js';
 
@@ -56,7 +56,7 @@ describe.each(PLATFORMS)('saving a form on %s', (platform) => {
     });
   });
 
-  it('writes nothing for an unchanged form, nor for another spelling of the same value', async () => {
+  it('writes nothing for an unchanged form, nor for another spelling of a value', async () => {
     expect(await edit(ProductForm, db.em, 1)).toMatchObject({ result: { ok: true }, writes: [] });
     expect(
       await edit(ProductForm, db.em, 1, { price: '12.5', name: 'Hammer ', tags: [2, 1, 1] }),
@@ -72,7 +72,7 @@ describe.each(PLATFORMS)('saving a form on %s', (platform) => {
     ]);
   });
 
-  it('takes an absent checkbox or list as off from a browser, and as unchanged from other clients', async () => {
+  it('takes an absent checkbox or list as off only when a browser sent it', async () => {
     await post(ProductForm, db.em, 1, { notes: 'JSON' });
     expect([(await product()).active, await tagsOf(db.em, 1)]).toEqual([true, [1, 2]]);
     await edit(ProductForm, db.em, 1, { active: [], tags: [], category: '' });
@@ -90,7 +90,8 @@ describe.each(PLATFORMS)('saving a form on %s', (platform) => {
 
   it('never writes undeclared keys, and an id in the body switches no rows', async () => {
     const body = JSON.parse(
-      '{ "id": 2, "name": "New", "secret": "x", "categoryId": 3, "__proto__": { "notes": "x" }, "constructor[prototype][y]": 1 }',
+      '{ "id": 2, "name": "New", "secret": "x", "categoryId": 3, ' +
+        '"__proto__": { "notes": "x" }, "constructor[prototype][y]": 1 }',
     );
     expect((await post(ProductForm, db.em, 1, body)).writes).toHaveLength(1);
     expect([await product(1), await product(2)]).toMatchObject([
@@ -239,211 +240,5 @@ describe.each(PLATFORMS)('saving a form on %s', (platform) => {
     ])
       expect(await TagForm.load(db.em, id)).toBe(null);
     expect((await TagForm.load(db.em, ' 1'))?.entity.name).toBe('red');
-  });
-
-  describe('unique keys', () => {
-    it('are checked against soft-deleted rows too, and not against the row itself', async () => {
-      await db.em.softDelete(Tag, 2);
-      expect(await post(TagForm, db.em, undefined, { name: 'green' })).toMatchObject({
-        codes: { name: 'unique' },
-        writes: [],
-      });
-      expect((await post(TagForm, db.em, 1, { name: 'RED' })).codes).toEqual({});
-    });
-
-    it.runIf(platform === 'mysql')('follow the collation', async () => {
-      expect(await post(TagForm, db.em, undefined, { name: 'RÉD' })).toMatchObject({
-        codes: { name: 'unique' },
-        writes: [],
-      });
-    });
-
-    it('give a field message to whoever loses a race, and leave the entity as it was', async () => {
-      const form = TagForm.create(db.em).setData({ name: 'pink' });
-      expect(await form.isValid()).toBe(true);
-      await db.em.insert(Tag, { name: 'pink' });
-      expect(await form.save()).toMatchObject({
-        ok: false,
-        messages: { name: [{ code: 'unique' }] },
-      });
-      expect(form.entity).toEqual(new Tag());
-      expect(
-        pageOf(await form.render())
-          .body()
-          .get('name'),
-      ).toBe('pink');
-    });
-  });
-
-  it.each([
-    ['category', Category, 3, 3],
-    ['tags', Tag, 4, [4]],
-  ] as const)(
-    'gives a message on %s when the chosen row vanishes before saving',
-    async (name, entity, id, value) => {
-      const form = (await open(ProductForm, db.em, 1)).setData({ name: 'Late', [name]: value });
-      expect(await form.isValid()).toBe(true);
-      await db.em.delete(entity, id);
-      expect(await form.save()).toMatchObject({
-        ok: false,
-        messages: { [name]: [{ code: 'invalid_choice' }] },
-      });
-      expect([(await product()).name, form.entity.name, await tagsOf(db.em, 1)]).toEqual([
-        'Hammer',
-        'Hammer',
-        [1, 2],
-      ]);
-    },
-  );
-
-  it('takes back the generated key of an insert that is rolled back, and inserts on the next try', async () => {
-    const form = ProductForm.create(db.em).setData({ name: 'Kite', tags: [4] });
-    await form.isValid();
-    await db.em.delete(Tag, 4);
-    expect([(await form.save()).ok, form.entity.id, await db.em.count(Product)]).toEqual([
-      false,
-      undefined,
-      3,
-    ]);
-    expect((await form.submit({ name: 'Kite', tags: [3] })).ok).toBe(true);
-    expect([(await product(form.entity.id)).name, await tagsOf(db.em, form.entity.id)]).toEqual([
-      'Kite',
-      [3],
-    ]);
-  });
-
-  it('keeps one save when another beside it in the same transaction is refused', async () => {
-    const forms = [
-      TagForm.create(db.em).setData({ name: 'pink' }),
-      TagForm.create(db.em).setData({ name: 'pink' }),
-      TagForm.create(db.em).setData({ name: 'grey' }),
-    ];
-    for (const form of forms) await form.isValid();
-    const results = await db.em.transaction(() => Promise.all(forms.map((form) => form.save())));
-    expect([results.map(({ ok }) => ok), await db.em.count(Tag)]).toEqual([[true, false, true], 6]);
-  });
-
-  describe('a row changed since it was rendered', () => {
-    const changes = {
-      'a field': () => db.em.update(Product, 1, { price: '1.00' }),
-      'a column outside the form': () =>
-        db.em.query(`UPDATE product SET ${db.em.dataSource.driver.escape('sizeWidth')} = 9`),
-      'a link': () => db.em.createQueryBuilder().relation(Product, 'tags').of(1).add(4),
-      'a link, by removing it': () =>
-        db.em.createQueryBuilder().relation(Product, 'tags').of(1).remove(2),
-      'a link, by replacing it': () =>
-        db.em.createQueryBuilder().relation(Product, 'tags').of(1).addAndRemove([4], [2]),
-    };
-    const ShortForm = defineForm(Product, { fields: { name: true, price: true, tags: true } });
-
-    it.each(Object.entries(changes))(
-      'is stale after a change to %s, before or after the form is opened again',
-      async (_, change) => {
-        const body = (await show(ShortForm, db.em, 1)).body({ name: 'Mine' });
-        const early = await open(ShortForm, db.em, 1);
-        await change();
-        expect(await post(ShortForm, db.em, 1, body)).toMatchObject({
-          codes: { _form: 'stale' },
-          writes: [],
-        });
-        expect(await watch(db.em, () => early.submit(body))).toMatchObject({
-          result: { messages: { _form: [{ code: 'stale' }] } },
-          writes: [],
-        });
-      },
-    );
-
-    it('lets a client without a token add a link that was added meanwhile', async () => {
-      const form = await open(ShortForm, db.em, 1);
-      await changes['a link']();
-      expect([(await form.submit({ tags: [1, 3, 4] })).ok, await tagsOf(db.em, 1)]).toEqual([
-        true,
-        [1, 3, 4],
-      ]);
-    });
-
-    it('stays stale when the refused form is submitted again', async () => {
-      const body = (await show(ShortForm, db.em, 1)).body({ name: 'Mine' });
-      await changes['a field']();
-      const again = pageOf(await (await post(ShortForm, db.em, 1, body)).form.render()).body();
-      expect([again.get('name'), (await post(ShortForm, db.em, 1, again)).codes]).toEqual([
-        'Mine',
-        { _form: 'stale' },
-      ]);
-    });
-
-    it('ignores columns outside the form with stale: fields', async () => {
-      const Lenient = defineForm(Product, { fields: { name: true }, stale: 'fields' });
-      const body = (await show(Lenient, db.em, 1)).body({ name: 'Mine' });
-      await changes['a field']();
-      expect((await post(Lenient, db.em, 1, body)).codes).toEqual({});
-      expect(Number((await product()).price)).toBe(1);
-    });
-
-    it('is not inserted again after it was deleted', async () => {
-      const [loaded, bound] = [
-        await open(ShortForm, db.em, 3),
-        ShortForm.bind(db.em, await product(3)),
-      ];
-      await db.em.delete(Product, 3);
-      for (const form of [loaded, bound])
-        expect(await form.submit({ name: 'Back' })).toMatchObject({
-          messages: { _form: [{ code: 'stale' }] },
-        });
-      expect([
-        await db.em.count(Product),
-        pageOf(await bound.render())
-          .body()
-          .get('name'),
-      ]).toEqual([2, 'Back']);
-    });
-
-    it('refuses the token of another row, or one made without the secret', async () => {
-      expect(
-        (await post(ShortForm, db.em, 2, (await show(ShortForm, db.em, 3)).body())).codes,
-      ).toEqual({ _form: 'stale' });
-      const Keyed = defineForm(Product, {
-        fields: { name: true, price: true, tags: true },
-        secret: 'key',
-      });
-      expect((await post(Keyed, db.em, 1, (await show(ShortForm, db.em, 1)).body())).codes).toEqual(
-        { _form: 'stale' },
-      );
-      expect((await edit(Keyed, db.em, 1)).codes).toEqual({});
-    });
-
-    it.each([
-      ['columns', false],
-      ['links', false],
-      ['links', true],
-    ] as const)(
-      'lets exactly one of 50 simultaneous edits of %s win (in a transaction: %s)',
-      async (what, ambient) => {
-        const { identifiers } = await db.em.insert(
-          Tag,
-          Array.from({ length: 50 }, (_, index) => ({ name: `tag ${index}` })),
-        );
-        const ids = (await db.em.find(Tag, { order: { id: 'ASC' } }))
-          .slice(-identifiers.length)
-          .map(({ id }) => id);
-        const page = await show(ShortForm, db.em, 1);
-        const submit = async (id: number) =>
-          (await open(ShortForm, db.em, 1)).submit(
-            page.body(what === 'links' ? { tags: [1, 2, id] } : { name: `Edit ${id}` }),
-          );
-        const results = await Promise.all(
-          ids.map((id) => (ambient ? db.em.transaction(() => submit(id)) : submit(id))),
-        );
-
-        const winners = ids.filter((_, index) => results[index]!.ok);
-        expect(winners).toHaveLength(1);
-        expect(
-          results.filter((result) => !result.ok && result.messages._form?.[0]?.code === 'stale'),
-        ).toHaveLength(49);
-        expect([(await product()).name, await tagsOf(db.em, 1)]).toEqual(
-          what === 'links' ? ['Hammer', [1, 2, ...winners]] : [`Edit ${winners[0]}`, [1, 2]],
-        );
-      },
-    );
   });
 });

@@ -35,10 +35,11 @@ const formWith = (options = {}) =>
   });
 const range = (first: number, count: number) =>
   Array.from({ length: count }, (_, index) => first + index);
-const fill = (em: EntityManager, table: string, ids: number[]) =>
-  em.query(
-    `INSERT INTO ${em.getRepository(table).metadata.tableName} (id, name) VALUES ${ids.map((each) => `(${each}, 'Choice')`).join()}`,
-  );
+const fill = (em: EntityManager, table: string, ids: number[]) => {
+  const { tableName } = em.getRepository(table).metadata;
+  const rows = ids.map((each) => `(${each}, 'Choice')`);
+  return em.query(`INSERT INTO ${tableName} (id, name) VALUES ${rows.join()}`);
+};
 
 describe.each(PLATFORMS)('the cost of a form on %s', (platform) => {
   const db = useDatabase(platform, [Variant, ...CHOICES], async (em) => {

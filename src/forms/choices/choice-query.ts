@@ -1,17 +1,21 @@
 import type { EntityManager, FindOptionsRelations, SelectQueryBuilder } from 'typeorm';
-import type { ChoiceOptions } from '../definition/elements.js';
+import { bracketConditions, isOrderedBy, windowOf } from '../../typeorm-internals/select-query.js';
 import { definitionError } from '../errors.js';
 import type { Column } from '../mapping/column.js';
-import { isInverse, type Holder, type RelationMetadata } from '../mapping/metadata.js';
+import { inverseOf, isInverse, type Holder, type RelationMetadata } from '../mapping/metadata.js';
 import { tableOf, type Table } from '../mapping/table.js';
-import { resolve, type FormContext } from '../validation/validator.js';
+import type { ChoiceOptions } from '../options/elements.js';
+import { resolve, type FormContext } from '../options/validator.js';
 import { whereFor } from './where.js';
 
 export type Builder = SelectQueryBuilder<Holder>;
 
 const ALIAS = 'choice';
 
-/** Builds the one query that both offers a field's choices and decides whether a submitted one is allowed. */
+/**
+ * Builds the one query that both offers a field's choices and decides whether a submitted one is
+ * allowed.
+ */
 export class ChoiceQuery {
   readonly #table: Table;
   readonly #onlyUnowned: boolean;
@@ -31,7 +35,10 @@ export class ChoiceQuery {
     );
   }
 
-  /** Whether the query is the same for every request. An operator in `where` may call a function, so only plain values count. */
+  /**
+   * Whether the query is the same for every request. An operator in `where` may call a function, so
+   * only plain values count.
+   */
   get isFixed(): boolean {
     const { scope, order, where = {} } = this.options;
     return (
@@ -67,12 +74,8 @@ export class ChoiceQuery {
       query.addSelect(column.read(alias), `k${index}`);
     for (const [name, column] of Object.entries(columns))
       if (column) query.addSelect(column.read(alias), name);
-    const { take, skip, limit, offset } = query.expressionMap;
-    return query
-      .take(undefined)
-      .skip(undefined)
-      .limit(limit ?? take)
-      .offset(offset ?? skip);
+    const { limit, offset } = windowOf(query);
+    return query.take(undefined).skip(undefined).limit(limit).offset(offset);
   }
 
   pathOf(query: Builder, column: Column): string {
@@ -109,15 +112,14 @@ export class ChoiceQuery {
     bracketConditions(query);
     if (Array.isArray(where) && where.length === 0) query.andWhere('1 = 0');
     if (this.#onlyUnowned) {
-      const foreignKey = this.#table.columnsOf(this.relation.inverseRelation!.joinColumns);
-      query.andWhere(
-        `(${foreignKey.map((column) => `${this.pathOf(query, column)} IS NULL`).join(' OR ')})`,
-      );
+      const foreignKey = this.#table.columnsOf(inverseOf(this.relation).joinColumns);
+      const isFree = foreignKey.map((column) => `${this.pathOf(query, column)} IS NULL`);
+      query.andWhere(`(${isFree.join(' OR ')})`);
     }
     // The key settles ties, so that pages neither repeat nor skip a row.
     for (const { metadata } of this.#table.key.columns) {
       const path = `${ALIAS}.${metadata.propertyPath}`;
-      if (!(path in query.expressionMap.orderBys)) query.addOrderBy(path);
+      if (!isOrderedBy(query, path)) query.addOrderBy(path);
     }
     return query;
   }
@@ -132,13 +134,4 @@ export class ChoiceQuery {
       ...relations,
     } as FindOptionsRelations<Holder>;
   }
-}
-
-/** So that a condition added later also binds a scope that uses OR. */
-function bracketConditions({ expressionMap }: Builder): void {
-  const { wheres } = expressionMap;
-  if (wheres.length > 0)
-    expressionMap.wheres = [
-      { type: 'simple', condition: { operator: 'brackets', condition: wheres } },
-    ];
 }

@@ -2,15 +2,16 @@ import { randomUUID } from 'node:crypto';
 import type { EntityManager } from 'typeorm';
 import { cachedByTables, type TableCacheEntry } from '../../orm/cache/table-cache.js';
 import { BundleError } from '../../support/bundle-error.js';
-import type { ChoiceOptions } from '../definition/elements.js';
+import { joinsToMany, windowOf } from '../../typeorm-internals/select-query.js';
 import { definitionError } from '../errors.js';
 import type { RowKey } from '../mapping/key.js';
 import type { Holder, RelationMetadata } from '../mapping/metadata.js';
 import { tableOf, type Table } from '../mapping/table.js';
+import type { ChoiceOptions } from '../options/elements.js';
+import type { FormContext } from '../options/validator.js';
 import type { Lookup } from '../storage/lookup.js';
 import type { Found } from '../storage/projection.js';
 import { chunks, type Row } from '../storage/sql.js';
-import type { FormContext } from '../validation/validator.js';
 import { cacheEntryFor } from './cache-entry.js';
 import { ChoiceQuery, type Builder } from './choice-query.js';
 import { ColumnOptions } from './column-options.js';
@@ -20,7 +21,7 @@ import { fromValueOptions, tidy, type Option } from './option-list.js';
 
 const MAX_OPTIONS = 10_000;
 
-export interface Request {
+export interface ChoiceRequest {
   readonly em: EntityManager;
   readonly context: FormContext;
 }
@@ -30,7 +31,10 @@ export class ChoiceSource {
   readonly table: Table;
   readonly labels: Labels;
   readonly query: ChoiceQuery;
-  /** Keeps apart the cache entries of fields whose functions make different options from the same rows. */
+  /**
+   * Keeps apart the cache entries of fields whose functions make different options from the same
+   * rows.
+   */
   readonly #identity = randomUUID();
   readonly #columnOptions: ColumnOptions;
   #fixedEntry: TableCacheEntry | undefined;
@@ -57,7 +61,7 @@ export class ChoiceSource {
   }
 
   /** Everything on offer. */
-  async list(request: Request): Promise<readonly Option[]> {
+  async list(request: ChoiceRequest): Promise<readonly Option[]> {
     const { maxOptions = MAX_OPTIONS } = this.options;
     const options = (await this.#given(request)) ?? (await this.#queried(request, maxOptions));
     if (options.length <= maxOptions) return options;
@@ -69,7 +73,7 @@ export class ChoiceSource {
   }
 
   /** What to ask the database in order to learn which of the keys are on offer. */
-  async lookup(request: Request, keys: readonly RowKey[]): Promise<Lookup> {
+  async lookup(request: ChoiceRequest, keys: readonly RowKey[]): Promise<Lookup> {
     const given = await this.#given(request);
     const offered = given && new Set(given.map(({ value }) => value));
     const lookup = {
@@ -85,13 +89,13 @@ export class ChoiceSource {
 
     const query = this.query.columns(request.em, request.context);
     if (this.options.findMethod) query.withDeleted();
-    if (query.expressionMap.limit === undefined && query.expressionMap.offset === undefined)
-      query.orderBy();
+    const { limit, offset } = windowOf(query);
+    if (limit === undefined && offset === undefined) query.orderBy();
     return { ...lookup, scope: query.getQueryAndParameters() };
   }
 
   /** Options for rows that are already at hand, whether or not they are on offer. */
-  async describe(request: Request, rows: readonly Found[]): Promise<Option[]> {
+  async describe(request: ChoiceRequest, rows: readonly Found[]): Promise<Option[]> {
     const loaded = new Map<string, Option>();
     if (!this.labels.needOnlyColumns) {
       for (const some of chunks(rows, 500)) {
@@ -110,7 +114,7 @@ export class ChoiceSource {
     );
   }
 
-  open({ em, context }: Request): Builder {
+  open({ em, context }: ChoiceRequest): Builder {
     const { needOnlyColumns, label, group } = this.labels;
     return needOnlyColumns
       ? this.query.columns(em, context, { text: label.column, heading: group?.column })
@@ -119,31 +123,27 @@ export class ChoiceSource {
 
   async read(query: Builder, count?: number, start?: number): Promise<Option[]> {
     const { labels } = this;
-    if (!labels.needOnlyColumns)
-      return this.#fromEntities(
-        await (count === undefined ? query : query.take(count).skip(start)).getMany(),
-      );
+    if (!labels.needOnlyColumns) {
+      if (count !== undefined) query.take(count).skip(start);
+      return this.#fromEntities(await query.getMany());
+    }
 
-    if (count !== undefined && query.expressionMap.joinAttributes.some((join) => join.isMany)) {
+    if (count !== undefined && joinsToMany(query)) {
       const options = await this.#columnOptions.firstDistinct(query, (start ?? 0) + count);
       return tidy(options.slice(start), labels.group !== undefined && start === undefined);
     }
-    const rows = await (
-      count === undefined ? query : query.limit(count).offset(start)
-    ).getRawMany<Row>();
+    if (count !== undefined) query.limit(count).offset(start);
+    const rows = await query.getRawMany<Row>();
     return start === undefined
       ? this.#columnOptions.whole(rows)
       : tidy(this.#columnOptions.of(rows), false);
   }
 
-  #queried(request: Request, maxOptions: number): Promise<Option[]> {
+  #queried(request: ChoiceRequest, maxOptions: number): Promise<Option[]> {
     const { cache, optionAttributes, optgroupDefault } = this.options;
     const load = (query = this.open(request)) => {
-      const { limit, take } = query.expressionMap;
-      return this.read(
-        query,
-        limit === undefined && take === undefined ? maxOptions + 1 : undefined,
-      );
+      const isLimited = windowOf(query).limit !== undefined;
+      return this.read(query, isLimited ? undefined : maxOptions + 1);
     };
     if (!cache) return load();
     if (this.#fixedEntry) return cachedByTables(request.em, this.#fixedEntry, load);
@@ -157,28 +157,19 @@ export class ChoiceSource {
     return cachedByTables(request.em, entry, () => load(query));
   }
 
-  async #given({ em, context }: Request): Promise<Option[] | undefined> {
+  async #given({ em, context }: ChoiceRequest): Promise<Option[] | undefined> {
     const { valueOptions, findMethod } = this.options;
     const given =
       typeof valueOptions === 'function' ? await valueOptions(context, em) : valueOptions;
-    // An empty list stands for "ask the database" only where it is written so: from a function it may mean "none for you".
+    // An empty list stands for "ask the database" only where it is written so: from a function it
+    // may mean "none for you".
     if (given && (given.length > 0 || typeof valueOptions === 'function')) {
-      return tidy(
-        fromValueOptions(given, (value) => this.table.key.parse(value)?.text ?? String(value)),
-        false,
-      );
+      const textOf = (value: unknown) => this.table.key.parse(value)?.text ?? String(value);
+      return tidy(fromValueOptions(given, textOf), false);
     }
-    return (
-      findMethod &&
-      this.#fromEntities(
-        await callFindMethod(
-          this.subject,
-          findMethod,
-          em.getRepository<Holder>(this.table.metadata.target),
-          context,
-        ),
-      )
-    );
+    if (!findMethod) return undefined;
+    const repository = em.getRepository<Holder>(this.table.metadata.target);
+    return this.#fromEntities(await callFindMethod(this.subject, findMethod, repository, context));
   }
 
   #fromEntities(entities: readonly Holder[]): Option[] {
@@ -194,7 +185,10 @@ export class ChoiceSource {
     return tidy(options, this.labels.group !== undefined);
   }
 
-  /** The row has left the scope, so it may lack relations that its label needs. It must be kept all the same. */
+  /**
+   * The row has left the scope, so it may lack relations that its label needs. It must be kept all
+   * the same.
+   */
   #describeBare(value: string, entity: Holder): Option {
     try {
       return this.labels.fromEntity(value, entity);

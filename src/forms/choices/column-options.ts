@@ -6,7 +6,10 @@ import { tidy, type Option } from './option-list.js';
 
 const WIDENING = 8;
 
-/** Makes options from rows that hold only the key's parts (`k0`, `k1` and so on), `text` and `heading`. */
+/**
+ * Makes options from rows that hold only the key's parts (`k0`, `k1` and so on), `text` and
+ * `heading`.
+ */
 export class ColumnOptions {
   readonly #parts: readonly string[];
   #last: { rows: readonly Row[]; options: Option[] } | undefined;
@@ -19,7 +22,7 @@ export class ColumnOptions {
   }
 
   of(rows: readonly Row[]): Option[] {
-    const isPlain = this.#parts.length === 1 && this.key.columns[0]!.isPlain;
+    const { isPlain } = this.key;
     return rows.map((row) =>
       this.labels.fromColumns(
         isPlain ? String(row.k0) : this.key.textOf(this.#parts.map((part) => row[part])),
@@ -34,14 +37,17 @@ export class ColumnOptions {
     const last = this.#last;
     if (
       last?.rows.length === rows.length &&
-      rows.every((row, index) => this.#isSame(row, last.rows[index]!))
+      rows.every((row, index) => this.#isSame(row, last.rows[index]))
     )
       return last.options;
     this.#last = { rows, options: tidy(this.of(rows), this.labels.group !== undefined) };
     return this.#last.options;
   }
 
-  /** For a query whose joins repeat rows. DISTINCT would forbid ordering by columns that are not selected. */
+  /**
+   * For a query whose joins repeat rows. DISTINCT would forbid ordering by columns that are not
+   * selected.
+   */
   async firstDistinct(query: Builder, count: number): Promise<Option[]> {
     for (let limit = count * WIDENING; ; limit *= WIDENING) {
       const rows = await query.limit(limit).getRawMany<Row>();
@@ -50,8 +56,9 @@ export class ColumnOptions {
     }
   }
 
-  #isSame(a: Row, b: Row): boolean {
+  #isSame(a: Row, b: Row | undefined): boolean {
     return (
+      b !== undefined &&
       a.k0 === b.k0 &&
       a.text === b.text &&
       a.heading === b.heading &&

@@ -1,8 +1,8 @@
 import type { Repository } from 'typeorm';
-import type { ChoiceOptions } from '../definition/elements.js';
 import { definitionError } from '../errors.js';
 import type { Holder } from '../mapping/metadata.js';
-import type { FormContext } from '../validation/validator.js';
+import type { ChoiceOptions } from '../options/elements.js';
+import type { FormContext } from '../options/validator.js';
 
 type FindMethod = NonNullable<ChoiceOptions['findMethod']>;
 
@@ -30,12 +30,10 @@ function callByName(
   if (typeof method !== 'function') {
     throw definitionError(
       subject,
-      `the repository of ${repository.metadata.name} has no method "${name}". For one of your own, give findMethod a function.`,
+      `the repository of ${repository.metadata.name} has no method "${name}". ` +
+        'For one of your own, give findMethod a function.',
     );
   }
   const values: unknown = typeof params === 'function' ? params(context) : params;
-  return method.apply(
-    repository,
-    values === undefined ? [] : Array.isArray(values) ? values : [values],
-  );
+  return method.apply(repository, values === undefined ? [] : [values].flat());
 }

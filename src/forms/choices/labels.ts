@@ -1,12 +1,12 @@
 import type { EntityMetadata } from 'typeorm';
 import { suggest } from '../../support/suggest.js';
 import { NEUTRAL } from '../codecs/codec.js';
-import type { ChoiceOptions } from '../definition/elements.js';
 import { definitionError } from '../errors.js';
 import type { Column } from '../mapping/column.js';
 import { membersOf, type Holder } from '../mapping/metadata.js';
 import { methodFor } from '../mapping/properties.js';
 import { tableOf, type Table } from '../mapping/table.js';
+import type { ChoiceOptions } from '../options/elements.js';
 import type { Option } from './option-list.js';
 
 const LABEL_COLUMNS = ['name', 'title', 'label'];
@@ -41,7 +41,7 @@ export class Labels {
     if (!plain && !labelGenerator && !valueOptions) {
       throw definitionError(
         subject,
-        `${table.metadata.name} has no toString() and no name, title or label column. Give objectSelect() a property or a labelGenerator.`,
+        `${hasNoText(table.metadata)} Give objectSelect() a property or a labelGenerator.`,
       );
     }
     this.label = {
@@ -69,12 +69,7 @@ export class Labels {
   }
 
   fromColumns(value: string, label: unknown, group: unknown): Option {
-    return this.#option(
-      value,
-      shown(this.label.column!, label),
-      this.group && shown(this.group.column!, group),
-      {},
-    );
+    return this.#option(value, shown(this.label, label), shown(this.group, group), {});
   }
 
   #option(value: string, label: unknown, group: unknown, entity: Holder): Option {
@@ -97,8 +92,13 @@ export class Labels {
   }
 }
 
-function shown(column: Column, raw: unknown): unknown {
-  return column.isPlain ? raw : asText(column, column.fromStorage(raw));
+function hasNoText({ name }: EntityMetadata): string {
+  return `${name} has no toString() and no name, title or label column.`;
+}
+
+function shown(text: Text | undefined, raw: unknown): unknown {
+  const column = text?.column;
+  return !column || column.isPlain ? raw : asText(column, column.fromStorage(raw));
 }
 
 function asText(column: Column, value: unknown): unknown {
@@ -127,7 +127,7 @@ function propertyText(subject: string, table: Table, property: string): Text {
   const prototype = prototypeOf(metadata);
   const column = metadata.nonVirtualColumns.find(({ propertyPath }) => propertyPath === property);
   if (methodFor(prototype, 'get', property))
-    return { column: undefined, of: (entity) => methodFor(entity, 'get', property)!() };
+    return { column: undefined, of: (entity) => methodFor(entity, 'get', property)?.() };
   if (column) return columnText(table.column(column));
 
   const relation = metadata.findRelationWithPropertyPath(property);
@@ -136,20 +136,18 @@ function propertyText(subject: string, table: Table, property: string): Text {
     if (!text)
       throw definitionError(
         subject,
-        `${relation.inverseEntityMetadata.name} has no toString() and no name, title or label column. Give a function instead of "${property}".`,
+        `${hasNoText(relation.inverseEntityMetadata)} Give a function instead of "${property}".`,
       );
     return {
-      of: (entity) =>
-        [relation.getEntityValue(entity) as Holder | null].map(
-          (related) => related && text.of(related),
-        )[0],
+      of(entity) {
+        const related = relation.getEntityValue(entity) as Holder | null;
+        return related && text.of(related);
+      },
     };
   }
   if (!(property in prototype) && metadata.afterLoadListeners.length === 0) {
-    throw definitionError(
-      subject,
-      `${metadata.name} has no property "${property}".${suggest(property, membersOf(metadata).keys())}`,
-    );
+    const hint = suggest(property, membersOf(metadata).keys());
+    throw definitionError(subject, `${metadata.name} has no property "${property}".${hint}`);
   }
   return {
     of: (entity) =>

@@ -1,5 +1,7 @@
+import { getOrCreate } from '../../support/get-or-create.js';
+import { groupBy } from '../../support/group-by.js';
 import type { Attributes } from '../codecs/codec.js';
-import type { ValueOption } from '../definition/elements.js';
+import type { ValueOption } from '../options/elements.js';
 
 export interface Option {
   readonly value: string;
@@ -10,15 +12,16 @@ export interface Option {
 
 const positions = new WeakMap<readonly Option[], Map<string, number>>();
 
-/** Where each value stands in the list. Worked out once, so that a cached list costs little to use again. */
+/**
+ * Where each value stands in the list. Worked out once, so that a cached list costs little to use
+ * again.
+ */
 export function positionsIn(options: readonly Option[]): ReadonlyMap<string, number> {
-  let known = positions.get(options);
-  if (!known) {
-    known = new Map();
-    for (let index = 0; index < options.length; index++) known.set(options[index]!.value, index);
-    positions.set(options, known);
-  }
-  return known;
+  return getOrCreate(positions, options, () => {
+    const known = new Map<string, number>();
+    options.forEach(({ value }, index) => known.set(value, index));
+    return known;
+  });
 }
 
 /** Drops repeats, which joins cause, and brings each group together where it first appears. */
@@ -28,11 +31,7 @@ export function tidy(options: Option[], grouped: boolean): Option[] {
       ? options
       : [...new Map(options.map((option) => [option.value, option])).values()];
   if (!grouped) return list;
-  const groups = new Map<unknown, Option[]>();
-  for (const option of list) {
-    const group = option.group ?? option;
-    (groups.get(group) ?? groups.set(group, []).get(group)!).push(option);
-  }
+  const groups = groupBy(list, (option) => option.group ?? option);
   return [...groups.values()].flat();
 }
 

@@ -1,7 +1,8 @@
+import { windowOf } from '../../typeorm-internals/select-query.js';
 import { definitionError } from '../errors.js';
 import type { Column } from '../mapping/column.js';
 import { noRowsIfIncomparable } from '../storage/lookup.js';
-import type { ChoiceSource, Request } from './choice-source.js';
+import type { ChoiceRequest, ChoiceSource } from './choice-source.js';
 import type { Option } from './option-list.js';
 
 export interface SearchResult {
@@ -25,14 +26,15 @@ export function searchedColumns({ subject, table, labels, options }: ChoiceSourc
   if (columns.length > 0 && columns.every((column) => column !== undefined)) return columns;
   throw definitionError(
     subject,
-    `say which columns of ${table.metadata.name} to search, as in \`search: { properties: ['name'] }\`.`,
+    `say which columns of ${table.metadata.name} to search, ` +
+      "as in `search: { properties: ['name'] }`.",
   );
 }
 
 /** One page of the choices on offer that match what was typed. */
 export async function searchChoices(
   source: ChoiceSource,
-  request: Request,
+  request: ChoiceRequest,
   term: unknown,
   page: unknown,
 ): Promise<SearchResult> {
@@ -44,7 +46,7 @@ export async function searchChoices(
     return { options: [], more: false };
 
   const query = source.open(request);
-  if (query.expressionMap.limit !== undefined || query.expressionMap.take !== undefined) {
+  if (windowOf(query).limit !== undefined) {
     throw definitionError(
       source.subject,
       'a scope with a limit cannot be searched. Drop the limit or `search`.',

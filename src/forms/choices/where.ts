@@ -1,10 +1,10 @@
 import type { EntityManager, FindOptionsWhere } from 'typeorm';
-import type { ChoiceOptions } from '../definition/elements.js';
 import { definitionError } from '../errors.js';
 import type { Holder } from '../mapping/metadata.js';
 import type { Table } from '../mapping/table.js';
+import type { ChoiceOptions } from '../options/elements.js';
+import { resolve, type FormContext } from '../options/validator.js';
 import type { Query } from '../storage/sql.js';
-import { resolve, type FormContext } from '../validation/validator.js';
 
 /** The conditions for this request. Those with a value missing are refused. */
 export function whereFor(
@@ -18,7 +18,8 @@ export function whereFor(
   if (gap === undefined) return where;
   throw definitionError(
     subject,
-    `\`where\` has no value for ${gap}. Was the form opened with its \`context\`? For NULL, use IsNull().`,
+    `\`where\` has no value for ${gap}. ` +
+      'Was the form opened with its `context`? For NULL, use IsNull().',
   );
 }
 

@@ -31,7 +31,10 @@ export type CodecKind =
   | 'json'
   | 'binary';
 
-/** Converts between what people and programs submit and what an entity holds. Neither side is null or blank. */
+/**
+ * Converts between what people and programs submit and what an entity holds. Neither side is null
+ * or blank.
+ */
 export interface Codec {
   readonly kind: CodecKind;
   /** The value, or a `Problem`. It also takes values that already have the right type. */

@@ -34,8 +34,8 @@ const monthNames = memoize((locale) => {
       for (let month = 1; month <= 12; month++) {
         const name = format
           .formatToParts(Date.UTC(2020, month - 1, 15))
-          .find((part) => part.type === 'month')!.value;
-        names.set(name.toLowerCase().replace(/\.$/, ''), month);
+          .find((part) => part.type === 'month');
+        if (name) names.set(name.value.toLowerCase().replace(/\.$/, ''), month);
       }
     }
   }
@@ -51,8 +51,8 @@ export function readDate(text: string, locale: string | undefined): string | Pro
       .filter(exists)
       .map(([year, month, day]) => `${pad(year, 4)}-${pad(month)}-${pad(day)}`),
   );
-  if (dates.size === 0) return IMPOSSIBLE_DATE;
-  return dates.size === 1 ? [...dates][0]! : AMBIGUOUS_DATE;
+  const [date = IMPOSSIBLE_DATE] = dates;
+  return dates.size > 1 ? AMBIGUOUS_DATE : date;
 }
 
 function readingsOf(text: string, locale: string | undefined): YearMonthDay[] | Problem {
@@ -60,8 +60,8 @@ function readingsOf(text: string, locale: string | undefined): YearMonthDay[] | 
   if (!numeric) return readingWithMonthName(text, locale);
 
   const [first, second, third] = numeric.slice(1).map(Number) as [number, number, number];
-  if (numeric[1]!.length === 4) return [[first, second, third]];
-  if (numeric[3]!.length !== 4) return AMBIGUOUS_DATE;
+  if (numeric[1]?.length === 4) return [[first, second, third]];
+  if (numeric[3]?.length !== 4) return AMBIGUOUS_DATE;
   const dayFirst = locale === undefined ? undefined : dayComesFirst(locale);
   const readings: YearMonthDay[] = [];
   if (dayFirst !== false) readings.push([third, second, first]);
@@ -81,7 +81,7 @@ function readingWithMonthName(text: string, locale = 'en'): YearMonthDay[] | Pro
   const year = numbers.findIndex((digits) => digits.length === 4);
   return year === -1
     ? AMBIGUOUS_DATE
-    : [[Number(numbers[year]), months[0]!, Number(numbers[1 - year])]];
+    : [[Number(numbers[year]), Number(months[0]), Number(numbers[1 - year])]];
 }
 
 function exists([year, month, day]: YearMonthDay): boolean {

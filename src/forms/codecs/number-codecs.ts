@@ -12,13 +12,19 @@ import {
 const NOT_INTEGER = new Problem('not_integer');
 export const WOULD_ROUND = new Problem('would_round');
 
-/** How many significant digits survive a trip through a double, and so through a browser's number input. */
+/**
+ * How many significant digits survive a trip through a double, and so through a browser's number
+ * input.
+ */
 export const DOUBLE_DIGITS = 15;
 
 export interface IntegerColumn {
   readonly min: bigint;
   readonly max: bigint;
-  /** Whether the driver gives this column's values as strings. Values that no number can hold always are. */
+  /**
+   * Whether the driver gives this column's values as strings. Values that no number can hold always
+   * are.
+   */
   readonly asString?: boolean;
 }
 
@@ -63,16 +69,15 @@ export function decimalCodec({
   digits = Infinity,
 }: DecimalColumn): Codec {
   const wholeDigits = precision === undefined ? Infinity : precision - (scale ?? 0);
-  const max =
-    precision === undefined
-      ? undefined
-      : writeNumeral({
-          negative: false,
-          whole: '9'.repeat(wholeDigits) || '0',
-          fraction: '9'.repeat(scale ?? 0),
-        });
+  const largest = () =>
+    writeNumeral({
+      negative: false,
+      whole: '9'.repeat(wholeDigits) || '0',
+      fraction: '9'.repeat(scale ?? 0),
+    });
+  const max = precision === undefined ? undefined : largest();
   const min = unsigned ? '0' : max && `-${max}`;
-  const step = scale === undefined ? 'any' : writeNumeral(plainNumeral(`1e-${scale}`)!);
+  const step = stepFor(scale);
   return {
     kind: 'number',
     parse(input, conventions) {
@@ -80,12 +85,9 @@ export function decimalCodec({
       if (numeral instanceof Problem) return numeral;
       if (scale !== undefined && numeral.fraction.length > scale)
         return scale === 0 ? NOT_INTEGER : new Problem('too_many_decimals', { max: scale });
-      if (
-        (numeral.whole !== '0' && numeral.whole.length > wholeDigits) ||
-        (unsigned && numeral.negative)
-      ) {
-        return new Problem('out_of_range', { min: min!, max: max ?? '∞' });
-      }
+      const isTooWide = numeral.whole !== '0' && numeral.whole.length > wholeDigits;
+      if (isTooWide || (unsigned && numeral.negative))
+        return new Problem('out_of_range', { min: min ?? '-∞', max: max ?? '∞' });
       return significantDigits(numeral) > digits ? WOULD_ROUND : writeNumeral(numeral, scale);
     },
     format(value, conventions) {
@@ -98,6 +100,11 @@ export function decimalCodec({
         (precision ?? Infinity) > DOUBLE_DIGITS ? undefined : { step, min, max },
       ),
   };
+}
+
+function stepFor(scale: number | undefined): string {
+  if (scale === undefined) return 'any';
+  return scale === 0 ? '1' : `0.${'1'.padStart(scale, '0')}`;
 }
 
 const SINGLE = { digits: 6, largest: 3.40282e38, smallest: 1.1755e-38 };
@@ -137,7 +144,10 @@ export function floatCodec({
   };
 }
 
-/** A number input submits a decimal point in every locale, which could not be told from a typed thousands separator. */
+/**
+ * A number input submits a decimal point in every locale, which could not be told from a typed
+ * thousands separator.
+ */
 function fractionControl(conventions: Conventions, native: Attributes | undefined): Control {
   if (native && decimalMark(conventions) === '.') return { type: 'number', attributes: native };
   return { type: 'text', attributes: { inputmode: 'decimal' } };

@@ -2,7 +2,10 @@ import { Problem } from '../messages.js';
 import { WRONG_TYPE, type Conventions } from './codec.js';
 import { memoize } from './memoize.js';
 
-/** An exact decimal number. `whole` has no leading zeros (but may be `0`) and `fraction` no trailing ones. */
+/**
+ * An exact decimal number. `whole` has no leading zeros (but may be `0`) and `fraction` no trailing
+ * ones.
+ */
 export interface Numeral {
   readonly negative: boolean;
   readonly whole: string;
@@ -19,7 +22,9 @@ const LONGEST_NUMERAL = 1100;
 const PLAIN = /^([+-]?)(\d*)(?:\.(\d*))?(?:e([+-]?\d{1,3}))?$/i;
 const GROUPED = /^[+-]?[1-9]\d{0,2}(?:(?:_\d{3})+|(?:_\d{2})+_\d{3})$/;
 
-/** The zeros of the Arabic, Persian, Devanagari, Bengali and Thai digits, which NFKC leaves alone. */
+/**
+ * The zeros of the Arabic, Persian, Devanagari, Bengali and Thai digits, which NFKC leaves alone.
+ */
 const ZEROS = [0x660, 0x6f0, 0x966, 0x9e6, 0xe50];
 
 const symbolsOf = memoize((locale) => {
@@ -70,7 +75,8 @@ export function readNumeral(
   const [whole = '', ...rest] = text.split(mark);
   const marked = whole.replaceAll(symbolsOf(conventions.locale).group, '_').replaceAll(' ', '_');
   if (!GROUPED.test(marked)) return plainNumeral([whole, ...rest].join('.')) ?? invalid;
-  // Programs write 1.234 for a fraction whatever the locale, so that reading stays possible where the column could hold it.
+  // Programs write 1.234 for a fraction whatever the locale, so that reading stays possible where
+  // the column could hold it.
   if (mark !== '.' && rules.scale >= 3 && /^[+-]?\d+\.\d{3}$/.test(text))
     return new Problem('ambiguous_number', { separator: '.', example });
   return plainNumeral([marked.replaceAll('_', ''), ...rest].join('.')) ?? invalid;

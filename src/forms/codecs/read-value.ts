@@ -3,7 +3,10 @@ import { Problem } from '../messages.js';
 import { isBlank, NEUTRAL, type Codec, type Conventions } from './codec.js';
 import { withUnixNewlines } from './text-codecs.js';
 
-/** Cleans and converts one submitted value. Gives null for nothing, and a `Problem` for what cannot be stored. */
+/**
+ * Cleans and converts one submitted value. Gives null for nothing, and a `Problem` for what cannot
+ * be stored.
+ */
 export function readValue(
   codec: Codec,
   input: unknown,

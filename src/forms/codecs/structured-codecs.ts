@@ -7,7 +7,10 @@ import { checkBytes, isScalar } from './text-codecs.js';
 const INVALID_JSON = new Problem('invalid_json');
 const JSON_STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
 
-/** A string is JSON text; anything else is the value itself. `storage` checks the text that will be stored. */
+/**
+ * A string is JSON text; anything else is the value itself. `storage` checks the text that will be
+ * stored.
+ */
 export function jsonCodec(storage?: Codec): Codec {
   return {
     kind: 'json',
@@ -44,8 +47,7 @@ export function commaListCodec(storage: Codec): Codec {
   return {
     kind: 'list',
     parse(input) {
-      const items: unknown[] =
-        typeof input === 'string' ? input.split(/[,\n]/) : Array.isArray(input) ? input : [input];
+      const items: unknown[] = typeof input === 'string' ? input.split(/[,\n]/) : [input].flat();
       if (!items.every(isScalar)) return WRONG_TYPE;
       const texts = items.map((item) => String(item).trim()).filter((text) => text !== '');
       if (texts.some((text) => text.includes(','))) return new Problem('comma_in_item');
@@ -63,13 +65,7 @@ export function arrayCodec(item: Codec): Codec {
   return {
     kind: 'list',
     parse(input, conventions) {
-      const items: unknown[] =
-        typeof input === 'string'
-          ? input
-              .split('\n')
-              .map((line) => line.trim())
-              .filter(Boolean)
-          : [input].flat();
+      const items: unknown[] = typeof input === 'string' ? filledLines(input) : [input].flat();
       const values = items.map((each) => (each === null ? null : item.parse(each, conventions)));
       return values.find((value) => value instanceof Problem) ?? values;
     },
@@ -83,6 +79,11 @@ export function arrayCodec(item: Codec): Codec {
   };
 }
 
+function filledLines(text: string): string[] {
+  const lines = text.split('\n').map((line) => line.trim());
+  return lines.filter((line) => line !== '');
+}
+
 /** Any number of an enum's members, kept in the enum's order as MySQL's SET does. */
 export function setCodec(values: readonly unknown[]): Codec {
   const members = values.map(String);
@@ -90,11 +91,9 @@ export function setCodec(values: readonly unknown[]): Codec {
     kind: 'set',
     members,
     parse(input) {
-      const items = [
-        typeof input === 'string' && !members.includes(input) ? input.split(',') : input,
-      ]
-        .flat()
-        .filter((item) => !isBlank(item));
+      const isJoined = typeof input === 'string' && !members.includes(input);
+      const given: unknown[] = isJoined ? input.split(',') : [input].flat();
+      const items = given.filter((item) => !isBlank(item));
       if (!items.every(isScalar)) return WRONG_TYPE;
       const chosen = new Set(
         items.map((item) => (members.includes(String(item)) ? String(item) : String(item).trim())),

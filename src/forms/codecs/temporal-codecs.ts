@@ -102,7 +102,8 @@ export function dateTimeCodec({
 }
 
 function clockControl(type: string, hasSeconds: boolean, text: string): Control {
-  return { type, attributes: { step: text.includes('.') ? '0.001' : hasSeconds ? 1 : undefined } };
+  if (text.includes('.')) return { type, attributes: { step: '0.001' } };
+  return { type, attributes: { step: hasSeconds ? 1 : undefined } };
 }
 
 function readClock(
@@ -132,16 +133,19 @@ function readDateTime(text: string, { locale, timeZone }: Conventions): Date | P
   if (!clock || clock.hours > 23) return INVALID_DATETIME;
   if (clock.fraction.length > 3) return WOULD_ROUND;
 
-  if (offset)
-    return new Date(
-      `${date}T${clock.text}${offset.toUpperCase().replace(/(\d\d):?(\d\d)?/, (_, h, m = '00') => `${h}:${m}`)}`,
-    );
+  if (offset) {
+    const [, hours, minutes = '00'] = /([+-]\d\d):?(\d\d)?/.exec(offset) ?? [];
+    return new Date(`${date}T${clock.text}${hours ? `${hours}:${minutes}` : 'Z'}`);
+  }
   const instants = instantsAt(Date.parse(`${date}T${clock.text}Z`), timeZone);
-  if (instants.length === 1) return new Date(instants[0]!);
+  if (instants.length === 1) return new Date(Number(instants[0]));
   return new Problem(instants.length === 0 ? 'nonexistent_time' : 'ambiguous_time', { timeZone });
 }
 
-/** A whole number is seconds since 1970, as in Doctrine's hydrator, unless it also reads as a date, like 20201231. */
+/**
+ * A whole number is seconds since 1970, as in Doctrine's hydrator, unless it also reads as a date,
+ * like 20201231.
+ */
 function instantOf(input: unknown): Date | Problem {
   if (input instanceof Date) return input;
   if (!Number.isInteger(input)) return WRONG_TYPE;

@@ -32,8 +32,10 @@ export function textCodec({ maxLength, maxBytes, forbidden, multiline }: TextCol
       const [character] = LONE_SURROGATE.test(text) ? ['\ufffd'] : (forbidden?.exec(text) ?? []);
       if (character !== undefined)
         return new Problem('invalid_characters', { character: character.replace('\0', 'NUL') });
-      const length = maxLength !== undefined && text.length > maxLength ? countCodePoints(text) : 0;
-      if (length > (maxLength ?? 0)) return new Problem('too_long', { max: maxLength!, length });
+      if (maxLength !== undefined && text.length > maxLength) {
+        const length = countCodePoints(text);
+        if (length > maxLength) return new Problem('too_long', { max: maxLength, length });
+      }
       return checkBytes(Buffer.byteLength(text), maxBytes) ?? text;
     },
     format: (value) => String(value),
@@ -44,8 +46,7 @@ export function textCodec({ maxLength, maxBytes, forbidden, multiline }: TextCol
 
 function countCodePoints(text: string): number {
   let count = 0;
-  for (let index = 0; index < text.length; index += text.codePointAt(index)! > 0xffff ? 2 : 1)
-    count++;
+  for (const characters = text[Symbol.iterator](); !characters.next().done;) count++;
   return count;
 }
 

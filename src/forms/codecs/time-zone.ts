@@ -1,6 +1,8 @@
 import { memoize } from './memoize.js';
 
 const DAY = 86_400_000;
+/** Matches nothing in a bare "GMT". */
+const GMT_OFFSET = /GMT([+−-])(\d+):(\d+)(?::(\d+))?$/;
 
 const offsetFormat = memoize(
   (timeZone) => new Intl.DateTimeFormat('en-US', { timeZone, timeZoneName: 'longOffset' }),
@@ -14,13 +16,15 @@ export function assertTimeZone(timeZone: string): void {
 export function offsetAt(instant: number, timeZone: string): number {
   if (timeZone === 'UTC') return 0;
   const [, sign, hours = 0, minutes = 0, seconds = 0] =
-    /GMT(?:([+−-])(\d+):(\d+)(?::(\d+))?)?$/.exec(offsetFormat(timeZone).format(instant))!;
-  return (
-    (sign === '+' ? 1000 : -1000) * (Number(hours) * 3600 + Number(minutes) * 60 + Number(seconds))
-  );
+    GMT_OFFSET.exec(offsetFormat(timeZone).format(instant)) ?? [];
+  const distance = Number(hours) * 3600 + Number(minutes) * 60 + Number(seconds);
+  return (sign === '+' ? 1000 : -1000) * distance;
 }
 
-/** When the zone's clocks show `wallClock`: never if they skip it, twice if they are put back over it. */
+/**
+ * When the zone's clocks show `wallClock`: never if they skip it, twice if they are put back over
+ * it.
+ */
 export function instantsAt(wallClock: number, timeZone: string): number[] {
   const offsets = new Set([
     offsetAt(wallClock - DAY, timeZone),

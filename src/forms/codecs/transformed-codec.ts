@@ -19,8 +19,9 @@ export function chain(transformers: ValueTransformer | ValueTransformer[]): Valu
 }
 
 /**
- * People edit what the entity holds: 12.50, where a transformer stores 1250. A mapping does not say what type that is,
- * so it is found by seeing which sample survives the transformer. Where none does, they edit the stored value.
+ * People edit what the entity holds: 12.50, where a transformer stores 1250. A mapping does not say
+ * what type that is, so it is found by seeing which sample survives the transformer. Where none
+ * does, they edit the stored value.
  */
 export function transformedCodec(storage: Codec, transformer: ValueTransformer): Codec {
   const store = (value: unknown) =>
@@ -80,9 +81,10 @@ function editedAsStored(
   transformer: ValueTransformer,
   survives: (value: unknown) => boolean,
 ): Codec {
+  const { empty } = storage;
   return {
     ...storage,
-    empty: storage.empty && (() => transformer.from(storage.empty!())),
+    empty: empty && (() => transformer.from(empty())),
     parse(input, conventions) {
       // A program may pass what the entity holds, such as a Money object.
       if (survives(input) && (typeof input !== 'string' || storage.kind !== 'text')) return input;
@@ -92,7 +94,8 @@ function editedAsStored(
       );
     },
     format(value, conventions) {
-      // Text that comes back as text is shown as it is: `to` may be a hash, which gives something new each time.
+      // Text that comes back as text is shown as it is: `to` may be a hash, which gives something
+      // new each time.
       if (
         typeof value === 'string' &&
         storage.kind === 'text' &&

@@ -1,7 +1,6 @@
 import type { EntityMetadata } from 'typeorm';
-import { suggest } from '../../support/suggest.js';
 import { ChoiceSource } from '../choices/choice-source.js';
-import { definitionError, unknownField } from '../errors.js';
+import { definitionError, notMapped } from '../errors.js';
 import {
   isInverse,
   isManaged,
@@ -19,9 +18,9 @@ import type {
   FieldElement,
   FieldsetElement,
   FieldsetOptions,
-} from './elements.js';
+} from '../options/elements.js';
+import { assertKnownOptions } from '../options/known-options.js';
 import { columnsOf } from './field-rules.js';
-import { assertKnownOptions } from './known-options.js';
 import type { EmbeddedField, Field, FieldBase, Leaf, Shape } from './shape.js';
 import { valueField } from './value-field.js';
 
@@ -101,21 +100,16 @@ function compileFields(place: Place, { fields, unmapped = {} }: FieldsetOptions)
     );
   }
   const members = membersOf(place.metadata, place.embedded);
-  const mapped = Object.entries(fields as Record<string, true | Element | undefined>).flatMap(
-    ([name, element]) => {
-      const member = members.get(name);
-      if (!member)
-        throw unknownField(
-          subjectOf(place, name),
-          `is not a mapped property.${suggest(name, members.keys())}`,
-        );
-      if (element && element !== true)
-        assertKnownOptions(subjectOf(place, name), element.kind, element.options);
-      return element
-        ? [compileField(place, name, member, element === true ? undefined : element)]
-        : [];
-    },
-  );
+  const listed = Object.entries(fields as Record<string, true | Element | undefined>);
+  const mapped = listed.flatMap(([name, element]) => {
+    const subject = subjectOf(place, name);
+    const member = members.get(name);
+    if (!member) throw notMapped(subject, name, members.keys());
+    if (!element) return [];
+    if (element === true) return compileField(place, name, member, undefined);
+    assertKnownOptions(subject, element.kind, element.options);
+    return compileField(place, name, member, element);
+  });
   const others = Object.entries(unmapped).map(([name, element]) => {
     if (element.kind !== 'field' || Object.hasOwn(fields, name))
       throw definitionError(
@@ -194,7 +188,8 @@ function compileRelation(
     if (element.kind === 'collection' ? !relation.isOneToMany : many) {
       throw definitionError(
         subject,
-        'collection() is for a one-to-many relation, and fieldset() for a to-one relation or an embeddable.',
+        'collection() is for a one-to-many relation, ' +
+          'and fieldset() for a to-one relation or an embeddable.',
       );
     }
     const toParent = isInverse(relation) ? relation.inverseRelation : undefined;

@@ -1,30 +1,26 @@
 import type { Column } from '../mapping/column.js';
-import { isManaged, mayBeEmpty } from '../mapping/metadata.js';
+import { isManaged, mayBeEmpty, type ColumnMetadata } from '../mapping/metadata.js';
 import type { Table } from '../mapping/table.js';
 import type { InputField, Leaf } from './shape.js';
 
 /** The columns of its own table that a field writes. */
 export function columnsOf(field: Leaf, table: Table): Column[] {
-  if (field.kind === 'value') return field.column ? [field.column] : [];
-  return field.relation.isWithJoinColumn ? table.columnsOf(field.relation.joinColumns) : [];
+  return table.columnsOf(mappedColumnsOf(field));
 }
 
 export function isReadOnly(field: InputField, isStored: boolean): boolean {
   if (field.options.readOnly) return true;
-  const columns =
-    field.kind === 'value'
-      ? [field.column?.metadata]
-      : field.relation.isWithJoinColumn
-        ? field.relation.joinColumns
-        : [];
-  return (
-    columns.length > 0 &&
-    columns.every(
-      (column) =>
-        column &&
-        (isManaged(column) || (isStored ? column.isPrimary || !column.isUpdate : !column.isInsert)),
-    )
-  );
+  const isFixed = (column: ColumnMetadata) => {
+    if (isManaged(column)) return true;
+    return isStored ? column.isPrimary || !column.isUpdate : !column.isInsert;
+  };
+  const columns = mappedColumnsOf(field);
+  return columns.length > 0 && columns.every(isFixed);
+}
+
+export function mappedColumnsOf(field: Leaf): readonly ColumnMetadata[] {
+  if (field.kind === 'value') return field.column ? [field.column.metadata] : [];
+  return field.relation.isWithJoinColumn ? field.relation.joinColumns : [];
 }
 
 export function isRequired(field: InputField, isStored: boolean): boolean {

@@ -1,6 +1,6 @@
 import { suggest } from '../../support/suggest.js';
 import { unknownField } from '../errors.js';
-import type { FormOptions } from './form-options.js';
+import type { FormOptions } from '../options/form-options.js';
 import type { Field, Shape } from './shape.js';
 
 /** Every field, nested ones too. */
@@ -19,12 +19,11 @@ export function resolveGroup(
   group: string | readonly string[],
 ): readonly string[] {
   const { name } = shape.table.metadata;
-  if (typeof group === 'string' && !Object.hasOwn(groups, group))
-    throw unknownField(
-      `The form of ${name}`,
-      `has no group "${group}".${suggest(group, Object.keys(groups))}`,
-    );
-  const ids = typeof group === 'string' ? groups[group]! : group;
+  const ids = typeof group === 'string' ? new Map(Object.entries(groups)).get(group) : group;
+  if (!ids) {
+    const hint = suggest(String(group), Object.keys(groups));
+    throw unknownField(`The form of ${name}`, `has no group "${String(group)}".${hint}`);
+  }
   const known = allFields(shape).map(({ id }) => id);
   const stranger = ids.find((id) => !known.includes(id));
   if (stranger !== undefined)

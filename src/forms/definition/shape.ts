@@ -8,7 +8,7 @@ import type {
   CollectionOptions,
   FieldOptions,
   FieldsetOptions,
-} from './elements.js';
+} from '../options/elements.js';
 
 /** A definition, checked against one connection's mapping: the fields of one entity. */
 export interface Shape {

@@ -4,7 +4,7 @@ import { dateCodec, dateTimeCodec, timeCodec } from '../codecs/temporal-codecs.j
 import { booleanCodec, textCodec } from '../codecs/text-codecs.js';
 import type { Column } from '../mapping/column.js';
 import { Problem } from '../messages.js';
-import type { FieldOptions } from './elements.js';
+import type { FieldOptions } from '../options/elements.js';
 import type { FieldBase, ValueField } from './shape.js';
 
 const UNMAPPED_CODECS: Readonly<Record<string, Codec>> = {
@@ -32,6 +32,8 @@ export function valueField(base: FieldBase, options: FieldOptions, column?: Colu
     : (column?.codec ?? UNMAPPED_CODECS[options.element ?? ''] ?? textCodec());
   const nullable = column ? column.metadata.isNullable : codec.kind !== 'boolean';
   const isPassword = options.element === 'password';
+  const isTicked = codec.kind === 'boolean' || codec.kind === 'set';
+  const isHidden = column?.metadata.isSelect === false && !isTicked;
   return {
     ...base,
     kind: 'value',
@@ -41,10 +43,7 @@ export function valueField(base: FieldBase, options: FieldOptions, column?: Colu
     nullable,
     element: options.element ?? elementFor(codec, nullable, options),
     trim: options.trim ?? !isPassword,
-    writeOnly:
-      options.writeOnly ??
-      (isPassword ||
-        (column?.metadata.isSelect === false && codec.kind !== 'boolean' && codec.kind !== 'set')),
+    writeOnly: options.writeOnly ?? (isPassword || isHidden),
   };
 }
 

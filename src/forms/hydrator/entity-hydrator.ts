@@ -1,9 +1,7 @@
 import type { EntityManager, EntityMetadata, EntitySchema, ObjectType } from 'typeorm';
 import { onPrimary } from '../../orm/ambient/routing.js';
-import { suggest } from '../../support/suggest.js';
 import { conventionsOf, type Conventions } from '../codecs/codec.js';
-import { assertKnownOptions } from '../definition/known-options.js';
-import { assertEntity, HydrationError, unknownField } from '../errors.js';
+import { assertEntity, HydrationError, notMapped } from '../errors.js';
 import {
   assertNotOtherEntity,
   concreteMetadata,
@@ -16,7 +14,10 @@ import {
 import { methodFor, relatedOf } from '../mapping/properties.js';
 import { tableOf } from '../mapping/table.js';
 import { FORM_KEY, MessageList, Problem } from '../messages.js';
-import { DEFAULT_LIMITS, readBody } from '../validation/body.js';
+import { assertKnownOptions } from '../options/known-options.js';
+import { DEFAULT_LIMITS } from '../options/limits.js';
+import { readBody } from '../validation/body.js';
+import { planItems } from './level.js';
 import { strategyFor, type HydratorOptions } from './options.js';
 import { Plan } from './plan.js';
 
@@ -49,27 +50,22 @@ export class EntityHydrator<Entity extends object> {
   extract(entity: Entity): Record<string, unknown> {
     assertEntity('extract', entity);
     const { filter, namingStrategy } = this.#options;
-    const entries = [...membersOf(concreteMetadata(this.#metadata, entity))].flatMap(
-      ([property, member]) => {
-        const held =
-          (filter?.(property, entity) ?? true)
-            ? this.#read(entity as Holder, property, member)
-            : undefined;
-        const strategy = strategyFor(this.#options, property);
-        return held === undefined
-          ? []
-          : [
-              [
-                namingStrategy?.extract(property) ?? property,
-                strategy?.extract ? strategy.extract(held, entity) : held,
-              ],
-            ];
-      },
-    );
-    return Object.fromEntries(entries) as Record<string, unknown>;
+    const entries: [string, unknown][] = [];
+    for (const [property, member] of membersOf(concreteMetadata(this.#metadata, entity))) {
+      if (!(filter?.(property, entity) ?? true)) continue;
+      const held = this.#read(entity as Holder, property, member);
+      if (held === undefined) continue;
+      const strategy = strategyFor(this.#options, property);
+      const key = namingStrategy?.extract(property) ?? property;
+      entries.push([key, strategy?.extract ? strategy.extract(held, entity) : held]);
+    }
+    return Object.fromEntries(entries);
   }
 
-  /** Converts the data and puts it on the entity, a new one by default. Throws a `HydrationError`, having changed nothing, unless all of it converts. */
+  /**
+   * Converts the data and puts it on the entity, a new one by default. Throws a `HydrationError`,
+   * having changed nothing, unless all of it converts.
+   */
   async hydrate(
     data: unknown,
     entity = tableOf(this.#metadata).create() as Entity,
@@ -82,7 +78,7 @@ export class EntityHydrator<Entity extends object> {
     if (body instanceof Problem) messages.add(FORM_KEY, body);
     else
       await onPrimary(this.#em, () =>
-        plan.add(this.#metadata, [{ entity: entity as Holder, data: body, name: '' }]),
+        planItems(plan, this.#metadata, [{ entity: entity as Holder, data: body, name: '' }]),
       );
     if (messages.count > 0) throw new HydrationError(this.#metadata.name, messages.toObject());
     plan.apply();
@@ -108,11 +104,7 @@ function assertPath(root: EntityMetadata, path: string): void {
       ? membersOf(metadata, embedded)
       : new Map<string, Member>();
     const member = members.get(name);
-    if (!member)
-      throw unknownField(
-        `${root.name}.${path}`,
-        `is not a mapped property.${suggest(name, members.keys())}`,
-      );
+    if (!member) throw notMapped(`${root.name}.${path}`, name, members.keys());
     embedded = member.kind === 'embedded' ? member.metadata : undefined;
     if (member.kind !== 'embedded')
       metadata = member.kind === 'relation' ? member.metadata.inverseEntityMetadata : undefined;

@@ -4,7 +4,10 @@ import type { Plan } from './plan.js';
 
 type Mutator = (entities: readonly Holder[]) => void;
 
-/** The entity's own ways of changing a list: `addTags(list)` or `addTag(one)`, and the same for `remove`. */
+/**
+ * The entity's own ways of changing a list: `addTags(list)` or `addTag(one)`, and the same for
+ * `remove`.
+ */
 export function mutatorsOf(
   { options }: Plan,
   relation: RelationMetadata,
@@ -15,19 +18,13 @@ export function mutatorsOf(
   const add = holder && mutator(holder, 'add', relation.propertyName);
   const remove = holder && mutator(holder, 'remove', relation.propertyName);
   if (!add && !remove) return undefined;
-  return {
-    add:
-      add ??
-      ((entities) => assign(entity, relation, [...relatedListOf(entity, relation), ...entities])),
-    remove:
-      remove ??
-      ((entities) =>
-        assign(
-          entity,
-          relation,
-          relatedListOf(entity, relation).filter((each) => !entities.includes(each)),
-        )),
+  const held = () => relatedListOf(entity, relation);
+  const append: Mutator = (entities) => assign(entity, relation, [...held(), ...entities]);
+  const drop: Mutator = (entities) => {
+    const staying = held().filter((each) => !entities.includes(each));
+    assign(entity, relation, staying);
   };
+  return { add: add ?? append, remove: remove ?? drop };
 }
 
 function mutator(holder: Holder, verb: string, property: string): Mutator | undefined {

@@ -1,5 +1,5 @@
 import type { MessageTexts, Translate } from '../messages.js';
-import type { Limits } from '../validation/body.js';
+import type { Limits } from '../options/limits.js';
 
 /** Renames between properties and keys of the data, at every depth. */
 export interface NamingStrategy {
@@ -14,14 +14,20 @@ export interface FieldStrategy {
 }
 
 export interface HydratorOptions {
-  /** Uses getters, setters, adders and removers where the entity has them. `false` goes straight to the properties. */
+  /**
+   * Uses getters, setters, adders and removers where the entity has them. `false` goes straight to
+   * the properties.
+   */
   byValue?: boolean;
   namingStrategy?: NamingStrategy;
   /** By property path, such as `name` or `lines.quantity`. `*` is for all the others. */
   strategies?: Readonly<Record<string, FieldStrategy>>;
   /** Which properties `extract` gives. */
   filter?(property: string, entity: object): boolean;
-  /** The property paths that `hydrate` may write; by default all. A bare `lines` allows everything in the rows too. */
+  /**
+   * The property paths that `hydrate` may write; by default all. A bare `lines` allows everything
+   * in the rows too.
+   */
   fields?: readonly string[];
   /** To-many relations that are added to and never removed from. */
   addOnly?: readonly string[];

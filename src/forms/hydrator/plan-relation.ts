@@ -1,6 +1,7 @@
 import { isBlank, WRONG_TYPE } from '../codecs/codec.js';
 import { inputName } from '../definition/shape.js';
 import {
+  inverseOf,
   isInverse,
   isToMany,
   mayBeEmpty,
@@ -38,13 +39,20 @@ interface Parent extends RelationInput {
   readonly members: Map<unknown, Holder>;
 }
 
+export interface PlannedRelation {
+  /** The related entities that came with data of their own. */
+  readonly nested: readonly Item[];
+  /** Puts the related entities on their parents. */
+  readonly link: () => void;
+}
+
 /** Resolves one relation for all the entities of a level together. */
 export async function planRelation(
   plan: Plan,
   relation: RelationMetadata,
   inputs: readonly RelationInput[],
   path: string,
-): Promise<void> {
+): Promise<PlannedRelation> {
   const target = tableOf(relation.inverseEntityMetadata);
   const addOnly = plan.options.addOnly?.includes(path) ?? false;
   const parents = inputs.map((input) => readParent(plan, relation, path, target, input));
@@ -75,19 +83,13 @@ export async function planRelation(
       plan.messages.add(parent.name, new Problem('required'));
     return { parent, related };
   });
-  // The related entities are filled first, so that setters and adders get them whole.
-  await plan.add(
-    target.metadata,
-    nested,
-    `${path}.`,
-    isInverse(relation) ? relation.inverseRelation : undefined,
-  );
-  for (const { parent, related } of outcomes)
-    plan.later(() =>
-      isToMany(relation)
-        ? setMany(plan, relation, parent, related, addOnly)
-        : setOne(plan, relation, parent, [...related][0]),
-    );
+  const link = () => {
+    for (const { parent, related } of outcomes) {
+      if (isToMany(relation)) setMany(plan, relation, parent, related, addOnly);
+      else setOne(plan, relation, parent, [...related][0]);
+    }
+  };
+  return { nested, link };
 }
 
 function readParent(
@@ -102,27 +104,23 @@ function readParent(
   const members = new Map([...held].map((each) => [target.key.of(each)?.text ?? each, each]));
   const read = (item: unknown, itemName: string) =>
     readReference(plan, relation, path, entity, held, itemName, item);
-  if (isToMany(relation))
-    return {
-      ...given,
-      members,
-      references: itemsOf(input).map((item, index) =>
+  const references = (): Reference[] => {
+    if (isToMany(relation)) {
+      return itemsOf(input).map((item, index) =>
         read(item, typeof item === 'object' ? inputName(name, [index]) : name),
-      ),
-    };
-  const isList = Array.isArray(input) && target.key.columns.length === 1;
-  return {
-    ...given,
-    members,
-    references: isList
-      ? [{ name, problem: WRONG_TYPE }]
-      : isBlank(input)
-        ? []
-        : [read(input, name)],
+      );
+    }
+    const isList = Array.isArray(input) && target.key.columns.length === 1;
+    if (isList) return [{ name, problem: WRONG_TYPE }];
+    return isBlank(input) ? [] : [read(input, name)];
   };
+  return { ...given, members, references: references() };
 }
 
-/** What the entity holds may be nothing, or a filtered part. That matters wherever the input does not replace it all. */
+/**
+ * What the entity holds may be nothing, or a filtered part. That matters wherever the input does
+ * not replace it all.
+ */
 function needsStoredMembers(
   plan: Plan,
   relation: RelationMetadata,
@@ -173,20 +171,19 @@ function entityFor(
   if (problem) return problem;
   if (instance) return parent.members.get(target.key.of(instance)?.text) ?? instance;
   if (!key) return (relation.isOneToOne && [...parent.members.values()][0]) || target.create();
-  if (parent.members.has(key.text)) return parent.members.get(key.text)!;
+  const member = parent.members.get(key.text);
+  if (member) return member;
 
   const row = rowFor(found, key, target);
   // A child's natural key, such as a line number, is part of its data.
-  const isNewChild =
-    data && isInverse(relation) && !target.key.columns.some(({ metadata }) => metadata.isGenerated);
+  const isNewChild = data && isInverse(relation) && !target.key.isGenerated;
   if (!row) return isNewChild ? target.create() : invalidChoice(key.text);
   if (!isInverse(relation)) return row.entity;
-  const { joinColumns } = relation.inverseRelation!;
+  const { joinColumns } = inverseOf(relation);
   const owner = target.columnsOf(joinColumns).map((column) => row.raw[column.index]);
-  return spell(owner) === spell(referenceTo(parent.entity, joinColumns)) ||
-    (owner.includes(null) && !data)
-    ? row.entity
-    : new Problem('not_owned');
+  const isOwn = spell(owner) === spell(referenceTo(parent.entity, joinColumns));
+  const isFree = owner.includes(null) && !data;
+  return isOwn || isFree ? row.entity : new Problem('not_owned');
 }
 
 function setOne(
@@ -196,7 +193,7 @@ function setOne(
   related: Holder | undefined,
 ): void {
   if (related && related === relatedOf(entity, relation)) return;
-  if (related && isInverse(relation)) assignParent(related, relation.inverseRelation!, entity);
+  if (related && isInverse(relation)) assignParent(related, inverseOf(relation), entity);
   plan.set(entity, relation, related ?? null);
   syncForeignKey(entity, relation);
 }
@@ -216,7 +213,7 @@ function setMany(
   const removed = [...current].filter((member) => !stays(member));
   const added = [...wanted].filter((member) => !current.has(member));
   if (isInverse(relation))
-    for (const child of added) assignParent(child, relation.inverseRelation!, entity);
+    for (const child of added) assignParent(child, inverseOf(relation), entity);
 
   const mutators = mutatorsOf(plan, relation, entity);
   if (!mutators) return plan.set(entity, relation, [...[...current].filter(stays), ...added]);

@@ -1,8 +1,9 @@
 import type { Driver, ValueTransformer } from 'typeorm';
 import { isMysqlFamily, type Platform } from '../../orm/sql/platform.js';
+import { columnValues, type ColumnValues } from '../../typeorm-internals/column-values.js';
 import type { Codec } from '../codecs/codec.js';
-import { storageCodec, typeNameOf } from '../codecs/column-codec.js';
 import { chain, transformedCodec, withoutFloatNoise } from '../codecs/transformed-codec.js';
+import { storageCodec, typeNameOf } from './column-codec.js';
 import type { ColumnMetadata, Holder } from './metadata.js';
 import { holderOf } from './properties.js';
 
@@ -20,7 +21,7 @@ export class Column {
   readonly #type: string;
   readonly #storage: Codec;
   readonly #transformer: ValueTransformer | undefined;
-  readonly #untransformed: ColumnMetadata;
+  readonly #values: ColumnValues;
   #codec: Codec | undefined;
 
   constructor(
@@ -43,9 +44,7 @@ export class Column {
       !metadata.isVirtual &&
       !metadata.isVirtualProperty &&
       metadata.relationMetadata?.propertyName !== metadata.propertyName;
-    this.#untransformed = metadata.transformer
-      ? (Object.create(metadata, { transformer: { value: undefined } }) as ColumnMetadata)
-      : metadata;
+    this.#values = columnValues(driver, metadata);
   }
 
   /** Worked out on demand, since that calls the user's transformer. */
@@ -64,13 +63,13 @@ export class Column {
 
   toStorage(value: unknown): unknown {
     const stored = this.#transformer ? withoutFloatNoise(this.#transformer.to(value)) : value;
-    return this.#driver.preparePersistentValue(stored, this.#untransformed);
+    return this.#values.toDriver(stored);
   }
 
   fromStorage(raw: unknown): unknown {
     return this.isPlain && (typeof raw === 'number' || this.metadata.type !== Number)
       ? raw
-      : this.#driver.prepareHydratedValue(raw, this.metadata);
+      : this.#values.fromDriver(raw);
   }
 
   /** The expression that reads the column from the table called `alias`. */
@@ -80,7 +79,8 @@ export class Column {
       return `(${this.metadata.query(alias)})`;
     if (this.#isSpatial())
       return this.#platform === 'postgres' ? `ST_AsGeoJSON(${path})::json` : `ST_AsText(${path})`;
-    // As text it is parsed once. TypeORM parses what the driver has parsed, which turns "123" into 123.
+    // As text it is parsed once. TypeORM parses what the driver has parsed, which turns "123" into
+    // 123.
     if (this.#type === 'json' && isMysqlFamily(this.#platform)) return `CAST(${path} AS CHAR)`;
     if (this.#platform !== 'sqlite') return path;
     if (this.#type === 'jsonb') return `json(${path})`;
@@ -99,7 +99,8 @@ export class Column {
     // MariaDB reads malformed text as NULL. Giving the column something else makes it refuse.
     if (this.#platform !== 'postgres')
       return `COALESCE(ST_GeomFromText(${placeholder}${srid ? `, ${srid}` : ''}), 'malformed')`;
-    return `${srid ? `ST_SetSRID(ST_GeomFromGeoJSON(${placeholder}), ${srid})` : `ST_GeomFromGeoJSON(${placeholder})`}::${this.#type}`;
+    const shape = `ST_GeomFromGeoJSON(${placeholder})`;
+    return `${srid ? `ST_SetSRID(${shape}, ${srid})` : shape}::${this.#type}`;
   }
 
   #isSpatial(): boolean {

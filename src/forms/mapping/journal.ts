@@ -2,7 +2,9 @@ import type { EntityMetadata } from 'typeorm';
 import type { Holder } from './metadata.js';
 import { holderOf } from './properties.js';
 
-/** Remembers entities as they were, so that a change that fails half-way leaves no trace on them. */
+/**
+ * Remembers entities as they were, so that a change that fails half-way leaves no trace on them.
+ */
 export class Journal {
   readonly #before = new Map<object, () => void>();
 

@@ -3,7 +3,13 @@ import { NEUTRAL } from '../codecs/codec.js';
 import { isScalar } from '../codecs/text-codecs.js';
 import { Problem } from '../messages.js';
 import type { Column } from './column.js';
-import { isInverse, type Holder, type RelationMetadata } from './metadata.js';
+import {
+  inverseOf,
+  isInverse,
+  referencedValue,
+  type Holder,
+  type RelationMetadata,
+} from './metadata.js';
 
 /** A primary key, as forms spell it and as the database holds it. */
 export interface RowKey {
@@ -18,6 +24,20 @@ export class KeyCodec {
     private readonly platform: Platform,
   ) {}
 
+  /** Whether the key is one column, whose values are the same in the driver and on the entity. */
+  get isPlain(): boolean {
+    return this.columns.length === 1 && this.columns[0]?.isPlain === true;
+  }
+
+  get isGenerated(): boolean {
+    return this.columns.some(({ metadata }) => metadata.isGenerated);
+  }
+
+  /** Whether the database numbers the rows, so that no new one has a key yet. */
+  get isCounted(): boolean {
+    return this.columns.some(({ metadata }) => metadata.generationStrategy === 'increment');
+  }
+
   /** Nothing until every part is set. */
   of(entity: Holder): RowKey | undefined {
     const values = this.columns.map((column) => column.get(entity));
@@ -28,21 +48,24 @@ export class KeyCodec {
 
   /** The text for values as the driver gives them. */
   textOf(raw: readonly unknown[]): string {
-    if (raw.length === 1 && this.columns[0]!.isPlain) return String(raw[0]);
+    if (this.isPlain) return String(raw[0]);
     return this.#spell(this.columns.map((column, index) => column.fromStorage(raw[index])));
   }
 
-  /** Takes the text, a value, or an object with the key's properties. Strict, because MySQL finds row 1 for "1abc". */
+  /**
+   * Takes the text, a value, or an object with the key's properties. Strict, because MySQL finds
+   * row 1 for "1abc".
+   */
   parse(input: unknown): RowKey | undefined {
     return this.fromParts(this.#partsOf(input));
   }
 
   /** The key's parts in a child's data, those that point at the parent being the parent's own. */
   partsWithin(data: Holder, relation: RelationMetadata, parent: Holder | undefined): unknown[] {
-    const toParent = isInverse(relation) ? relation.inverseRelation!.joinColumns : [];
+    const toParent = isInverse(relation) ? inverseOf(relation).joinColumns : [];
     return this.columns.map((column) =>
       toParent.includes(column.metadata)
-        ? (column.metadata.referencedColumn!.getEntityValue(parent!) as unknown)
+        ? parent && referencedValue(column.metadata, parent)
         : column.get(data),
     );
   }
@@ -87,6 +110,6 @@ export class KeyCodec {
 
   #spell(values: readonly unknown[]): string {
     const texts = this.columns.map((column, index) => column.codec.format(values[index], NEUTRAL));
-    return texts.length === 1 ? texts[0]! : JSON.stringify(texts);
+    return texts.length === 1 ? texts.join() : JSON.stringify(texts);
   }
 }

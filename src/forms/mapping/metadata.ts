@@ -2,6 +2,7 @@ import type { EntityManager, EntityMetadata, EntityTarget } from 'typeorm';
 import { assertManager } from '../../orm/manager/assert-manager.js';
 import { BundleError } from '../../support/bundle-error.js';
 import type { Class } from '../../support/value-kind.js';
+import { definitionError } from '../errors.js';
 
 export type ColumnMetadata = EntityMetadata['columns'][number];
 export type RelationMetadata = EntityMetadata['relations'][number];
@@ -19,12 +20,16 @@ export type Member =
 export function metadataOf(em: EntityManager, target: EntityTarget<unknown>): EntityMetadata {
   assertManager('A form or hydrator', em);
   if (em.dataSource.hasMetadata(target)) return em.dataSource.getMetadata(target);
-  const { name, options } = Object(target) as { name?: string; options?: { name?: string } };
-  const label = options?.name ?? name ?? String(target);
   throw new BundleError(
     'FORM_ENTITY_UNKNOWN',
-    `This entity manager does not map ${label}. Add it to the driver's paths or entities, or use the manager that has it.`,
+    `This entity manager does not map ${nameOfTarget(target)}. ` +
+      "Add it to the driver's paths or entities, or use the manager that has it.",
   );
+}
+
+export function nameOfTarget(target: EntityTarget<unknown>): string {
+  const { name, options } = Object(target) as { name?: string; options?: { name?: string } };
+  return options?.name ?? name ?? String(target);
 }
 
 /** An instance of another entity would lend its key to an unrelated row. */
@@ -66,6 +71,35 @@ export function membersOf(
 export function relationBehind(column: ColumnMetadata): RelationMetadata | undefined {
   const relation = column.relationMetadata;
   return relation?.isWithJoinColumn && relation.joinColumns.length === 1 ? relation : undefined;
+}
+
+/** The same relation, as the other entity maps it. */
+export function inverseOf(relation: RelationMetadata): RelationMetadata {
+  if (relation.inverseRelation) return relation.inverseRelation;
+  throw withoutOwner(relation);
+}
+
+export function withoutOwner(relation: RelationMetadata): BundleError {
+  const decorator = relation.isManyToMany ? '@JoinTable()' : '@JoinColumn()';
+  const remedy = relation.isOneToMany
+    ? 'Name the many-to-one relation that leads back'
+    : `Put ${decorator} on one side, and name that side on the other`;
+  return definitionError(
+    `${relation.entityMetadata.name}.${relation.propertyPath}`,
+    `the relation has no owning side, so nothing stores it. ${remedy}.`,
+  );
+}
+
+/** The column that a part of a foreign key points at. */
+export function referencedBy(column: ColumnMetadata): ColumnMetadata {
+  if (column.referencedColumn) return column.referencedColumn;
+  const subject = `${column.entityMetadata.name}.${column.propertyPath}`;
+  throw definitionError(subject, 'this join column refers to no column.');
+}
+
+/** What `related` holds in the column that a part of a foreign key points at. */
+export function referencedValue(column: ColumnMetadata, related: object): unknown {
+  return referencedBy(column).getEntityValue(related);
 }
 
 export function isToMany(relation: RelationMetadata): boolean {

@@ -1,4 +1,11 @@
-import type { ColumnMetadata, EmbeddedMetadata, Holder, RelationMetadata } from './metadata.js';
+import { relationSlot } from '../../typeorm-internals/column-values.js';
+import {
+  referencedValue,
+  type ColumnMetadata,
+  type EmbeddedMetadata,
+  type Holder,
+  type RelationMetadata,
+} from './metadata.js';
 
 /** The entity or embeddable that has the property. */
 export function holderOf(
@@ -27,21 +34,18 @@ export function assign(
 
 /** What is loaded, without setting off a lazy relation's query. */
 export function relatedOf(entity: Holder, relation: RelationMetadata): unknown {
-  return holderOf(entity, relation.embeddedMetadata)?.[slotOf(relation)];
+  return holderOf(entity, relation.embeddedMetadata)?.[relationSlot(relation)];
 }
 
 export function relatedListOf(entity: Holder, relation: RelationMetadata): Holder[] {
   const related = relatedOf(entity, relation);
-  return (
-    Array.isArray(related)
-      ? related
-      : typeof related === 'object' && related !== null
-        ? [related]
-        : []
-  ) as Holder[];
+  if (Array.isArray(related)) return related as Holder[];
+  return typeof related === 'object' && related !== null ? [related as Holder] : [];
 }
 
-/** Sets the relation, and with it any foreign key column that is mapped as a property of its own. */
+/**
+ * Sets the relation, and with it any foreign key column that is mapped as a property of its own.
+ */
 export function assignRelated(entity: Holder, relation: RelationMetadata, related: unknown): void {
   assign(entity, relation, related);
   syncForeignKey(entity, relation);
@@ -52,7 +56,7 @@ export function syncForeignKey(entity: Holder, relation: RelationMetadata): void
   const related = relatedOf(entity, relation) as Holder | null | undefined;
   for (const column of relation.joinColumns) {
     if (column.isVirtual || column.propertyName === relation.propertyName) continue;
-    const value: unknown = related && column.referencedColumn!.getEntityValue(related);
+    const value = related && referencedValue(column, related);
     // A NOT NULL part, such as a tenant, may be shared with other keys.
     if (value !== undefined && (value !== null || column.isNullable)) assign(entity, column, value);
   }
@@ -62,8 +66,8 @@ export function syncForeignKey(entity: Holder, relation: RelationMetadata): void
 export function assignParent(child: Holder, relation: RelationMetadata, parent: Holder): void {
   assignRelated(child, relation, parent);
   const holder = ensureHolder(child, relation.embeddedMetadata);
-  if (Object.hasOwn(holder, slotOf(relation)))
-    Object.defineProperty(holder, slotOf(relation), { enumerable: false });
+  if (Object.hasOwn(holder, relationSlot(relation)))
+    Object.defineProperty(holder, relationSlot(relation), { enumerable: false });
 }
 
 /** The method that `verb` and the property's name make, such as `setName`. */
@@ -81,8 +85,4 @@ export function setByValue(holder: Holder, property: string, value: unknown): vo
   const setter = methodFor(holder, 'set', property);
   if (setter) setter(value);
   else holder[property] = value;
-}
-
-function slotOf(relation: RelationMetadata): string {
-  return relation.isLazy ? `__${relation.propertyName}__` : relation.propertyName;
 }

@@ -1,5 +1,7 @@
 import type { EntityMetadata } from 'typeorm';
 import { platformOf, type Platform } from '../../orm/sql/platform.js';
+import { getOrCreate } from '../../support/get-or-create.js';
+import { definitionError } from '../errors.js';
 import { Column } from './column.js';
 import { KeyCodec } from './key.js';
 import type { ColumnMetadata } from './metadata.js';
@@ -7,8 +9,21 @@ import type { ColumnMetadata } from './metadata.js';
 const tables = new WeakMap<EntityMetadata, Table>();
 
 export function tableOf(metadata: EntityMetadata): Table {
-  if (!tables.has(metadata)) tables.set(metadata, new Table(metadata));
-  return tables.get(metadata)!;
+  return getOrCreate(tables, metadata, () => new Table(metadata));
+}
+
+const uniqueKeys = new WeakMap<Table, Column[][]>();
+
+/** Each set of columns that the mapping declares unique, the primary key included. */
+export function uniqueKeysOf(table: Table): Column[][] {
+  return getOrCreate(uniqueKeys, table, () => {
+    const { uniques, indices, primaryColumns } = table.metadata;
+    const uniqueIndices = indices.filter((index) => index.isUnique && !index.where);
+    const declared = [...uniques, ...uniqueIndices, { columns: primaryColumns }];
+    const keys = declared.map(({ columns }) => table.columnsOf(columns));
+    const byNames = new Map(keys.map((key) => [key.map(({ name }) => name).join(), key]));
+    return [...byNames.values()].filter((key) => key.length > 0);
+  });
 }
 
 /** What is worked out once from an entity's mapping. */
@@ -36,7 +51,13 @@ export class Table {
 
   /** By name, because subclasses that share a table do not always share their columns' metadata. */
   column(metadata: ColumnMetadata): Column {
-    return this.#byName.get(metadata.databaseName)!;
+    const column = this.#byName.get(metadata.databaseName);
+    if (column) return column;
+    throw definitionError(`${this.metadata.name}.${metadata.propertyPath}`, 'it has no column.');
+  }
+
+  has(metadata: ColumnMetadata): boolean {
+    return this.#byName.has(metadata.databaseName);
   }
 
   columnsOf(list: readonly ColumnMetadata[]): Column[] {

@@ -2,7 +2,9 @@ import type { Control, Conventions } from '../codecs/codec.js';
 import type { ValueField } from '../definition/shape.js';
 import { Problem } from '../messages.js';
 
-/** Browsers blank a value that is not in the type's own spelling, and the form would then erase it. */
+/**
+ * Browsers blank a value that is not in the type's own spelling, and the form would then erase it.
+ */
 const SPELLINGS: Readonly<Record<string, RegExp>> = {
   number: /^-?(\d+|\d*\.\d+)(e[+-]?\d+)?$/i,
   date: /^\d{4}-\d\d-\d\d$/,
@@ -10,7 +12,10 @@ const SPELLINGS: Readonly<Record<string, RegExp>> = {
   'datetime-local': /^\d{4}-\d\d-\d\dT\d\d:\d\d(:\d\d(\.\d{1,3})?)?$/,
 };
 
-/** The control that the field asks for, or a plainer one where that could not give `text` back unaltered. */
+/**
+ * The control that the field asks for, or a plainer one where that could not give `text` back
+ * unaltered.
+ */
 export function controlFor(field: ValueField, text: string, conventions: Conventions): Control {
   const natural = field.codec.control(text, conventions);
   const type = field.element ?? natural.type;

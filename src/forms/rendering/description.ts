@@ -12,7 +12,10 @@ export interface FieldDescription<Options = OptionDescription> {
   id: string;
   label: string;
   help?: string;
-  /** `select`, `radio`, `checkboxes`, `textarea`, `fieldset`, `collection`, `row`, or the type of an `<input>`. */
+  /**
+   * `select`, `radio`, `checkboxes`, `textarea`, `fieldset`, `collection`, `row`, or the type of an
+   * `<input>`.
+   */
   element: string;
   messages: FormMessage[];
   /** A list where `multiple`. A checkbox has `1` or `0`. */
@@ -49,13 +52,25 @@ export interface FormDescription {
 
 export type View = FieldDescription<Option>;
 
-/** The long list that follows a view's own `options`. It is kept apart, uncopied, so that its markup can be reused. */
+/**
+ * The long list that follows a view's own `options`. It is kept apart, uncopied, so that its markup
+ * can be reused.
+ */
 export const listedOptions = new WeakMap<View, readonly Option[]>();
+
+/** The texts that a view shows as its value. */
+export function valuesIn({ value }: View): string[] {
+  return value === undefined ? [] : [value].flat();
+}
+
+export function optionsIn(view: View): Option[] {
+  return [...(view.options ?? []), ...(listedOptions.get(view) ?? [])];
+}
 
 export function describeView(view: View): FieldDescription {
   const { options, fields, rows, template, ...rest } = view;
   const chosen = new Set([view.value].flat());
-  const all = options && [...options, ...(listedOptions.get(view) ?? [])];
+  const all = options && optionsIn(view);
   return {
     ...(JSON.parse(JSON.stringify(rest)) as typeof rest),
     ...(all && {

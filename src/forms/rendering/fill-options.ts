@@ -1,15 +1,15 @@
 import { positionsIn, type Option } from '../choices/option-list.js';
 import { searchedColumns } from '../choices/search.js';
-import { givenOptions } from '../choices/value-options.js';
 import { isRequired } from '../definition/field-rules.js';
 import type { ChoiceField, InputField, ValueField } from '../definition/shape.js';
+import { givenOptions } from '../definition/value-options.js';
 import { Problem, type MessageCode } from '../messages.js';
+import { resolve } from '../options/validator.js';
+import type { StoredRow } from '../state/stored-row.js';
 import { lookUp } from '../storage/lookup.js';
 import type { Found } from '../storage/projection.js';
-import type { StoredRow } from '../storage/stored-row.js';
 import type { Attempt } from '../validation/attempt.js';
-import { resolve } from '../validation/validator.js';
-import { listedOptions, type View } from './description.js';
+import { listedOptions, valuesIn, type View } from './description.js';
 
 /** One place where a field's options are shown. In a collection there is one for each row. */
 export interface Offer {
@@ -19,26 +19,23 @@ export interface Offer {
   readonly shown: readonly string[];
 }
 
-/** Loads a field's options once, however many rows show them. A current value is shown even where it is no longer on offer. */
+/**
+ * Loads a field's options once, however many rows show them. A current value is shown even where it
+ * is no longer on offer.
+ */
 export async function fillOptions(
   attempt: Attempt,
   field: InputField,
   offers: readonly Offer[],
 ): Promise<void> {
-  const listed =
-    field.kind === 'value'
-      ? await valueOptions(attempt, field)
-      : field.options.search
-        ? []
-        : await field.source.list(attempt);
+  const listed = await optionsOf(attempt, field);
   const positions = positionsIn(listed);
   const unlisted =
     field.kind === 'choice' ? await unlistedOptions(attempt, field, offers, positions) : undefined;
   for (const offer of offers) {
     const { view, shown } = offer;
-    const missing = [...new Set(view.search ? [...shown, ...[view.value!].flat()] : shown)].filter(
-      (value) => !positions.has(value),
-    );
+    const wanted = new Set(view.search ? [...shown, ...valuesIn(view)] : shown);
+    const missing = [...wanted].filter((value) => !positions.has(value));
     const kept = missing.flatMap((value) =>
       unlisted ? (unlisted.get(value) ?? []) : { value, label: value },
     );
@@ -48,6 +45,11 @@ export async function fillOptions(
     ];
     listedOptions.set(view, listed);
   }
+}
+
+async function optionsOf(attempt: Attempt, field: InputField): Promise<readonly Option[]> {
+  if (field.kind === 'value') return valueOptions(attempt, field);
+  return field.options.search ? [] : field.source.list(attempt);
 }
 
 async function valueOptions(attempt: Attempt, field: ValueField): Promise<Option[]> {
@@ -73,25 +75,19 @@ async function unlistedOptions(
 
   if (field.options.search) {
     searchedColumns(field.source);
-    // What was submitted is looked up through the scope, or the label would tell of rows outside it.
-    const typed = new Set(
-      offers.flatMap(({ view }) => view.value!).filter((value) => value !== '' && !rows.has(value)),
-    );
-    const lookup =
-      typed.size > 0 &&
-      (await field.source.lookup(
-        attempt,
-        [...typed].flatMap((value) => field.target.key.parse(value) ?? []),
-      ));
-    if (lookup) await lookUp(attempt.em, [lookup]);
-    for (const [value, row] of lookup ? lookup.found : []) rows.set(value, row);
+    // What was submitted is looked up through the scope, or the label would tell of rows outside
+    // it.
+    const typed = new Set(offers.flatMap(({ view }) => valuesIn(view)));
+    const unknown = [...typed].filter((value) => value !== '' && !rows.has(value));
+    if (unknown.length > 0) {
+      const keys = unknown.flatMap((value) => field.target.key.parse(value) ?? []);
+      const lookup = await field.source.lookup(attempt, keys);
+      await lookUp(attempt.em, [lookup]);
+      for (const [value, row] of lookup.found) rows.set(value, row);
+    }
   }
-  return new Map(
-    (await field.source.describe(attempt, [...rows.values()])).map((option) => [
-      option.value,
-      option,
-    ]),
-  );
+  const options = await field.source.describe(attempt, [...rows.values()]);
+  return new Map(options.map((option) => [option.value, option]));
 }
 
 /** Without one, a browser would choose the first option by itself. */

@@ -1,7 +1,8 @@
 import type { Attributes } from '../codecs/codec.js';
 import { FORM_KEY, Problem, type MessageCode, type MessageList } from '../messages.js';
+import type { FormClasses } from '../options/form-options.js';
 import type { FormDescription, View } from './description.js';
-import { FieldMarkup, type FormClasses } from './field-markup.js';
+import { FieldMarkup } from './field-markup.js';
 import { classList, escapeHtml, input, tag } from './html.js';
 
 export interface RenderOptions {
@@ -48,10 +49,8 @@ export function renderForm(
   { action, submit = textOf(page, 'text_submit'), attributes }: RenderOptions,
 ): string {
   const { hidden, summary, fields } = renderParts(page, classes);
-  const button =
-    submit === false
-      ? ''
-      : `${tag('button', { type: 'submit', class: classes.submit ?? classes.button }, escapeHtml(submit))}\n`;
+  const buttonSettings = { type: 'submit', class: classes.submit ?? classes.button };
+  const button = submit === false ? '' : `${tag('button', buttonSettings, escapeHtml(submit))}\n`;
   const settings = {
     id: page.id,
     method: 'post',
@@ -72,27 +71,25 @@ function summaryOf(page: Page, classes: FormClasses): string {
   if (page.messages.count === 0) return '';
   const places = new Map<string, { id: string; label: string }>();
   const visit = ({ name, id, label, element, fields = [], rows = [] }: View, within?: string) => {
-    places.set(name, { id, label: within ? `${within}, ${label}` : label });
+    const whole = within ? `${within}, ${label}` : label;
+    places.set(name, { id, label: whole });
     for (const inner of [...fields, ...rows])
-      visit(inner, element === 'collection' ? within : places.get(name)!.label);
+      visit(inner, element === 'collection' ? within : whole);
   };
   for (const view of page.views) visit(view);
 
   const items = Object.entries(page.messages.toObject()).flatMap(([name, messages]) => {
     const place = places.get(name);
-    return messages.map(({ message }) =>
-      tag(
-        'li',
-        {},
-        place
-          ? tag('a', { href: `#${place.id}` }, escapeHtml(`${place.label}: ${message}`))
-          : escapeHtml(message),
-      ),
-    );
+    const linked = (message: string) =>
+      place
+        ? tag('a', { href: `#${place.id}` }, escapeHtml(`${place.label}: ${message}`))
+        : escapeHtml(message);
+    return messages.map(({ message }) => tag('li', {}, linked(message)));
   });
   const content =
     tag('p', {}, escapeHtml(textOf(page, 'text_summary'))) + tag('ul', {}, items.join(''));
-  return `${tag('div', { id: `${page.id}--summary`, class: classes.summary, role: 'alert', tabindex: -1 }, content)}\n`;
+  const id = `${page.id}--summary`;
+  return `${tag('div', { id, class: classes.summary, role: 'alert', tabindex: -1 }, content)}\n`;
 }
 
 function textOf({ messages }: Page, code: MessageCode): string {

@@ -14,11 +14,14 @@ const ATTRIBUTE_NAME = /^[a-z_:@][\w:.@-]*$/i;
 
 export function escapeHtml(text: string): string {
   return SPECIAL.test(text)
-    ? text.replace(/[&<>"'\r]/g, (character) => ENTITIES[character]!)
+    ? text.replace(/[&<>"'\r]/g, (character) => ENTITIES[character] ?? character)
     : text;
 }
 
-/** Each attribute with a space before it. `true` gives the bare name; `false` and `undefined` give nothing. */
+/**
+ * Each attribute with a space before it. `true` gives the bare name; `false` and `undefined` give
+ * nothing.
+ */
 export function attributes(values: Attributes): string {
   let html = '';
   for (const name of Object.keys(values)) {

@@ -1,3 +1,4 @@
+import { getOrCreate } from '../../support/get-or-create.js';
 import { positionsIn, type Option } from '../choices/option-list.js';
 import { attributes, escapeHtml } from './html.js';
 
@@ -9,26 +10,28 @@ interface Markup {
 
 const markups = new WeakMap<readonly Option[], Markup>();
 
-/** The markup of a list is made once, and `selected` is spliced in for each control that shows it. */
+/**
+ * The markup of a list is made once, and `selected` is spliced in for each control that shows it.
+ */
 export function optionMarkup(options: readonly Option[], chosen: readonly string[]): string {
   const positions = positionsIn(options);
   const selected = [...new Set(chosen)]
     .flatMap((value) => positions.get(value) ?? [])
     .sort((a, b) => a - b);
   // A browser does not submit a disabled option, so the form would drop a value that the row holds.
-  const isDisabled = (index: number) => Boolean(options[index]!.attributes?.disabled);
+  const isDisabled = (index: number) => Boolean(options[index]?.attributes?.disabled);
   if (selected.some(isDisabled))
     return optionMarkup(
       options.map((option, index) => (selected.includes(index) ? enabled(option) : option)),
       chosen,
     );
 
-  const { html, ends } = markups.get(options) ?? markups.set(options, build(options)).get(options)!;
+  const { html, ends } = getOrCreate(markups, options, () => build(options));
   let result = '';
   let start = 0;
-  for (const index of selected) {
-    result += `${html.slice(start, ends[index])} selected`;
-    start = ends[index]!;
+  for (const end of selected.flatMap((index) => ends[index] ?? [])) {
+    result += `${html.slice(start, end)} selected`;
+    start = end;
   }
   return result + html.slice(start);
 }
@@ -48,7 +51,12 @@ function build(options: readonly Option[]): Markup {
         (option.group === undefined ? '' : `<optgroup label="${escapeHtml(option.group)}">`);
       group = option.group;
     }
-    const start = `<option value="${escapeHtml(option.value)}"${option.attributes ? attributes({ ...option.attributes, value: undefined, selected: undefined }) : ''}`;
+    const own = option.attributes && {
+      ...option.attributes,
+      value: undefined,
+      selected: undefined,
+    };
+    const start = `<option value="${escapeHtml(option.value)}"${own ? attributes(own) : ''}`;
     ends.push(html.length + start.length);
     html += `${start}>${escapeHtml(option.label)}</option>`;
   }

@@ -1,5 +1,6 @@
-import { isScalar } from '../codecs/text-codecs.js';
+import { getOrCreate } from '../../support/get-or-create.js';
 import { readValue } from '../codecs/read-value.js';
+import { isScalar } from '../codecs/text-codecs.js';
 import { isReadOnly, isRequired } from '../definition/field-rules.js';
 import {
   inputName,
@@ -12,10 +13,12 @@ import {
 import { mayBeEmpty, type Holder } from '../mapping/metadata.js';
 import { relatedListOf } from '../mapping/properties.js';
 import { Problem } from '../messages.js';
-import { childrenOf, type StoredRow } from '../storage/stored-row.js';
+import { resolve } from '../options/validator.js';
+import { childrenOf, type StoredRow } from '../state/stored-row.js';
 import { inGroup, labelOf, type Attempt } from '../validation/attempt.js';
 import { isData, type Data } from '../validation/body.js';
 import {
+  chosenItems,
   inputOf,
   itemsOf,
   shownKeys,
@@ -24,7 +27,6 @@ import {
   type Shown,
 } from '../validation/inputs.js';
 import { submittedRows, type SubmittedRow } from '../validation/rows.js';
-import { resolve } from '../validation/validator.js';
 import { controlFor } from './controls.js';
 import type { View } from './description.js';
 import { fillOptions, type Offer } from './fill-options.js';
@@ -96,7 +98,7 @@ export class ViewBuilder {
       isRequired(field, isStored) && !view.readOnly && !scene.optional && !mayStayEmpty;
     view.attributes = { ...view.attributes, ...field.options.attributes };
     if (!['select', 'radio', 'checkboxes'].includes(view.element)) return;
-    const offers = this.#offers.get(field) ?? this.#offers.set(field, []).get(field)!;
+    const offers = getOrCreate(this.#offers, field, () => []);
     offers.push({ view, stored: scene.stored, shown });
   }
 
@@ -134,12 +136,8 @@ export class ViewBuilder {
 
   #choice(view: View, field: ChoiceField, scene: Scene, input: unknown): string[] {
     const shown = shownKeys(field, scene);
-    const keys =
-      input === undefined
-        ? shown
-        : (field.many ? itemsOf(input) : [input]).flatMap(
-            (item) => field.target.key.parse(item)?.text ?? [],
-          );
+    const keyOf = (item: unknown) => field.target.key.parse(item)?.text ?? [];
+    const keys = input === undefined ? shown : chosenItems(field, input).flatMap(keyOf);
     Object.assign(view, {
       element: field.element,
       multiple: field.many,
@@ -182,12 +180,9 @@ export class ViewBuilder {
     const rows: (Partial<SubmittedRow> & { index: number })[] = [...submitted];
     for (const stored of childrenOf(scene.stored, field))
       if (!named.has(stored)) rows.push({ index: next++, stored });
-    const wanted =
-      submitted.length > 0
-        ? 0
-        : rows.length +
-          presets.length +
-          (allowAdd ? Math.max(extra, scene.stored ? 0 : min - presets.length) : 0);
+    const needed = scene.stored ? 0 : min - presets.length;
+    const blanks = allowAdd ? Math.max(extra, needed) : 0;
+    const wanted = submitted.length > 0 ? 0 : rows.length + presets.length + blanks;
     while (rows.length < wanted) rows.push({ index: next++ });
 
     view.element = 'collection';

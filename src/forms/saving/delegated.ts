@@ -1,5 +1,5 @@
 import type { EntityManager } from 'typeorm';
-import { isInverse, type Holder } from '../mapping/metadata.js';
+import { inverseOf, isInverse, type Holder, type RelationMetadata } from '../mapping/metadata.js';
 import {
   assign,
   assignParent,
@@ -10,7 +10,8 @@ import {
 import { tableOf, type Table } from '../mapping/table.js';
 import type { Draft } from '../validation/draft.js';
 
-// What TypeORM's own `save` is left to do: a tree's bookkeeping, and cascades to entities that the form does not describe.
+// What TypeORM's own `save` is left to do: a tree's bookkeeping, and cascades to entities that the
+// form does not describe.
 
 export async function insertIntoTree(
   em: EntityManager,
@@ -29,18 +30,15 @@ export async function insertIntoTree(
 
 export async function moveInTree(
   em: EntityManager,
-  { metadata }: Table,
+  parent: RelationMetadata,
   entity: Holder,
 ): Promise<void> {
-  const parent = metadata.treeParentRelation!;
-  await em.save(
-    metadata.target,
-    {
-      ...metadata.getEntityIdMap(entity),
-      [parent.propertyName]: keyOnly(metadata, relatedOf(entity, parent)),
-    },
-    { listeners: false },
-  );
+  const metadata = parent.entityMetadata;
+  const node = {
+    ...metadata.getEntityIdMap(entity),
+    [parent.propertyName]: keyOnly(metadata, relatedOf(entity, parent)),
+  };
+  await em.save(metadata.target, node, { listeners: false });
 }
 
 export async function removeFromTree(
@@ -48,10 +46,12 @@ export async function removeFromTree(
   { metadata }: Table,
   entity: Holder,
 ): Promise<void> {
-  await em.remove(metadata.target, metadata.getEntityIdMap(entity)!, { listeners: false });
+  await em.remove(metadata.target, { ...metadata.getEntityIdMap(entity) }, { listeners: false });
 }
 
-/** Inserts the new entities that a new row was given outside the form, where the mapping cascades. */
+/**
+ * Inserts the new entities that a new row was given outside the form, where the mapping cascades.
+ */
 export async function cascadeInserts(
   em: EntityManager,
   { shape, entity }: Draft,
@@ -69,13 +69,10 @@ export async function cascadeInserts(
       (related) => !key.of(related) || (isInverse(relation) && !isListed),
     );
     if (pending.length === 0) continue;
-    if (isInverse(relation))
-      for (const child of pending)
-        assignParent(
-          child,
-          relation.inverseRelation!,
-          keyOnly(shape.table.metadata, entity) as Holder,
-        );
+    if (isInverse(relation)) {
+      const parent = keyOnly(shape.table.metadata, entity) as Holder;
+      for (const child of pending) assignParent(child, inverseOf(relation), parent);
+    }
     await em.save(metadata.target, pending);
     syncForeignKey(entity, relation);
   }

@@ -1,13 +1,14 @@
 import { inputName, type NestedField } from '../definition/shape.js';
 import type { Holder } from '../mapping/metadata.js';
 import { relatedListOf } from '../mapping/properties.js';
+import { childrenOf, relatedRows } from '../state/stored-row.js';
 import { changesOf, type Changes } from '../storage/marks.js';
-import { childrenOf } from '../storage/stored-row.js';
 import type { Draft } from '../validation/draft.js';
 import { emptyDraft } from '../validation/read-draft.js';
 import { linkChangeOf, type LinkChange } from './links.js';
 
-// Differences are taken from the entities rather than from the input, so that what setters and listeners change is stored too.
+// Differences are taken from the entities rather than from the input, so that what setters and
+// listeners change is stored too.
 
 export function columnChanges({ shape, entity, baseline, stored }: Draft): Changes {
   const changes = changesOf(shape.table, entity, baseline, stored);
@@ -21,9 +22,8 @@ export function columnChanges({ shape, entity, baseline, stored }: Draft): Chang
 
 export function linkChanges({ shape, entity, stored }: Draft): LinkChange[] {
   const listed = shape.relations.flatMap((field) => {
-    return field.kind === 'choice' && !field.relation.isWithJoinColumn
-      ? (linkChangeOf(entity, field.relation, stored?.related.get(field) ?? [], field) ?? [])
-      : [];
+    if (field.kind !== 'choice' || field.relation.isWithJoinColumn) return [];
+    return linkChangeOf(entity, field.relation, relatedRows(stored, field), field) ?? [];
   });
   // Only of a new row is it known that a relation outside the form has no links yet.
   const others = stored
@@ -45,13 +45,7 @@ export function rowsOf(draft: Draft, field: NestedField): Draft[] {
   const storedKeys = new Set(childrenOf(draft.stored, field).map(({ key }) => key.text));
   const isNew = (entity: Holder) => {
     const key = field.target.key.of(entity);
-    return (
-      !key ||
-      !(
-        storedKeys.has(key.text) ||
-        field.target.key.columns.some(({ metadata }) => metadata.generationStrategy === 'increment')
-      )
-    );
+    return !key || !(storedKeys.has(key.text) || field.target.key.isCounted);
   };
   const others = relatedListOf(draft.entity, field.relation).filter(
     (entity) => !known.has(entity) && isNew(entity),

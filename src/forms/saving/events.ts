@@ -1,13 +1,17 @@
 import type { EntityManager } from 'typeorm';
+import { broadcast } from '../../typeorm-internals/broadcaster.js';
+import { createLoadedEntity } from '../../typeorm-internals/column-values.js';
 import { concreteMetadata, isToMany, type Holder } from '../mapping/metadata.js';
 import { assign } from '../mapping/properties.js';
-import type { StoredRow } from '../storage/stored-row.js';
+import type { StoredRow } from '../state/stored-row.js';
 import type { Draft } from '../validation/draft.js';
 import { columnChanges, linkChanges } from './differences.js';
 
 export type Operation = 'Insert' | 'Update' | 'Remove' | 'SoftRemove';
 
-/** Calls the entity's listeners and the subscribers with what `em.save` and `em.remove` give them. */
+/**
+ * Calls the entity's listeners and the subscribers with what `em.save` and `em.remove` give them.
+ */
 export async function announce(
   em: EntityManager,
   moment: 'Before' | 'After',
@@ -16,34 +20,26 @@ export async function announce(
 ): Promise<void> {
   const { entity, stored, shape } = draft;
   const metadata = concreteMetadata(shape.table.metadata, entity);
-  if (metadata.listeners.length + em.dataSource.subscribers.length === 0) return;
+  const runner = em.queryRunner;
+  if (!runner || metadata.listeners.length + em.dataSource.subscribers.length === 0) return;
 
-  // TypeORM's types for `broadcast` leave out the last argument of some events.
-  const broadcaster = em.queryRunner!.broadcaster as unknown as {
-    broadcast(event: string, ...details: unknown[]): Promise<void>;
-  };
-  const broadcast = (...details: unknown[]) =>
-    broadcaster.broadcast(moment + operation, metadata, entity, ...details);
-  if (!stored) return broadcast(metadata.getEntityIdMap(entity));
-  if (operation !== 'Update') return broadcast(asStored(stored), metadata.getEntityIdMap(entity));
+  const tell = (...details: unknown[]) =>
+    broadcast(runner, moment + operation, metadata, entity, ...details);
+  if (!stored) return tell(metadata.getEntityIdMap(entity));
+  if (operation !== 'Update') return tell(asStored(stored), metadata.getEntityIdMap(entity));
 
   const columns = [...columnChanges(draft).keys()].map((column) => column.metadata);
   const foreignKeys = metadata.relationsWithJoinColumns.filter(({ joinColumns }) =>
     joinColumns.some((column) => columns.includes(column)),
   );
   const relations = [...foreignKeys, ...linkChanges(draft).map(({ relation }) => relation)];
-  return broadcast(
-    asStored(stored),
-    columns.filter((column) => !column.isVirtual),
-    relations,
-  );
+  const ownColumns = columns.filter((column) => !column.isVirtual);
+  return tell(asStored(stored), ownColumns, relations);
 }
 
 /** The entity as it was read. The instance made then is the one that has been edited since. */
 function asStored({ shape, raw, related, entity }: StoredRow): Holder {
-  const copy = concreteMetadata(shape.table.metadata, entity).create(undefined, {
-    fromDeserializer: true,
-  }) as Holder;
+  const copy = createLoadedEntity(concreteMetadata(shape.table.metadata, entity));
   for (const column of shape.table.columns) {
     const value = raw[column.index];
     if (value === undefined || column.metadata.isDiscriminator) continue;

@@ -1,20 +1,20 @@
 import type { EntityManager } from 'typeorm';
 import type { Column } from '../mapping/column.js';
 import type { RowKey } from '../mapping/key.js';
-import type { Table } from '../mapping/table.js';
+import { uniqueKeysOf, type Table } from '../mapping/table.js';
 import { Statement } from '../storage/sql.js';
-import { uniqueKeysOf } from '../validation/unique-keys.js';
-import { violationOf } from './refusal.js';
+import { violationOf } from './violations.js';
 
 /**
- * Galera lets two transactions on different nodes both commit unless they wrote the same row, and saves of only links or
- * children write none in common. So a column of the parent is changed, and changed back before anyone can see it.
- * Rolling back to a savepoint would not do: MariaDB may still send the change to the other nodes.
+ * Galera lets two transactions on different nodes both commit unless they wrote the same row, and
+ * saves of only links or children write none in common. So a column of the parent is changed, and
+ * changed back before anyone can see it. Rolling back to a savepoint would not do: MariaDB may
+ * still send the change to the other nodes.
  */
 export async function claimRow(em: EntityManager, table: Table, key: RowKey): Promise<void> {
   const onRow = (start: string) => {
     const statement = new Statement(em);
-    return statement.run(`${start} WHERE ${statement.oneOf('', table.key.columns, [key.stored])}`);
+    return statement.run(`${start} WHERE ${statement.hasKey('', table, [key])}`);
   };
   // A foreign key may refer to a unique column, and act on its change.
   const keyed = uniqueKeysOf(table).flat();
@@ -35,7 +35,10 @@ export async function claimRow(em: EntityManager, table: Table, key: RowKey): Pr
   }
 }
 
-/** Nothing for a key, or a type that a variable does not hold exactly. Where a column refuses these values, the next one is tried. */
+/**
+ * Nothing for a key, or a type that a variable does not hold exactly. Where a column refuses these
+ * values, the next one is tried.
+ */
 function twoValuesFor({ metadata, isOwn, codec }: Column): string[] {
   if (!isOwn || metadata.relationMetadata || metadata.asExpression || metadata.type === 'bit')
     return [];

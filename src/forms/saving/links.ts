@@ -1,7 +1,7 @@
 import type { EntityManager } from 'typeorm';
 import type { ChoiceField } from '../definition/shape.js';
 import type { Column } from '../mapping/column.js';
-import type { Holder, RelationMetadata } from '../mapping/metadata.js';
+import { inverseOf, type Holder, type RelationMetadata } from '../mapping/metadata.js';
 import { assignParent, relatedListOf, relatedOf } from '../mapping/properties.js';
 import { tableOf } from '../mapping/table.js';
 import { invalidChoice } from '../messages.js';
@@ -9,7 +9,8 @@ import { referenceTo, spell } from '../storage/marks.js';
 import { Selection, type Found } from '../storage/projection.js';
 import { junctionOf } from '../storage/related.js';
 import { chunks, Statement } from '../storage/sql.js';
-import { Refusal, stale, violationOf, type Culprit } from './refusal.js';
+import { Refusal, stale, type Culprit } from './refusal.js';
+import { violationOf } from './violations.js';
 
 /** How a relation that is stored outside the entity's own row differs from what was read. */
 export interface LinkChange {
@@ -44,12 +45,8 @@ export function writeLinks(
   change: LinkChange,
   culprit: Culprit,
 ): Promise<void> {
-  return (change.relation.isManyToMany ? writeJunction : writeForeignKeys)(
-    em,
-    parent,
-    change,
-    culprit,
-  );
+  const write = change.relation.isManyToMany ? writeJunction : writeForeignKeys;
+  return write(em, parent, change, culprit);
 }
 
 async function writeJunction(
@@ -62,32 +59,24 @@ async function writeJunction(
   const own = pointingAt(parent, near);
   for (const some of chunks(dropped)) {
     const statement = new Statement(em);
-    await statement.run(
-      `DELETE FROM ${table.name} WHERE ${statement.oneOf('', near, [own])} AND ${statement.oneOf(
-        '',
-        far,
-        some.map((each) => pointingAt(each, far)),
-      )}`,
-    );
+    const others = some.map((each) => pointingAt(each, far));
+    const where = `${statement.oneOf('', near, [own])} AND ${statement.oneOf('', far, others)}`;
+    await statement.run(`DELETE FROM ${table.name} WHERE ${where}`);
   }
   const columns = [...near, ...far];
+  const names = columns.map(({ name }) => name).join(', ');
   for (const some of chunks(added)) {
     const statement = new Statement(em);
     const rows = some.map(
       (each) => `(${statement.tuple(columns, [...own, ...pointingAt(each, far)])})`,
     );
-    await statement
-      .run(
-        `INSERT INTO ${table.name} (${columns.map(({ name }) => name).join(', ')}) VALUES ${rows.join(', ')}`,
-      )
-      .catch((error: unknown) => {
-        const violation = violationOf(error);
-        throw violation === 'duplicate'
-          ? stale()
-          : violation === 'reference'
-            ? vanished(relation, some, culprit)
-            : error;
-      });
+    try {
+      await statement.run(`INSERT INTO ${table.name} (${names}) VALUES ${rows.join(', ')}`);
+    } catch (error) {
+      const violation = violationOf(error);
+      if (violation === 'duplicate') throw stale();
+      throw violation === 'reference' ? vanished(relation, some, culprit) : error;
+    }
   }
 }
 
@@ -99,7 +88,7 @@ async function writeForeignKeys(
 ): Promise<void> {
   const { relation, added, dropped } = change;
   const table = tableOf(relation.inverseEntityMetadata);
-  const foreignKey = table.columnsOf(relation.inverseRelation!.joinColumns);
+  const foreignKey = table.columnsOf(inverseOf(relation).joinColumns);
   const own = pointingAt(parent, foreignKey);
   const { versionColumn, updateDateColumn } = table.metadata;
   const version = versionColumn && table.column(versionColumn).name;
@@ -107,7 +96,7 @@ async function writeForeignKeys(
     (version ? `, ${version} = ${version} + 1` : '') +
     (updateDateColumn ? `, ${table.column(updateDateColumn).name} = CURRENT_TIMESTAMP` : '');
   const keysOf = (entities: readonly Holder[]) =>
-    entities.map((entity) => table.key.of(entity)!.stored);
+    entities.flatMap((entity) => table.key.of(entity) ?? []);
 
   for (const some of chunks(dropped)) {
     const statement = new Statement(em);
@@ -115,16 +104,17 @@ async function writeForeignKeys(
       .filter(({ metadata }) => metadata.isNullable)
       .map(({ name }) => `${name} = NULL`)
       .join(', ');
-    await statement.run(
-      `UPDATE ${table.name} SET ${settings}${stamps} WHERE ${statement.oneOf('', table.key.columns, keysOf(some))} AND ${statement.oneOf('', foreignKey, [own])}`,
-    );
+    const isListed = statement.hasKey('', table, keysOf(some));
+    const where = `${isListed} AND ${statement.oneOf('', foreignKey, [own])}`;
+    await statement.run(`UPDATE ${table.name} SET ${settings}${stamps} WHERE ${where}`);
   }
   for (const some of chunks(added)) {
     // Another parent may have taken one since it was checked.
     const selection = new Selection(foreignKey, 't');
     const locking = new Statement(em);
+    const isListed = locking.hasKey('t', table, keysOf(some));
     const rows = await locking.run(
-      `SELECT ${selection.sql} FROM ${table.name} t WHERE ${locking.oneOf('t', table.key.columns, keysOf(some))}${locking.forUpdate}`,
+      `SELECT ${selection.sql} FROM ${table.name} t WHERE ${isListed}${locking.forUpdate}`,
     );
     const isFree = (values: unknown[]) =>
       change.field?.options.allowMove || values.includes(null) || spell(values) === spell(own);
@@ -135,10 +125,9 @@ async function writeForeignKeys(
     const settings = foreignKey
       .map((column, index) => `${column.name} = ${statement.value(column, own[index])}`)
       .join(', ');
-    await statement.run(
-      `UPDATE ${table.name} SET ${settings}${stamps} WHERE ${statement.oneOf('', table.key.columns, keysOf(some))}`,
-    );
-    for (const child of some) assignParent(child, relation.inverseRelation!, parent);
+    const where = statement.hasKey('', table, keysOf(some));
+    await statement.run(`UPDATE ${table.name} SET ${settings}${stamps} WHERE ${where}`);
+    for (const child of some) assignParent(child, inverseOf(relation), parent);
   }
 }
 
@@ -155,7 +144,6 @@ function vanished(
   culprit: Culprit,
 ): Refusal {
   const { key } = tableOf(relation.inverseEntityMetadata);
-  return new Refusal(invalidChoice(suspects.map((entity) => key.of(entity)?.text).join(' / ')), [
-    culprit,
-  ]);
+  const keys = suspects.map((entity) => key.of(entity)?.text);
+  return new Refusal(invalidChoice(keys.join(' / ')), [culprit]);
 }

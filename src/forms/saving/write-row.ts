@@ -46,36 +46,30 @@ export async function insertRow(
   const filled = new Selection(unset.filter(isFilledByDatabase), table.name, 'r');
   const statement = new Statement(em);
   const columns = [...values.keys()];
+  const names = columns.map(({ name }) => name).join(', ');
   const list =
     columns.length > 0 || isMysql
-      ? `(${columns.map(({ name }) => name).join(', ')}) VALUES (${statement.tuple(columns, [...values.values()])})`
+      ? `(${names}) VALUES (${statement.tuple(columns, [...values.values()])})`
       : 'DEFAULT VALUES';
+  const returning = isMysql || !filled.sql ? '' : ` RETURNING ${filled.sql}`;
   const result = await statement.run<Row[] & { insertId: number | string }>(
-    `INSERT INTO ${table.name} ${list}${isMysql || !filled.sql ? '' : ` RETURNING ${filled.sql}`}`,
+    `INSERT INTO ${table.name} ${list}${returning}`,
   );
 
   for (const column of unset)
     if (column.metadata.isNullable && column.get(entity) === undefined)
       assign(entity, column.metadata, column.fromStorage(null));
-  if (!isMysql) return void (filled.sql && take(entity, filled, result[0]!));
+  if (!isMysql) return take(entity, filled, returning ? result[0] : undefined);
   const counter = filled.columns.find(
     ({ metadata }) => metadata.generationStrategy === 'increment',
   );
-  if (counter)
-    assign(
-      entity,
-      counter.metadata,
-      counter.fromStorage(
-        counter.metadata.type === 'bigint' ? String(result.insertId) : Number(result.insertId),
-      ),
-    );
-  await reload(
-    em,
-    table,
-    entity,
-    keyOfInserted(table, entity),
-    filled.columns.filter((column) => column !== counter),
-  );
+  if (counter) {
+    const { insertId } = result;
+    const id = counter.metadata.type === 'bigint' ? String(insertId) : Number(insertId);
+    assign(entity, counter.metadata, counter.fromStorage(id));
+  }
+  const others = filled.columns.filter((column) => column !== counter);
+  await reload(em, table, entity, keyOfInserted(table, entity), others);
 }
 
 export interface Stamp {
@@ -102,31 +96,20 @@ export async function updateRow(
       stored instanceof Date && !column.metadata.transformer ? column.toStorage(stored) : stored,
     );
   };
-  if (versionColumn)
-    advance(
-      table.column(versionColumn),
-      typeof stamp.version === 'string'
-        ? String(BigInt(stamp.version) + 1n)
-        : Number(stamp.version ?? 0) + 1,
-    );
-  if (updateDateColumn && !values.has(table.column(updateDateColumn)))
-    advance(table.column(updateDateColumn), nextDate(table, entity, stamp.now));
+  if (versionColumn) advance(table.column(versionColumn), nextVersion(stamp.version));
+  const dateColumn = updateDateColumn && table.column(updateDateColumn);
+  if (dateColumn && !values.has(dateColumn))
+    advance(dateColumn, nextDate(table, dateColumn.get(entity), stamp.now));
   if (values.size === 0) return;
 
   const statement = new Statement(em);
   const settings = [...values]
     .map(([column, stored]) => `${column.name} = ${statement.value(column, stored)}`)
     .join(', ');
-  await statement.run(
-    `UPDATE ${table.name} SET ${settings} WHERE ${statement.oneOf('', table.key.columns, [key.stored])}`,
-  );
-  await reload(
-    em,
-    table,
-    entity,
-    key,
-    table.columns.filter((column) => !values.has(column) && isRecomputed(column)),
-  );
+  const where = statement.hasKey('', table, [key]);
+  await statement.run(`UPDATE ${table.name} SET ${settings} WHERE ${where}`);
+  const recomputed = table.columns.filter((column) => !values.has(column) && isRecomputed(column));
+  await reload(em, table, entity, key, recomputed);
 }
 
 /** Whether the column can tell apart two saves that follow each other at once. */
@@ -137,9 +120,12 @@ export function hasFineUpdateDate({ metadata: { updateDateColumn }, platform }: 
   );
 }
 
-function nextDate(table: Table, entity: Holder, now: Date): Date {
+function nextVersion(version: unknown): string | number {
+  return typeof version === 'string' ? String(BigInt(version) + 1n) : Number(version ?? 0) + 1;
+}
+
+function nextDate(table: Table, before: unknown, now: Date): Date {
   if (!hasFineUpdateDate(table)) return new Date(now.getTime() - (now.getTime() % 1000));
-  const before = table.column(table.metadata.updateDateColumn!).get(entity);
   const lead = before instanceof Date ? before.getTime() - now.getTime() : -1;
   return lead >= 0 && lead < 1000 ? new Date(now.getTime() + lead + 1) : now;
 }
@@ -149,7 +135,8 @@ function keyOfInserted(table: Table, entity: Holder): RowKey {
   if (key) return key;
   throw new BundleError(
     'FORM_KEY_UNKNOWN',
-    `The key of the new ${table.metadata.name} cannot be read back. Set it before saving, or map it as generated.`,
+    `The key of the new ${table.metadata.name} cannot be read back. ` +
+      'Set it before saving, or map it as generated.',
   );
 }
 
@@ -164,12 +151,13 @@ async function reload(
   const selection = new Selection(columns, 't');
   const statement = new Statement(em);
   const [row] = await statement.run(
-    `SELECT ${selection.sql} FROM ${table.name} t WHERE ${statement.oneOf('t', table.key.columns, [key.stored])}`,
+    `SELECT ${selection.sql} FROM ${table.name} t WHERE ${statement.hasKey('t', table, [key])}`,
   );
-  if (row) take(entity, selection, row);
+  take(entity, selection, row);
 }
 
-function take(entity: Holder, selection: Selection, row: Row): void {
+function take(entity: Holder, selection: Selection, row: Row | undefined): void {
+  if (!row) return;
   const values = selection.valuesIn(row);
   for (const [index, column] of selection.columns.entries())
     assign(entity, column.metadata, column.fromStorage(values[index]));

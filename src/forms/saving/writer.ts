@@ -1,31 +1,35 @@
 import type { EntityManager } from 'typeorm';
 import { inputName, type NestedField } from '../definition/shape.js';
 import type { Journal } from '../mapping/journal.js';
-import { isInverse } from '../mapping/metadata.js';
+import { inverseOf, isInverse } from '../mapping/metadata.js';
 import { assignParent, syncForeignKey } from '../mapping/properties.js';
-import { FORM_KEY, Problem } from '../messages.js';
-import { Statement } from '../storage/sql.js';
-import type { Recheck } from '../storage/staleness.js';
-import type { Draft } from '../validation/draft.js';
-import { cascadeInserts, insertIntoTree, moveInTree, removeFromTree } from './delegated.js';
+import { FORM_KEY } from '../messages.js';
+import type { Recheck } from '../state/staleness.js';
+import type { StoredRow } from '../state/stored-row.js';
+import { isStored, type Draft } from '../validation/draft.js';
+import { cascadeInserts, insertIntoTree, moveInTree } from './delegated.js';
 import { columnChanges, isDirty, linkChanges, nestedFieldsOf, rowsOf } from './differences.js';
 import { announce, type Operation } from './events.js';
+import { explain } from './explain.js';
 import { writeLinks } from './links.js';
-import { explain, Refusal, stale, violationOf } from './refusal.js';
+import { stale } from './refusal.js';
+import { removeRow } from './remove-row.js';
 import { inWriteOrder } from './write-order.js';
-import { insertRow, updateRow } from './write-row.js';
+import { insertRow, updateRow, type Stamp } from './write-row.js';
 
 interface Step {
   readonly draft: Draft;
   readonly operation: Operation;
+  /** The nested field that the row is in. */
   readonly field?: NestedField;
-  readonly children: readonly Step[];
+  readonly children: (Step & { readonly field: NestedField })[];
 }
 
 /** Writes a form's rows within a transaction that has locked them. */
 export class Writer {
   readonly #announced: Step[] = [];
 
+  /** There is no `recheck` where the form's own row is new. */
   constructor(
     private readonly em: EntityManager,
     private readonly journal: Journal,
@@ -39,128 +43,82 @@ export class Writer {
       await announce(this.em, 'After', operation, draft);
   }
 
-  async #prepare(draft: Draft, operation: Operation, field?: NestedField): Promise<Step> {
-    if (draft.stored && !this.recheck!.versions.has(draft.stored)) throw stale();
-    const children: Step[] = [];
-    const step = { draft, operation, field, children };
+  async #prepare(draft: Draft, operation: Operation): Promise<Step> {
+    if (draft.stored && !this.recheck?.versions.has(draft.stored)) throw stale();
+    const step: Step = { draft, operation, children: [] };
     this.journal.remember(draft.entity, draft.shape.table.metadata);
     await announce(this.em, 'Before', operation, draft);
     this.#announced.push(step);
-
-    for (const each of operation === 'Insert' || operation === 'Update'
-      ? nestedFieldsOf(draft)
-      : []) {
-      const removal = each.target.metadata.deleteDateColumn ? 'SoftRemove' : 'Remove';
-      const changed = inWriteOrder(rowsOf(draft, each).filter(isDirty));
-      const members = draft.stored && this.recheck!.members(draft.stored, each);
-      const removed = draft.nested.get(each)?.removed ?? [];
-      if (
-        members &&
-        [...removed, ...changed].some(({ stored }) => stored && !members.has(stored.key.text))
-      )
-        throw stale();
-      for (const row of removed) children.push(await this.#prepare(row, removal, each));
-      for (const row of changed)
-        children.push(await this.#prepare(row, row.stored ? 'Update' : 'Insert', each));
-    }
+    if (operation === 'Insert' || operation === 'Update')
+      for (const field of nestedFieldsOf(draft)) await this.#prepareRows(step, field);
     return step;
   }
 
-  async #write(step: Step): Promise<void> {
-    const { draft, operation, children } = step;
-    if (operation === 'Remove' || operation === 'SoftRemove') return this.#remove(step);
-    for (const child of children.filter(({ field }) => !isInverse(field!.relation))) {
+  async #prepareRows({ draft, children }: Step, field: NestedField): Promise<void> {
+    const changed = inWriteOrder(field.target, rowsOf(draft, field).filter(isDirty));
+    const removed = draft.nested.get(field)?.removed ?? [];
+    const members = draft.stored && this.recheck?.members(draft.stored, field);
+    const hasLeft = ({ stored }: Draft) => members && stored && !members.has(stored.key.text);
+    if ([...removed, ...changed].some(hasLeft)) throw stale();
+
+    const add = async (row: Draft, operation: Operation) =>
+      children.push({ ...(await this.#prepare(row, operation)), field });
+    const removal = field.target.metadata.deleteDateColumn ? 'SoftRemove' : 'Remove';
+    for (const row of removed) await add(row, removal);
+    for (const row of changed) await add(row, row.stored ? 'Update' : 'Insert');
+  }
+
+  async #write({ draft, operation, field, children }: Step): Promise<void> {
+    if (isStored(draft) && operation !== 'Update')
+      return removeRow(this.em, draft, this.#stampOf(draft.stored), field);
+
+    for (const child of children.filter(({ field }) => !isInverse(field.relation))) {
       await this.#write(child);
-      syncForeignKey(draft.entity, child.field!.relation);
+      syncForeignKey(draft.entity, child.field.relation);
     }
     if (!draft.stored) await cascadeInserts(this.em, draft, 'parents');
-    await this.#writeColumns(draft).catch(async (error: unknown) =>
-      Promise.reject(await explain(this.em, draft, error)),
-    );
+    try {
+      await this.#writeColumns(draft);
+    } catch (error) {
+      throw await explain(this.em, draft, error);
+    }
     if (!draft.stored) await cascadeInserts(this.em, draft, 'children');
     await this.#writeLinks(draft);
-    for (const child of children.filter(({ field }) => isInverse(field!.relation))) {
+    for (const child of children.filter(({ field }) => isInverse(field.relation))) {
       if (!child.draft.stored)
-        assignParent(child.draft.entity, child.field!.relation.inverseRelation!, draft.entity);
+        assignParent(child.draft.entity, inverseOf(child.field.relation), draft.entity);
       await this.#write(child);
     }
   }
 
   async #writeColumns(draft: Draft): Promise<void> {
-    const {
-      entity,
-      stored,
-      shape: { table },
-    } = draft;
-    const { treeType, treeParentRelation } = table.metadata;
+    const { entity, stored } = draft;
+    const { table } = draft.shape;
+    const { treeType, treeParentRelation: parent } = table.metadata;
     const keepsTree = treeType !== undefined && treeType !== 'adjacency-list';
     const changes = columnChanges(draft);
-    if (!stored)
-      return keepsTree
-        ? insertIntoTree(this.em, table, entity)
-        : insertRow(this.em, table, entity, changes);
-    if (
-      keepsTree &&
-      treeParentRelation?.joinColumns.some((column) => changes.has(table.column(column)))
-    )
-      await moveInTree(this.em, table, entity);
-    return updateRow(this.em, table, entity, stored.key, changes, {
-      version: this.recheck!.versions.get(stored),
-      now: this.recheck!.now,
-    });
+    if (!stored && keepsTree) return insertIntoTree(this.em, table, entity);
+    if (!stored) return insertRow(this.em, table, entity, changes);
+    if (keepsTree && parent?.joinColumns.some((column) => changes.has(table.column(column))))
+      await moveInTree(this.em, parent, entity);
+    return updateRow(this.em, table, entity, stored.key, changes, this.#stampOf(stored));
   }
 
   async #writeLinks(draft: Draft): Promise<void> {
     for (const change of linkChanges(draft)) {
       const { field } = change;
       // A client without a token may add a link that someone else has added meanwhile.
-      const present = field && draft.stored && this.recheck!.members(draft.stored, field);
+      const present = field && draft.stored && this.recheck?.members(draft.stored, field);
       const added = present
         ? change.added.filter((entity) => !present.has(field.target.key.of(entity)?.text ?? ''))
         : change.added;
-      await writeLinks(
-        this.em,
-        draft.entity,
-        { ...change, added },
-        { name: field ? inputName(draft.name, field.path) : FORM_KEY, field },
-      );
+      const culprit = { name: field ? inputName(draft.name, field.path) : FORM_KEY, field };
+      await writeLinks(this.em, draft.entity, { ...change, added }, culprit);
     }
   }
 
-  async #remove({
-    draft: {
-      entity,
-      stored,
-      shape: { table },
-      name,
-    },
-    operation,
-    field,
-  }: Step): Promise<void> {
-    const { now, versions } = this.recheck!;
-    if (operation === 'SoftRemove') {
-      const column = table.column(table.metadata.deleteDateColumn!);
-      column.metadata.setEntityValue(entity, now);
-      return updateRow(
-        this.em,
-        table,
-        entity,
-        stored!.key,
-        new Map([[column, column.toStorage(now)]]),
-        { version: versions.get(stored!), now },
-      );
-    }
-    const statement = new Statement(this.em);
-    try {
-      if (table.metadata.treeType) await removeFromTree(this.em, table, entity);
-      else
-        await statement.run(
-          `DELETE FROM ${table.name} WHERE ${statement.oneOf('', table.key.columns, [stored!.key.stored])}`,
-        );
-    } catch (error) {
-      throw violationOf(error) === 'reference'
-        ? new Refusal(new Problem('in_use'), [{ name, field }])
-        : error;
-    }
+  #stampOf(row: StoredRow): Stamp {
+    if (!this.recheck) throw stale();
+    return { version: this.recheck.versions.get(row), now: this.recheck.now };
   }
 }

@@ -1,4 +1,5 @@
 import type { EntityManager, EntityMetadata } from 'typeorm';
+import { broadcast } from '../../typeorm-internals/broadcaster.js';
 import type { Holder } from '../mapping/metadata.js';
 import { assign, relatedOf } from '../mapping/properties.js';
 import { tableOf } from '../mapping/table.js';
@@ -23,12 +24,8 @@ export async function loadEager(
       .createQueryBuilder<Holder>(metadata.target, 'row')
       .setFindOptions({})
       .callListeners(false);
-    const loaded = new Map(
-      (await query.withDeleted().whereInIds(ids).getMany()).map((entity) => [
-        key.of(entity)?.text,
-        entity,
-      ]),
-    );
+    const entities = await query.withDeleted().whereInIds(ids).getMany();
+    const loaded = new Map(entities.map((entity) => [key.of(entity)?.text, entity]));
     for (const row of some) {
       const source = loaded.get(row.key.text);
       if (!source) continue;
@@ -56,11 +53,8 @@ export async function announceLoaded(
   const ambient = em.queryRunner;
   const runner = ambient ?? dataSource.createQueryRunner();
   try {
-    await runner.broadcaster.broadcast(
-      'Load',
-      metadata,
-      rows.map(({ entity }) => entity),
-    );
+    const entities = rows.map(({ entity }) => entity);
+    await broadcast(runner, 'Load', metadata, entities);
   } finally {
     if (!ambient) await runner.release();
   }

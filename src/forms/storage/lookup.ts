@@ -29,9 +29,10 @@ export interface Probe {
 
 const LOOKUPS_PER_STATEMENT = 6;
 const PROBES_PER_STATEMENT = 200;
-const ILLEGAL_MIX_OF_COLLATIONS = [1267, 1270, 1271];
-/** What MySQL 8 may say instead. */
-const IMPOSSIBLE_CONVERSION = 3988;
+/** Illegal mix of collations, on both vendors' servers. */
+const ILLEGAL_MIX: readonly unknown[] = [1267, 1270, 1271];
+/** What MySQL 8 and 9 say instead: cannot convert the string, or impossible conversion. */
+const INCONVERTIBLE: readonly unknown[] = [3854, 3988];
 
 /** Answers all the questions, in one statement unless there are very many. */
 export async function lookUp(
@@ -60,17 +61,16 @@ export function rowFor(
   key: RowKey,
   table: Table,
 ): Found | undefined {
-  return (
-    found.get(key.text) ??
-    (table.key.columns[0]!.codec.kind === 'uuid' ? found.get(key.text.toLowerCase()) : undefined)
-  );
+  const isUuid = table.key.columns[0]?.codec.kind === 'uuid';
+  return found.get(key.text) ?? (isUuid ? found.get(key.text.toLowerCase()) : undefined);
 }
 
-/** MySQL refuses to compare a column with text that its character set lacks. No row holds such text. */
+/**
+ * MySQL refuses to compare a column with text that its character set lacks. No row holds such text.
+ */
 function isIncomparable(error: unknown): boolean {
   return causesOf(error).some(
-    ({ errno }) =>
-      ILLEGAL_MIX_OF_COLLATIONS.includes(errno as number) || errno === IMPOSSIBLE_CONVERSION,
+    ({ errno }) => ILLEGAL_MIX.includes(errno) || INCONVERTIBLE.includes(errno),
   );
 }
 
@@ -94,16 +94,22 @@ async function askTolerantly(
   }
 }
 
-/** Each table is joined to a row of its own. A UNION would do too, but it changes the columns' types. */
+/**
+ * Each table is joined to a row of its own. A UNION would do too, but it changes the columns'
+ * types.
+ */
 async function ask(
   em: EntityManager,
   lookups: readonly Lookup[],
   probes: readonly Probe[],
 ): Promise<void> {
   const statement = new Statement(em);
-  const projections = lookups.map(({ table }, index) => projectionOf(table, `t${index}`));
+  const readers = lookups.map(({ table, found }, index) => ({
+    found,
+    projection: projectionOf(table, `t${index}`),
+  }));
   const selected = [
-    ...projections.map(({ sql }) => sql),
+    ...readers.map(({ projection }) => projection.sql),
     ...probes.map((probe, index) => `${isTaken(statement, probe)} AS p${index}`),
   ];
   const turns = lookups.map((_, index) => `SELECT ${index} AS n`).join(' UNION ALL ');
@@ -112,37 +118,27 @@ async function ask(
     `SELECT ${selected.join(', ')}${turns && ` FROM (${turns}) turn${joins}`}`,
   );
 
-  for (const [index, probe] of probes.entries()) probe.taken = Number(rows[0]![`p${index}`]) === 1;
-  for (const [index, projection] of projections.entries()) {
+  for (const [index, probe] of probes.entries()) probe.taken = Number(rows[0]?.[`p${index}`]) === 1;
+  for (const { found, projection } of readers) {
     for (const row of rows) {
-      const found = projection.read(row);
-      if (found) lookups[index]!.found.set(found.key.text, found);
+      const match = projection.readIfPresent(row);
+      if (match) found.set(match.key.text, match);
     }
   }
 }
 
 function join(statement: Statement, { table, keys, scope }: Lookup, index: number): string {
   const alias = `t${index}`;
-  const wanted = statement.oneOf(
-    alias,
-    table.key.columns,
-    keys.map((key) => key.stored),
-  );
+  const wanted = statement.hasKey(alias, table, keys);
   const allowed = scope ? inScope(statement, table, alias, scope) : statement.visible(table, alias);
   return ` LEFT JOIN ${table.name} ${alias} ON turn.n = ${index} AND ${wanted}${allowed}`;
 }
 
 function isTaken(statement: Statement, { table, columns, stored, except, scope }: Probe): string {
   const same = statement.oneOf('u', columns, [stored]);
-  const others =
-    except.length > 0
-      ? ` AND NOT (${statement.oneOf(
-          'u',
-          table.key.columns,
-          except.map((key) => key.stored),
-        )})`
-      : '';
-  return `EXISTS (SELECT 1 FROM ${table.name} u WHERE ${same}${others}${scope ? inScope(statement, table, 'u', scope) : ''})`;
+  const others = except.length > 0 ? ` AND NOT (${statement.hasKey('u', table, except)})` : '';
+  const allowed = scope ? inScope(statement, table, 'u', scope) : '';
+  return `EXISTS (SELECT 1 FROM ${table.name} u WHERE ${same}${others}${allowed})`;
 }
 
 function inScope(statement: Statement, table: Table, alias: string, scope: Query): string {

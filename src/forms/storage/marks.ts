@@ -1,10 +1,18 @@
 import { NEUTRAL } from '../codecs/codec.js';
 import type { Column } from '../mapping/column.js';
-import type { Holder, RelationMetadata } from '../mapping/metadata.js';
+import {
+  referencedBy,
+  type ColumnMetadata,
+  type Holder,
+  type RelationMetadata,
+} from '../mapping/metadata.js';
 import { relatedOf } from '../mapping/properties.js';
 import { tableOf, type Table } from '../mapping/table.js';
 
-/** What an entity's columns and foreign keys were, in a form that later changes to the entity do not reach. */
+/**
+ * What an entity's columns and foreign keys were, in a form that later changes to the entity do not
+ * reach.
+ */
 export type Marks = Map<Column | RelationMetadata, unknown>;
 
 /** Values for the database, by column. */
@@ -21,7 +29,10 @@ export function marksOf(table: Table, entity: Holder): Marks {
   return marks;
 }
 
-/** The columns that were set on the entity since `before`, leaving out those that now agree with the row. */
+/**
+ * The columns that were set on the entity since `before`, leaving out those that now agree with the
+ * row.
+ */
 export function changesOf(
   table: Table,
   entity: Holder,
@@ -41,18 +52,18 @@ export function changesOf(
     if (!foreignKey || spell(foreignKey) === before.get(relation)) continue;
     for (const [index, column] of table.columnsOf(relation.joinColumns).entries()) {
       const stored = foreignKey[index];
-      if (
-        stored === undefined ||
-        (stored === null && !column.metadata.isNullable && foreignKey.length > 1)
-      )
-        continue;
+      const isSharedPart = !column.metadata.isNullable && foreignKey.length > 1;
+      if (stored === undefined || (stored === null && isSharedPart)) continue;
       if (!row || !sameStored(stored, row.raw[column.index])) changes.set(column, stored);
     }
   }
   return changes;
 }
 
-/** The stored values that would point at what the entity holds. Nothing where the relation is not loaded. */
+/**
+ * The stored values that would point at what the entity holds. Nothing where the relation is not
+ * loaded.
+ */
 export function foreignKeyOf(entity: Holder, relation: RelationMetadata): unknown[] | undefined {
   const related = relatedOf(entity, relation);
   return related === undefined ? undefined : referenceTo(related, relation.joinColumns);
@@ -62,15 +73,20 @@ export function referenceTo(
   related: unknown,
   foreignKey: RelationMetadata['joinColumns'],
 ): unknown[] {
-  return foreignKey.map(({ referencedColumn }) => {
+  return foreignKey.map((part) => {
     if (related === null) return null;
-    const column = tableOf(referencedColumn!.entityMetadata).column(referencedColumn!);
+    const column = referencedColumnOf(part);
     const value =
       typeof related === 'object' && !(related instanceof Uint8Array)
         ? column.get(related as Holder)
         : related;
     return value === undefined ? undefined : column.toStorage(value);
   });
+}
+
+export function referencedColumnOf(part: ColumnMetadata): Column {
+  const referenced = referencedBy(part);
+  return tableOf(referenced.entityMetadata).column(referenced);
 }
 
 export function sameStored(a: unknown, b: unknown): boolean {
@@ -81,15 +97,15 @@ export function sameStored(a: unknown, b: unknown): boolean {
 export function spell(values: readonly unknown[]): string {
   let text = '';
   for (const value of values) {
-    const part =
-      typeof value !== 'object'
-        ? String(value)
-        : Buffer.isBuffer(value)
-          ? value.toString('latin1')
-          : JSON.stringify(value);
+    const part = textOf(value);
     text += value === null ? '-,' : `${part.length}:${part},`;
   }
   return text;
+}
+
+function textOf(stored: unknown): string {
+  if (typeof stored !== 'object') return String(stored);
+  return Buffer.isBuffer(stored) ? stored.toString('latin1') : JSON.stringify(stored);
 }
 
 function markOf(column: Column, value: unknown): unknown {

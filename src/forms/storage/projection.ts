@@ -1,4 +1,6 @@
 import type { EntityMetadata } from 'typeorm';
+import { getOrCreate } from '../../support/get-or-create.js';
+import { createLoadedEntity } from '../../typeorm-internals/column-values.js';
 import type { Column } from '../mapping/column.js';
 import type { RowKey } from '../mapping/key.js';
 import type { Holder } from '../mapping/metadata.js';
@@ -17,34 +19,32 @@ export interface Found {
 /** Columns under short names, so that several tables can share a statement. */
 export class Selection {
   readonly sql: string;
-  protected readonly names: readonly string[];
+  protected readonly slots: readonly { column: Column; name: string }[];
 
   constructor(
     readonly columns: readonly Column[],
     alias: string,
     prefix = alias,
   ) {
-    this.names = columns.map((_, index) => `${prefix}_${index}`);
-    this.sql = columns
-      .map((column, index) => `${column.read(alias)} AS ${this.names[index]}`)
-      .join(', ');
+    this.slots = columns.map((column, index) => ({ column, name: `${prefix}_${index}` }));
+    this.sql = this.slots.map(({ column, name }) => `${column.read(alias)} AS ${name}`).join(', ');
   }
 
   valuesIn(row: Row): unknown[] {
-    return this.names.map((name) => row[name]);
+    return this.slots.map(({ name }) => row[name]);
   }
 }
 
 const projections = new WeakMap<Table, Map<string, Projection>>();
 
 export function projectionOf(table: Table, alias: string): Projection {
-  const known = projections.get(table) ?? projections.set(table, new Map()).get(table)!;
-  return known.get(alias) ?? known.set(alias, new Projection(table, alias)).get(alias)!;
+  const known = getOrCreate(projections, table, () => new Map());
+  return getOrCreate(known, alias, () => new Projection(table, alias));
 }
 
 /** Reads whole entities as TypeORM does, with the SQL worked out once. */
 export class Projection extends Selection {
-  readonly #keyName: string;
+  readonly #keyNames: readonly string[];
   readonly #assigned = new Map<EntityMetadata, Column[]>();
 
   /** `hidden` are `select: false` columns to read too. They are kept off the entity. */
@@ -57,19 +57,22 @@ export class Projection extends Selection {
       table.columns.filter((column) => isLoaded(column) || hidden.includes(column)),
       alias,
     );
-    this.#keyName = this.names[this.columns.indexOf(table.key.columns[0]!)]!;
+    const keySlots = this.slots.filter(({ column }) => column.metadata.isPrimary);
+    this.#keyNames = keySlots.map(({ name }) => name);
   }
 
   /** Nothing where an outer join found no row. */
-  read(row: Row): Found | undefined {
-    if (row[this.#keyName] === null) return undefined;
+  readIfPresent(row: Row): Found | undefined {
+    return this.#keyNames.some((name) => row[name] === null) ? undefined : this.read(row);
+  }
+
+  read(row: Row): Found {
     const raw = new Array<unknown>(this.table.columns.length);
-    for (let index = 0; index < this.columns.length; index++)
-      raw[this.columns[index]!.index] = row[this.names[index]!];
+    for (const { column, name } of this.slots) raw[column.index] = row[name];
     const stored = this.table.key.columns.map((column) => raw[column.index]);
 
     const metadata = this.#metadataOf(raw);
-    const entity = metadata.create(undefined, { fromDeserializer: true }) as Holder;
+    const entity = createLoadedEntity(metadata);
     for (const column of this.#columnsOn(metadata))
       assign(entity, column.metadata, column.fromStorage(raw[column.index]));
     return { entity, key: { text: this.table.key.textOf(stored), stored }, raw };
@@ -90,7 +93,7 @@ export class Projection extends Selection {
       const ofSubclass = (column: Column) =>
         metadata.childEntityMetadatas.some((child) => child.target === column.metadata.target);
       const belongs = (column: Column) =>
-        tableOf(metadata).column(column.metadata) !== undefined && !ofSubclass(column);
+        tableOf(metadata).has(column.metadata) && !ofSubclass(column);
       columns = this.columns.filter(
         (column) => isLoaded(column) && !column.metadata.isVirtual && belongs(column),
       );

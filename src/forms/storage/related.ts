@@ -1,8 +1,15 @@
 import type { EntityManager } from 'typeorm';
 import type { Column } from '../mapping/column.js';
 import type { RowKey } from '../mapping/key.js';
-import type { ColumnMetadata, RelationMetadata } from '../mapping/metadata.js';
+import {
+  inverseOf,
+  referencedBy,
+  withoutOwner,
+  type ColumnMetadata,
+  type RelationMetadata,
+} from '../mapping/metadata.js';
 import { tableOf, type Table } from '../mapping/table.js';
+import { referencedColumnOf } from './marks.js';
 import { Selection, type Found, type Projection } from './projection.js';
 import { chunks, Statement, type Row } from './sql.js';
 
@@ -14,10 +21,10 @@ export interface Junction {
 }
 
 export function junctionOf(relation: RelationMetadata): Junction {
-  const table = tableOf(relation.junctionEntityMetadata!);
-  const { joinColumns, inverseJoinColumns } = relation.isOwning
-    ? relation
-    : relation.inverseRelation!;
+  const owner = relation.isOwning ? relation : inverseOf(relation);
+  const { junctionEntityMetadata, joinColumns, inverseJoinColumns } = owner;
+  if (!junctionEntityMetadata) throw withoutOwner(relation);
+  const table = tableOf(junctionEntityMetadata);
   const [near, far] = relation.isOwning
     ? [joinColumns, inverseJoinColumns]
     : [inverseJoinColumns, joinColumns];
@@ -34,7 +41,7 @@ export function pointsAt(
   const quote = (column: ColumnMetadata) =>
     relation.entityMetadata.dataSource.driver.escape(column.databaseName);
   return foreignKey
-    .map((column) => `${from}.${quote(column)} = ${to}.${quote(column.referencedColumn!)}`)
+    .map((column) => `${from}.${quote(column)} = ${to}.${quote(referencedBy(column))}`)
     .join(' AND ');
 }
 
@@ -46,8 +53,8 @@ export interface RelatedQuery {
 }
 
 /**
- * Reads a relation for all the parents at once, and gives the rows by the parent's key. `selected` and `joins` call the
- * related table `t`.
+ * Reads a relation for all the parents at once, and gives the rows by the parent's key. `selected`
+ * and `joins` call the related table `t`.
  */
 export async function queryRelated(
   em: EntityManager,
@@ -64,16 +71,12 @@ export async function queryRelated(
   for (const some of chunks(parents)) {
     const statement = new Statement(em);
     const where =
-      statement.oneOf(
-        'p',
-        parent.key.columns,
-        some.map((key) => key.stored),
-      ) + statement.visible(target, 't', { withDeleted });
+      statement.hasKey('p', parent, some) + statement.visible(target, 't', { withDeleted });
     const from = `${parent.name} p${joinRelated(relation)}${joins}`;
-    const rows = await statement.run(
-      `SELECT ${selected}${parentKey ? `, ${parentKey.sql}` : ''} FROM ${from} WHERE ${where}${lock ? lockClause(statement, relation) : ''}`,
-    );
-    if (!parentKey) return byParent.set(parents[0]!.text, rows);
+    const columns = parentKey ? `${selected}, ${parentKey.sql}` : selected;
+    const locking = lock ? lockClause(statement, relation) : '';
+    const rows = await statement.run(`SELECT ${columns} FROM ${from} WHERE ${where}${locking}`);
+    if (!parentKey) return new Map(some.map((key) => [key.text, rows]));
     for (const row of rows) byParent.get(parent.key.textOf(parentKey.valuesIn(row)))?.push(row);
   }
   return byParent;
@@ -85,15 +88,21 @@ export async function readRelated(
   projection: Projection,
 ): Promise<Map<string, Found[]>> {
   const rows = await queryRelated(em, query, projection.sql);
-  return new Map(
-    [...rows].map(([parent, list]) => [
-      parent,
-      inKeyOrder(list.map((row) => projection.read(row)!)),
-    ]),
-  );
+  return readEach(rows, (row) => projection.read(row));
 }
 
-/** Whether a many-to-many relation's table links the parent to these rows and no others. Counting spares reading them all again. */
+/** Reads each parent's rows, and puts them in the order of their keys. */
+export function readEach(
+  byParent: ReadonlyMap<string, readonly Row[]>,
+  read: (row: Row) => Found,
+): Map<string, Found[]> {
+  return new Map([...byParent].map(([parent, rows]) => [parent, rows.map(read).sort(byKey)]));
+}
+
+/**
+ * Whether a many-to-many relation's table links the parent to these rows and no others. Counting
+ * spares reading them all again.
+ */
 export async function hasExactlyLinks(
   em: EntityManager,
   relation: RelationMetadata,
@@ -102,45 +111,30 @@ export async function hasExactlyLinks(
   lock: boolean,
 ): Promise<boolean> {
   const { table, near, far } = junctionOf(relation);
-  const referenced = (columns: readonly Column[], owner: Table) =>
-    owner.columnsOf(columns.map(({ metadata }) => metadata.referencedColumn!));
-  const [own, others] = [
-    referenced(near, tableOf(relation.entityMetadata)),
-    referenced(far, tableOf(relation.inverseEntityMetadata)),
-  ];
-  const valuesOf = (columns: readonly Column[], { raw }: Found) =>
-    columns.map(({ index }) => raw[index]);
-
   const statement = new Statement(em);
-  const isKnown =
-    linked.length > 0
-      ? statement.oneOf(
-          'j',
-          far,
-          linked.map((row) => valuesOf(others, row)),
-        )
-      : '1 = 0';
-  const from = `${table.name} j WHERE ${statement.oneOf('j', near, [valuesOf(own, parent)])}`;
+  const known = linked.map((row) => referencedIn(row, far));
+  const isKnown = known.length > 0 ? statement.oneOf('j', far, known) : '1 = 0';
+  const ofParent = statement.oneOf('j', near, [referencedIn(parent, near)]);
   const [counts] = await statement.run(
-    `SELECT COUNT(*) AS total, COUNT(CASE WHEN ${isKnown} THEN 1 END) AS known FROM ${from}${lock ? lockClause(statement, relation) : ''}`,
+    `SELECT COUNT(*) AS total, COUNT(CASE WHEN ${isKnown} THEN 1 END) AS known ` +
+      `FROM ${table.name} j WHERE ${ofParent}${lock ? lockClause(statement, relation) : ''}`,
   );
-  return Number(counts!.total) === linked.length && Number(counts!.known) === linked.length;
+  return Number(counts?.total) === linked.length && Number(counts?.known) === linked.length;
+}
+
+/** What a foreign key holds that points at `row`. */
+export function referencedIn({ raw }: Found, foreignKey: readonly Column[]): unknown[] {
+  return foreignKey.map(({ metadata }) => raw[referencedColumnOf(metadata).index]);
 }
 
 /** Sorted here, because the server would need a temporary table for it. */
-export function inKeyOrder<T extends Found>(rows: T[]): T[] {
-  return rows.sort(({ key: a }, { key: b }) => {
-    const part =
-      a.stored.length === 1
-        ? 0
-        : Math.max(
-            0,
-            a.stored.findIndex((value, index) => value !== b.stored[index]),
-          );
-    const [left, right] = [a.stored[part], b.stored[part]];
-    if (typeof left === 'number' && typeof right === 'number') return left - right;
-    return String(left).length - String(right).length || (a.text < b.text ? -1 : 1);
-  });
+function byKey({ key: a }: Found, { key: b }: Found): number {
+  const firstDifference = a.stored.findIndex((value, index) => value !== b.stored[index]);
+  const part = Math.max(0, firstDifference);
+  const left = a.stored[part];
+  const right = b.stored[part];
+  if (typeof left === 'number' && typeof right === 'number') return left - right;
+  return String(left).length - String(right).length || (a.text < b.text ? -1 : 1);
 }
 
 function lockClause(statement: Statement, relation: RelationMetadata): string {
@@ -153,8 +147,10 @@ function joinRelated(relation: RelationMetadata): string {
   const target = tableOf(relation.inverseEntityMetadata).name;
   if (relation.isWithJoinColumn)
     return ` JOIN ${target} t ON ${pointsAt(relation, relation.joinColumns, 'p', 't')}`;
-  if (!relation.isManyToMany)
-    return ` JOIN ${target} t ON ${pointsAt(relation, relation.inverseRelation!.joinColumns, 't', 'p')}`;
+  if (!relation.isManyToMany) {
+    const { joinColumns } = inverseOf(relation);
+    return ` JOIN ${target} t ON ${pointsAt(relation, joinColumns, 't', 'p')}`;
+  }
   const { table, near, far } = junctionOf(relation);
   const on = (columns: readonly Column[], to: string) =>
     pointsAt(

@@ -1,14 +1,19 @@
 import type { EntityManager } from 'typeorm';
 import { platformOf, type Platform } from '../../orm/sql/platform.js';
 import type { Column } from '../mapping/column.js';
+import type { RowKey } from '../mapping/key.js';
 import type { Table } from '../mapping/table.js';
+import { pastSnapshot } from './snapshot-isolation.js';
 
 export type Row = Record<string, unknown>;
 export type Query = readonly [sql: string, parameters: readonly unknown[]];
 
 const DIGITS = /^-?\d+$/;
 
-/** Well under what SQLite and PostgreSQL allow in a statement, also where each key has several parts. */
+/**
+ * Well under what SQLite and PostgreSQL allow in a statement, also where each key has several
+ * parts.
+ */
 export const KEYS_PER_STATEMENT = 5000;
 
 export function chunks<T>(items: readonly T[], size = KEYS_PER_STATEMENT): T[][] {
@@ -18,7 +23,10 @@ export function chunks<T>(items: readonly T[], size = KEYS_PER_STATEMENT): T[][]
   return parts;
 }
 
-/** The parameters of one statement. Call its methods in the order in which their results appear in the text. */
+/**
+ * The parameters of one statement. Call its methods in the order in which their results appear in
+ * the text.
+ */
 export class Statement {
   readonly #parameters: unknown[] = [];
   readonly #platform: Platform;
@@ -28,10 +36,13 @@ export class Statement {
   }
 
   run<Result = Row[]>(sql: string): Promise<Result> {
-    return this.em.query(sql, this.#parameters);
+    return this.em.query(pastSnapshot(this.em, sql), this.#parameters);
   }
 
-  /** Whole numbers are spelt out: MySQL compares a quoted bigint as a double, and finds its neighbours. */
+  /**
+   * Whole numbers are spelt out: MySQL compares a quoted bigint as a double, and finds its
+   * neighbours.
+   */
   value(column: Column, stored: unknown): string {
     if (stored === null) return 'NULL';
     if (column.isInteger && typeof stored !== 'object' && DIGITS.test(String(stored)))
@@ -58,21 +69,31 @@ export class Statement {
     return columns.map((column, index) => this.value(column, stored[index])).join(', ');
   }
 
-  /** The condition that the columns hold one of the tuples. `alias` is empty where a statement has only one table. */
+  /**
+   * The condition that the columns hold one of the tuples. `alias` is empty where a statement has
+   * only one table.
+   */
   oneOf(
     alias: string,
     columns: readonly Column[],
     tuples: readonly (readonly unknown[])[],
   ): string {
     const paths = columns.map((column) => (alias ? `${alias}.${column.name}` : column.name));
-    if (tuples.length === 1)
-      return columns
-        .map((column, index) => `${paths[index]} = ${this.value(column, tuples[0]![index])}`)
-        .join(' AND ');
+    const [onlyTuple] = tuples;
+    if (onlyTuple && tuples.length === 1) {
+      const values = columns.map((column, index) => this.value(column, onlyTuple[index]));
+      return paths.map((path, index) => `${path} = ${values[index]}`).join(' AND ');
+    }
     if (columns.length === 1)
-      return `${paths[0]} IN (${tuples.map((tuple) => this.value(columns[0]!, tuple[0])).join(', ')})`;
+      return `${paths[0]} IN (${tuples.map((tuple) => this.tuple(columns, tuple)).join(', ')})`;
     const list = tuples.map((tuple) => `(${this.tuple(columns, tuple)})`).join(', ');
     return `(${paths.join(', ')}) IN (${this.#platform === 'sqlite' ? 'VALUES ' : ''}${list})`;
+  }
+
+  /** The condition that a row of the table has one of the keys. */
+  hasKey(alias: string, table: Table, keys: readonly RowKey[]): string {
+    const tuples = keys.map((key) => key.stored);
+    return this.oneOf(alias, table.key.columns, tuples);
   }
 
   /** Conditions, each after AND, that leave out soft-deleted rows and those of other subclasses. */

@@ -1,7 +1,7 @@
 import { sameValue } from '../codecs/read-value.js';
 import type { NestedField } from '../definition/shape.js';
 import type { Journal } from '../mapping/journal.js';
-import { isInverse } from '../mapping/metadata.js';
+import { inverseOf, isInverse } from '../mapping/metadata.js';
 import {
   assign,
   assignParent,
@@ -12,7 +12,7 @@ import {
   setByValue,
   syncForeignKey,
 } from '../mapping/properties.js';
-import { childrenOf } from '../storage/stored-row.js';
+import { childrenOf } from '../state/stored-row.js';
 import {
   isChoice,
   type ChoiceEntry,
@@ -21,7 +21,10 @@ import {
   type ValueEntry,
 } from './draft.js';
 
-/** Puts a valid draft on its entity, which can then be given to `em.save` as well as to the form's own `save`. */
+/**
+ * Puts a valid draft on its entity, which can then be given to `em.save` as well as to the form's
+ * own `save`.
+ */
 export function applyDraft(draft: Draft, journal: Journal): void {
   journal.remember(draft.entity, draft.shape.table.metadata);
   for (const entry of draft.entries) {
@@ -66,10 +69,11 @@ function applyChoice(draft: Draft, { field, value, changed, submitted }: ChoiceE
     draft.baseline.delete(relation);
   } else if (changed) {
     assign(entity, relation, value);
-  } else if (mayBeOutdated(draft)) {
-    // TypeORM loads a soft-deleted row as null or leaves it out of the list, and `em.save` would then unlink it.
+  } else if (draft.stored && mayBeOutdated(draft)) {
+    // TypeORM loads a soft-deleted row as null or leaves it out of the list, and `em.save` would
+    // then unlink it.
     const [held] = relatedListOf(entity, relation);
-    const stored = relatedOf(draft.stored!.entity, relation);
+    const stored = relatedOf(draft.stored.entity, relation);
     const isSame =
       !many &&
       held &&
@@ -93,7 +97,7 @@ function applyNested(
   for (const row of rows) {
     applyDraft(row, journal);
     if (!row.stored && isInverse(relation))
-      assignParent(row.entity, relation.inverseRelation!, draft.entity);
+      assignParent(row.entity, inverseOf(relation), draft.entity);
   }
   if (!field.many) return void (rows[0] && assignRelated(draft.entity, relation, rows[0].entity));
 

@@ -1,12 +1,12 @@
-import type { Request } from '../choices/choice-source.js';
+import type { ChoiceRequest } from '../choices/choice-source.js';
 import type { Conventions } from '../codecs/codec.js';
 import type { Field } from '../definition/shape.js';
 import type { MessageList, Problem } from '../messages.js';
-import type { Limits } from './body.js';
-import { resolve, type FormContext } from './validator.js';
+import type { Limits } from '../options/limits.js';
+import { resolve, type FormContext } from '../options/validator.js';
 
 /** What reading, checking and showing one submission share. */
-export interface Attempt extends Request {
+export interface Attempt extends ChoiceRequest {
   readonly conventions: Conventions;
   readonly limits: Limits;
   /** Whether the body came from a rendered form, in which an absent checkbox is one that is off. */

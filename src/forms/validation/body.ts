@@ -1,21 +1,5 @@
 import { Problem } from '../messages.js';
-
-export interface Limits {
-  /** Values in the whole body. */
-  readonly fields: number;
-  readonly depth: number;
-  /** Items in one list, and rows in one collection. */
-  readonly listLength: number;
-  /** The largest number in a name such as `lines[7]`. */
-  readonly index: number;
-}
-
-export const DEFAULT_LIMITS: Limits = {
-  fields: 100_000,
-  depth: 32,
-  listLength: 10_000,
-  index: 1_000_000,
-};
+import { tooLarge, type Limits } from '../options/limits.js';
 
 export type Data = Readonly<Record<string, unknown>>;
 
@@ -40,16 +24,18 @@ export function own(data: Data | undefined, name: string): unknown {
   return data && Object.hasOwn(data, name) ? data[name] : undefined;
 }
 
-/** Turns names such as `lines[0][quantity]` into nested data, and refuses a body that is over a limit. */
+/**
+ * Turns names such as `lines[0][quantity]` into nested data, and refuses a body that is over a
+ * limit.
+ */
 export function readBody(body: unknown, limits: Limits): Data | Problem {
   if (!isData(body) || body instanceof Promise || ArrayBuffer.isView(body) || isUnparsed(body))
     return INVALID_BODY;
   const builder = new BodyBuilder(limits);
   try {
-    for (const [name, value] of Symbol.iterator in body
-      ? (body as Iterable<[string, unknown]>)
-      : Object.entries(body))
-      builder.add(String(name), value);
+    const entries =
+      Symbol.iterator in body ? (body as Iterable<[string, unknown]>) : Object.entries(body);
+    for (const [name, value] of entries) builder.add(String(name), value);
     return builder.root;
   } catch (error) {
     if (error instanceof Refused) return error.problem;
@@ -57,7 +43,9 @@ export function readBody(body: unknown, limits: Limits): Data | Problem {
   }
 }
 
-/** A request or a stream has none of the fields, so it would pass for a body that changes nothing. */
+/**
+ * A request or a stream has none of the fields, so it would pass for a body that changes nothing.
+ */
 function isUnparsed(body: Data): boolean {
   return typeof body.formData === 'function' || Symbol.asyncIterator in body;
 }
@@ -73,20 +61,21 @@ class BodyBuilder {
   add(name: string, value: unknown): void {
     if (value === undefined) return;
     const [, head, brackets] = (name.endsWith(']') && BRACKETED.exec(name)) || [];
-    const path = head
-      ? [head, ...brackets!.slice(1, -1).split('][', this.limits.depth + 1)]
-      : [name];
+    const inner = brackets?.slice(1, -1).split('][', this.limits.depth + 1) ?? [];
+    const path = [head ?? name, ...inner];
     const isListed = path.length > 1 && path.at(-1) === '';
     if (isListed) path.pop();
     this.#measure(value, path.length);
 
     let holder = this.root;
     for (const part of path.slice(1)) if (INDEX.test(part)) this.#limit('index', Number(part));
-    for (const part of path.slice(0, -1)) {
-      holder = (holder[part] ??= this.#make(Object.create(null))) as Record<string, unknown>;
+    let last = head ?? name;
+    for (const part of path.slice(1)) {
+      holder = (holder[last] ??= this.#make(Object.create(null))) as Record<string, unknown>;
       if (!this.#made.has(holder) || Array.isArray(holder)) throw new Refused(INVALID_BODY);
+      last = part;
     }
-    this.#put(holder, path.at(-1)!, value, isListed);
+    this.#put(holder, last, value, isListed);
   }
 
   #put(holder: Record<string, unknown>, name: string, value: unknown, isListed: boolean): void {
@@ -122,8 +111,4 @@ class BodyBuilder {
     this.#made.add(container);
     return container;
   }
-}
-
-export function tooLarge(limit: keyof Limits, limits: Limits): Problem {
-  return new Problem('too_large', { limit, max: limits[limit] });
 }

@@ -1,3 +1,4 @@
+import { groupBy } from '../../support/group-by.js';
 import type { ChoiceField } from '../definition/shape.js';
 import { invalidChoice } from '../messages.js';
 import { lookUp, rowFor, type Lookup } from '../storage/lookup.js';
@@ -8,7 +9,10 @@ import { allDrafts, isChoice, type ChoiceEntry, type Draft } from './draft.js';
 import { choiceValue } from './read-entry.js';
 import { reportTaken, uniqueChecks } from './unique-keys.js';
 
-/** Checks every newly chosen id against its field's scope, and every changed unique key, in one statement. */
+/**
+ * Checks every newly chosen id against its field's scope, and every changed unique key, in one
+ * statement.
+ */
 export async function checkDatabase(attempt: Attempt, root: Draft): Promise<void> {
   const changed = allDrafts(root).flatMap((draft) =>
     draft.entries
@@ -17,12 +21,9 @@ export async function checkDatabase(attempt: Attempt, root: Draft): Promise<void
       .map((entry) => ({ draft, entry })),
   );
   const lookups = new Map<ChoiceField, Lookup>();
-  for (const field of new Set(changed.map(({ entry }) => entry.field))) {
-    const keys = new Map(
-      changed
-        .flatMap(({ entry }) => (entry.field === field ? entry.wanted : []))
-        .map((key) => [key.text, key]),
-    );
+  for (const [field, ofField] of groupBy(changed, ({ entry }) => entry.field)) {
+    const wanted = ofField.flatMap(({ entry }) => entry.wanted);
+    const keys = new Map(wanted.map((key) => [key.text, key]));
     if (keys.size > 0) lookups.set(field, await field.source.lookup(attempt, [...keys.values()]));
   }
   const checks = uniqueChecks(attempt, root);
@@ -41,7 +42,7 @@ function settle(
   const { field } = entry;
   const rows = new Set(entry.kept);
   for (const key of entry.wanted) {
-    const row = rowFor(lookup!.found, key, field.target);
+    const row = lookup && rowFor(lookup.found, key, field.target);
     if (!row || !canBeReferredTo(draft, field, row))
       return report(attempt, entry.name, invalidChoice(key.text), field);
     rows.add(row);
@@ -49,7 +50,10 @@ function settle(
   entry.value = choiceValue(field, [...rows]);
 }
 
-/** A foreign key may share a column, such as the tenant, with the row's own key. Choosing must not change that. */
+/**
+ * A foreign key may share a column, such as the tenant, with the row's own key. Choosing must not
+ * change that.
+ */
 function canBeReferredTo(
   { shape, stored, entity }: Draft,
   { relation }: ChoiceField,

@@ -6,12 +6,14 @@ import type {
   ValueField,
 } from '../definition/shape.js';
 import type { RowKey } from '../mapping/key.js';
-import type { Holder } from '../mapping/metadata.js';
+import { referencedValue, type Holder } from '../mapping/metadata.js';
+import type { StoredRow } from '../state/stored-row.js';
 import type { Marks } from '../storage/marks.js';
 import type { Found } from '../storage/projection.js';
-import type { StoredRow } from '../storage/stored-row.js';
 
-/** One row as it would be after saving. Nothing of it is on the entity until all drafts are valid. */
+/**
+ * One row as it would be after saving. Nothing of it is on the entity until all drafts are valid.
+ */
 export interface Draft {
   readonly shape: Shape;
   /** What the names of its inputs start with. */
@@ -25,6 +27,12 @@ export interface Draft {
   readonly submitted: boolean;
   readonly entries: Entry[];
   readonly nested: Map<NestedField, NestedDrafts>;
+}
+
+export type StoredDraft = Draft & { readonly stored: StoredRow };
+
+export function isStored(draft: Draft): draft is StoredDraft {
+  return draft.stored !== undefined;
 }
 
 export interface NestedDrafts {
@@ -55,7 +63,10 @@ export function isChoice(entry: Entry): entry is ChoiceEntry {
   return entry.field.kind === 'choice';
 }
 
-/** A write-only value that was left alone, such as a password's hash, is not input: nothing checks it or gives it out. */
+/**
+ * A write-only value that was left alone, such as a password's hash, is not input: nothing checks
+ * it or gives it out.
+ */
 export function isWithheld({ stored }: Draft, { field, changed }: Entry): boolean {
   return stored !== undefined && field.kind === 'value' && field.writeOnly && !changed;
 }
@@ -68,30 +79,28 @@ export function allDrafts(draft: Draft): Draft[] {
 /** The values of the declared fields, nested as the form is. */
 export function valuesOf(draft: Draft): Holder {
   const values: Holder = {};
-  const put = (path: readonly string[], value: unknown) => {
-    const holder = path
-      .slice(0, -1)
-      .reduce((outer, name) => (outer[name] ??= {}) as Holder, values);
-    holder[path.at(-1)!] = value;
-  };
-  for (const entry of draft.entries) {
-    const { field, value } = entry;
-    put(
-      field.path,
-      field.kind === 'choice'
-        ? underOwnName(field, value)
-        : isWithheld(draft, entry)
-          ? undefined
-          : value,
-    );
+  for (const entry of draft.entries) putAt(values, entry.field.path, valueOf(draft, entry));
+  for (const [field, { rows }] of draft.nested) {
+    const ofRows = rows.map(valuesOf);
+    putAt(values, field.path, field.many ? ofRows : (ofRows[0] ?? null));
   }
-  for (const [field, { rows }] of draft.nested)
-    put(field.path, field.many ? rows.map(valuesOf) : rows[0] ? valuesOf(rows[0]) : null);
   return values;
+}
+
+function putAt(holder: Holder, [name, ...rest]: readonly string[], value: unknown): void {
+  if (name === undefined) return;
+  if (rest.length === 0) holder[name] = value;
+  else putAt((holder[name] ??= {}) as Holder, rest, value);
+}
+
+function valueOf(draft: Draft, entry: Entry): unknown {
+  if (isChoice(entry)) return underOwnName(entry.field, entry.value);
+  return isWithheld(draft, entry) ? undefined : entry.value;
 }
 
 /** A field listed as `authorId` has the id for its value, not the author. */
 function underOwnName({ relation, path }: ChoiceField, value: unknown): unknown {
   if (path.at(-1) === relation.propertyName || value === null || value === undefined) return value;
-  return relation.joinColumns[0]!.referencedColumn!.getEntityValue(value as Holder);
+  const [column] = relation.joinColumns;
+  return column && referencedValue(column, value as Holder);
 }

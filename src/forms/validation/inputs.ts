@@ -5,7 +5,7 @@ import type { ChoiceField, InputField, Leaf, ValueField } from '../definition/sh
 import type { Holder } from '../mapping/metadata.js';
 import { relatedListOf } from '../mapping/properties.js';
 import { Problem } from '../messages.js';
-import type { StoredRow } from '../storage/stored-row.js';
+import { relatedKeys, type StoredRow } from '../state/stored-row.js';
 import { INDEX, isData, own, type Data } from './body.js';
 
 /** A row as the user was shown it: what is stored, or for a new row what the entity starts with. */
@@ -14,7 +14,10 @@ export interface Shown {
   readonly stored?: StoredRow;
 }
 
-/** What was submitted for a field: undefined if nothing, a `Problem` if the data has the wrong shape. */
+/**
+ * What was submitted for a field: undefined if nothing, a `Problem` if the data has the wrong
+ * shape.
+ */
 export function inputOf(field: Leaf, data: Data | undefined, fromBrowser: boolean): unknown {
   if (!data) return undefined;
   let input: unknown = data;
@@ -31,13 +34,11 @@ export function inputOf(field: Leaf, data: Data | undefined, fromBrowser: boolea
 
 /** The items of a list, however it was spelt: one value, `tags[]` or `tags[0]`. */
 export function itemsOf(input: unknown): unknown[] {
-  const isIndexed =
-    isData(input) &&
-    Object.keys(input).length > 0 &&
-    Object.keys(input).every((name) => INDEX.test(name));
-  return (
-    Array.isArray(input) ? (input as unknown[]) : isIndexed ? Object.values(input) : [input]
-  ).filter((item) => !isBlank(item));
+  const names = isData(input) ? Object.keys(input) : [];
+  const isIndexed = names.length > 0 && names.every((name) => INDEX.test(name));
+  const list = isIndexed ? Object.values(input as Data) : input;
+  const items: unknown[] = Array.isArray(list) ? list : [list];
+  return items.filter((item) => !isBlank(item));
 }
 
 export function shownValue(field: ValueField, { entity, stored }: Shown): unknown {
@@ -46,14 +47,8 @@ export function shownValue(field: ValueField, { entity, stored }: Shown): unknow
   if (stored) return stored.values.get(field);
   const preset = column.get(entity);
   const fallback: unknown = column.metadata.default;
-  if (
-    preset !== undefined ||
-    fallback === undefined ||
-    fallback === null ||
-    typeof fallback === 'function' ||
-    column.metadata.transformer
-  )
-    return preset;
+  const isLiteral = fallback !== undefined && fallback !== null && typeof fallback !== 'function';
+  if (preset !== undefined || !isLiteral || column.metadata.transformer) return preset;
   const value = codec.parse(fallback, { timeZone: 'UTC' });
   return value instanceof Problem ? undefined : value;
 }
@@ -66,18 +61,16 @@ export function shownText(field: ValueField, row: Shown, conventions: Convention
 }
 
 export function shownKeys(field: ChoiceField, { entity, stored }: Shown): string[] {
-  if (stored) return stored.related.get(field)!.map(({ key }) => key.text);
+  if (stored) return relatedKeys(stored, field);
   const presets = relatedListOf(entity, field.relation).flatMap(
     (related) => field.target.key.of(related)?.text ?? [],
   );
   if (presets.length > 0 || !field.relation.isWithJoinColumn) return presets;
   const { joinColumns } = field.relation;
-  const parts = field.target.key.columns.map(
-    ({ metadata }) =>
-      joinColumns
-        .find((column) => column.referencedColumn === metadata)
-        ?.getEntityValue(entity) as unknown,
-  );
+  const parts = field.target.key.columns.map(({ metadata }): unknown => {
+    const part = joinColumns.find((column) => column.referencedColumn === metadata);
+    return part?.getEntityValue(entity);
+  });
   const key = field.target.key.fromParts(parts);
   return key ? [key.text] : [];
 }
@@ -103,4 +96,10 @@ export function isUntouched(
   return (
     new Set(items).size === shown.length && items.every((item) => shown.includes(item as string))
   );
+}
+
+/** What was submitted for a choice. A single one may itself be a list: the parts of its key. */
+export function chosenItems(field: ChoiceField, input: unknown): unknown[] {
+  if (field.many) return itemsOf(input);
+  return isBlank(input) ? [] : [input];
 }

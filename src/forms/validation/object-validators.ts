@@ -7,9 +7,9 @@ import type { Column } from '../mapping/column.js';
 import { metadataOf, type Holder } from '../mapping/metadata.js';
 import { tableOf, type Table } from '../mapping/table.js';
 import { Problem, quoted } from '../messages.js';
+import type { FromContext, Issue, ValidationContext } from '../options/validator.js';
 import { lookUp, type Probe } from '../storage/lookup.js';
 import { referenceTo } from '../storage/marks.js';
-import type { FromContext, Issue, ValidationContext } from './validator.js';
 
 export interface ObjectValidatorOptions<T = Record<string, unknown>> {
   /** The entity to look in; by default the one being edited. */
@@ -107,27 +107,24 @@ function siblingValue(
   );
 }
 
-/** A value that the column cannot hold matches nothing, where MySQL would take 0 to match any name. */
+/**
+ * A value that the column cannot hold matches nothing, where MySQL would take 0 to match any name.
+ */
 function criteria(table: Table, name: string, input: unknown): [Column, unknown][] {
   const relation = table.metadata.findRelationWithPropertyPath(name);
   if (relation?.isWithJoinColumn && typeof input === 'object') {
-    return referenceTo(input, relation.joinColumns).map((stored, index) => [
-      table.column(relation.joinColumns[index]!),
-      stored ?? new Problem('invalid'),
-    ]);
+    const reference = referenceTo(input, relation.joinColumns);
+    const columns = table.columnsOf(relation.joinColumns);
+    return columns.map((column, index) => [column, reference[index] ?? new Problem('invalid')]);
   }
   const metadata =
     relation?.isWithJoinColumn && relation.joinColumns.length === 1
       ? relation.joinColumns[0]
       : table.metadata.findColumnWithPropertyPathStrict(name);
-  if (!metadata)
-    throw unknownField(
-      `${table.metadata.name}.${name}`,
-      `is not a column.${suggest(
-        name,
-        table.metadata.columns.map((each) => each.propertyPath),
-      )}`,
-    );
+  if (!metadata) {
+    const known = table.metadata.columns.map((each) => each.propertyPath);
+    throw unknownField(`${table.metadata.name}.${name}`, `is not a column.${suggest(name, known)}`);
+  }
   const column = table.column(metadata);
   const value = column.codec.parse(input, NEUTRAL);
   return [[column, value instanceof Problem ? value : column.toStorage(value)]];

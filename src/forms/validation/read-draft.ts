@@ -3,10 +3,11 @@ import { inputName, type NestedField, type Shape } from '../definition/shape.js'
 import { mayBeEmpty, type Holder } from '../mapping/metadata.js';
 import { relatedListOf } from '../mapping/properties.js';
 import { Problem } from '../messages.js';
+import { tooLarge } from '../options/limits.js';
+import { childrenOf, type StoredRow } from '../state/stored-row.js';
 import { marksOf, type Marks } from '../storage/marks.js';
-import { childrenOf, type StoredRow } from '../storage/stored-row.js';
 import { inGroup, report, type Attempt } from './attempt.js';
-import { isData, tooLarge, type Data } from './body.js';
+import { isData, type Data } from './body.js';
 import type { Draft, NestedDrafts } from './draft.js';
 import { inputOf } from './inputs.js';
 import { readEntry } from './read-entry.js';
@@ -24,9 +25,9 @@ export function emptyDraft(
   { shape, name, entity, stored, baseline }: RowToRead,
   submitted = false,
 ): Draft {
-  const before = !stored
-    ? undefined
-    : (baseline ?? (entity === stored.entity ? stored.marks : marksOf(shape.table, entity)));
+  const marksBefore = (row: StoredRow) =>
+    entity === row.entity ? row.marks : marksOf(shape.table, entity);
+  const before = stored && (baseline ?? marksBefore(stored));
   return {
     shape,
     name,
@@ -43,17 +44,13 @@ export function emptyDraft(
 export function readDraft(attempt: Attempt, row: RowToRead, data: Data | undefined): Draft {
   const draft = emptyDraft(row, data !== undefined);
   for (const field of row.shape.leaves) {
-    if (field.kind !== 'nested') draft.entries.push(readEntry(attempt, draft, field, data));
-    else
-      draft.nested.set(
-        field,
-        (field.many ? readCollection : readChild)(
-          attempt,
-          draft,
-          field,
-          inGroup(attempt, field) ? data : undefined,
-        ),
-      );
+    if (field.kind === 'nested') {
+      const read = field.many ? readCollection : readChild;
+      const visible = inGroup(attempt, field) ? data : undefined;
+      draft.nested.set(field, read(attempt, draft, field, visible));
+    } else {
+      draft.entries.push(readEntry(attempt, draft, field, data));
+    }
   }
   return draft;
 }
@@ -76,19 +73,10 @@ function readChild(
   const isNeeded = data !== undefined && !parent.stored && !mayBeEmpty(field.relation);
   const isFilled =
     given && !isBlankRow(field.shape, given, { entity }, attempt.fromBrowser, attempt.conventions);
-  const exists = stored ?? preset ?? (isNeeded || isFilled);
-  return {
-    rows: exists
-      ? [
-          readDraft(
-            attempt,
-            { shape: field.shape, name, entity, stored },
-            given ?? (isNeeded ? {} : undefined),
-          ),
-        ]
-      : [],
-    removed: [],
-  };
+  if (!(stored ?? preset ?? (isNeeded || isFilled))) return { rows: [], removed: [] };
+  const row = { shape: field.shape, name, entity, stored };
+  const rowData = given ?? (isNeeded ? {} : undefined);
+  return { rows: [readDraft(attempt, row, rowData)], removed: [] };
 }
 
 function readCollection(
@@ -109,10 +97,11 @@ function readCollection(
   let submitted = submittedRows(field, input, parent.stored);
   if (!(submitted instanceof Problem) && submitted.length > attempt.limits.listLength)
     submitted = tooLarge('listLength', attempt.limits);
-  if (submitted instanceof Problem) report(attempt, name, submitted, field);
-  for (const { index, data: rowData, stored, remove, problem } of submitted instanceof Problem
-    ? []
-    : submitted) {
+  if (submitted instanceof Problem) {
+    report(attempt, name, submitted, field);
+    submitted = [];
+  }
+  for (const { index, data: rowData, stored, remove, problem } of submitted) {
     const row = {
       shape,
       name: inputName(name, [index]),
@@ -120,16 +109,14 @@ function readCollection(
       entity: stored ? instanceOf(stored) : (presets[index] ?? field.target.create()),
     };
     const refuse = (reason: Problem) => report(attempt, row.name, reason, field);
+    const isLeftBlank = () =>
+      !presets[index] && isBlankRow(shape, rowData, row, attempt.fromBrowser, attempt.conventions);
     if (problem) refuse(problem);
     else if (stored && remove && !options.allowRemove) refuse(new Problem('cannot_remove'));
     else if (stored) {
       if (remove) removed.push(emptyDraft(row));
       edited.set(stored, remove ? undefined : readDraft(attempt, row, rowData));
-    } else if (
-      remove ||
-      (!presets[index] && isBlankRow(shape, rowData, row, attempt.fromBrowser, attempt.conventions))
-    )
-      continue;
+    } else if (remove || isLeftBlank()) continue;
     else if (options.allowAdd === false && !presets[index]) refuse(new Problem('cannot_add'));
     else added.push(readDraft(attempt, row, rowData));
   }

@@ -1,6 +1,6 @@
 import { isBlank, WRONG_TYPE } from '../codecs/codec.js';
 import { emptyValue, readValue, sameValue } from '../codecs/read-value.js';
-import { isReadOnly, isRequired } from '../definition/field-rules.js';
+import { isReadOnly, isRequired, mappedColumnsOf } from '../definition/field-rules.js';
 import {
   inputName,
   type ChoiceField,
@@ -8,18 +8,19 @@ import {
   type ValueField,
 } from '../definition/shape.js';
 import type { RowKey } from '../mapping/key.js';
-import { isInverse, mayBeEmpty } from '../mapping/metadata.js';
+import { inverseOf, isInverse, mayBeEmpty } from '../mapping/metadata.js';
 import { relatedOf } from '../mapping/properties.js';
 import { invalidChoice, Problem } from '../messages.js';
+import { tooLarge } from '../options/limits.js';
 import type { Found } from '../storage/projection.js';
 import { inGroup, report, type Attempt } from './attempt.js';
-import { tooLarge, type Data } from './body.js';
-import type { ChoiceEntry, Draft, Entry, ValueEntry } from './draft.js';
+import type { Data } from './body.js';
+import { isChoice, type ChoiceEntry, type Draft, type Entry, type ValueEntry } from './draft.js';
 import {
+  chosenItems,
   inputOf,
   isEchoOf,
   isUntouched,
-  itemsOf,
   shownKeys,
   shownText,
   shownValue,
@@ -42,15 +43,11 @@ export function readEntry(
 
   const isStored = draft.stored !== undefined;
   const readOnly = isReadOnly(field, isStored);
-  // Only an attempt to change a key is worth a message: whoever makes it believes another row is being edited.
+  // Only an attempt to change a key is worth a message: whoever makes it believes another row is
+  // being edited.
   if (readOnly && !(isStored && isKey(field))) return entry;
   const input = inputOf(field, data, attempt.fromBrowser && !readOnly);
-  const read = (): Problem | undefined =>
-    'kept' in entry
-      ? readChoice(attempt, draft, entry, input)
-      : readScalar(attempt, draft, entry, input);
-
-  let problem = input instanceof Problem ? input : input === undefined ? undefined : read();
+  let problem = readInput(attempt, draft, entry, input);
   if (readOnly) problem = problem || entry.changed ? READ_ONLY : undefined;
   else if (!problem && isMissing(draft, entry)) problem = REQUIRED;
   if (problem) report(attempt, name, problem, field);
@@ -59,26 +56,35 @@ export function readEntry(
   return entry;
 }
 
-function isKey(field: InputField): boolean {
-  return field.kind === 'value'
-    ? field.column?.metadata.isPrimary === true
-    : field.relation.isWithJoinColumn &&
-        field.relation.joinColumns.every((column) => column.isPrimary);
+function readInput(
+  attempt: Attempt,
+  draft: Draft,
+  entry: Entry,
+  input: unknown,
+): Problem | undefined {
+  if (input === undefined || input instanceof Problem) return input;
+  return isChoice(entry)
+    ? readChoice(attempt, draft, entry, input)
+    : readScalar(attempt, draft, entry, input);
 }
 
-/** A stored row may already break the mapping's rule, and is not held up for that until the field is edited. */
+function isKey(field: InputField): boolean {
+  const columns = mappedColumnsOf(field);
+  return columns.length > 0 && columns.every((column) => column.isPrimary);
+}
+
+/**
+ * A stored row may already break the mapping's rule, and is not held up for that until the field is
+ * edited.
+ */
 function isMissing(draft: Draft, entry: Entry): boolean {
   const { field, value, changed } = entry;
-  if (
-    !isRequired(field, draft.stored !== undefined) ||
-    (draft.stored && !changed && field.options.required !== true)
-  )
-    return false;
-  if ('kept' in entry)
-    return (
-      entry.kept.length + entry.wanted.length === 0 &&
-      (changed || shownKeys(entry.field, draft).length === 0)
-    );
+  const isLeftAlone = draft.stored && !changed && field.options.required !== true;
+  if (isLeftAlone || !isRequired(field, draft.stored !== undefined)) return false;
+  if (isChoice(entry)) {
+    const isEmpty = entry.kept.length + entry.wanted.length === 0;
+    return isEmpty && (changed || shownKeys(entry.field, draft).length === 0);
+  }
   return (
     isBlank(value) ||
     (Array.isArray(value) && value.length === 0 && entry.field.codec.kind !== 'json') ||
@@ -98,7 +104,8 @@ function readScalar(
 ): Problem | undefined {
   const { field, value: current } = entry;
   const { stored } = draft;
-  // Comparing the text first keeps whatever the row holds, also what could not be typed or would be cleaned up.
+  // Comparing the text first keeps whatever the row holds, also what could not be typed or would be
+  // cleaned up.
   const isPreset =
     stored !== undefined || (!field.writeOnly && field.column?.get(draft.entity) !== undefined);
   const isEcho = () =>
@@ -139,7 +146,7 @@ function readChoice(
   const { field, kept: current } = entry;
   const { key: codec } = field.target;
   if (!field.many && Array.isArray(input) && codec.columns.length === 1) return WRONG_TYPE;
-  const items = field.many ? itemsOf(input) : isBlank(input) ? [] : [input];
+  const items = chosenItems(field, input);
   if (items.length > limits.listLength) return tooLarge('listLength', limits);
 
   const held = new Set(current.map(({ key }) => key.text));
@@ -157,7 +164,7 @@ function readChoice(
   }
 
   const drops = staying.size < current.length;
-  if (drops && isInverse(field.relation) && !mayBeEmpty(field.relation.inverseRelation!))
+  if (drops && isInverse(field.relation) && !mayBeEmpty(inverseOf(field.relation)))
     return new Problem('cannot_remove');
   if (items.length === 0 && !mayBeEmpty(field.relation)) return drops ? REQUIRED : undefined;
   entry.kept = drops ? current.filter(({ key }) => staying.has(key.text)) : current;

@@ -1,9 +1,9 @@
 import { isBlank, NEUTRAL, WRONG_TYPE, type Conventions } from '../codecs/codec.js';
 import { booleanCodec } from '../codecs/text-codecs.js';
-import { isReadOnly } from '../definition/field-rules.js';
+import { isReadOnly, mappedColumnsOf } from '../definition/field-rules.js';
 import type { NestedField, Shape } from '../definition/shape.js';
 import { Problem } from '../messages.js';
-import { childrenOf, type StoredRow } from '../storage/stored-row.js';
+import { childrenOf, type StoredRow } from '../state/stored-row.js';
 import { INDEX, isData, own, type Data } from './body.js';
 import { inputOf, isUntouched, itemsOf, type Shown } from './inputs.js';
 
@@ -26,11 +26,9 @@ export function submittedRows(
 ): SubmittedRow[] | Problem {
   if (input instanceof Problem) return input;
   if (isBlank(input)) return [];
-  if (
-    !Array.isArray(input) &&
-    !(isData(input) && Object.keys(input).every((name) => INDEX.test(name) && name.length < 10))
-  )
-    return WRONG_TYPE;
+  const isRowNumber = (name: string) => INDEX.test(name) && name.length < 10;
+  const isNumbered = isData(input) && Object.keys(input).every(isRowNumber);
+  if (!Array.isArray(input) && !isNumbered) return WRONG_TYPE;
 
   const owned = new Map(childrenOf(parent, field).map((row) => [row.key.text, row]));
   const seen = new Set<StoredRow>();
@@ -48,7 +46,10 @@ export function submittedRows(
   });
 }
 
-/** A JSON client may name the row by its key's properties. A natural key that matches no row belongs to a new one. */
+/**
+ * A JSON client may name the row by its key's properties. A natural key that matches no row belongs
+ * to a new one.
+ */
 function keyIn(
   { target, shape, relation }: NestedField,
   data: Data,
@@ -58,13 +59,9 @@ function keyIn(
   if (!isBlank(given)) return { text: target.key.parse(given)?.text, mustExist: true };
   // A browser's rows say by an empty key that they are new.
   if (given !== undefined) return { mustExist: false };
-  const editable = shape.leaves.flatMap((leaf) =>
-    leaf.kind === 'nested' || isReadOnly(leaf, false)
-      ? []
-      : leaf.kind === 'value'
-        ? [leaf.column?.metadata]
-        : leaf.relation.joinColumns,
-  );
+  const editable = shape.leaves
+    .filter((leaf) => leaf.kind !== 'nested' && !isReadOnly(leaf, false))
+    .flatMap(mappedColumnsOf);
   const mustExist = target.key.columns.some(
     (column) =>
       !editable.includes(column.metadata) &&

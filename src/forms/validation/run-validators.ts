@@ -1,9 +1,10 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
-import { givenOptions } from '../choices/value-options.js';
 import { sameValue } from '../codecs/read-value.js';
 import { inputName, type Field, type ValueField } from '../definition/shape.js';
+import { givenOptions } from '../definition/value-options.js';
 import type { Holder } from '../mapping/metadata.js';
 import { FORM_KEY, invalidChoice, Problem } from '../messages.js';
+import type { Issue, ValidationContext, Validator, Verdict } from '../options/validator.js';
 import { inGroup, report, type Attempt } from './attempt.js';
 import {
   isChoice,
@@ -14,11 +15,13 @@ import {
   type ValueEntry,
 } from './draft.js';
 import { shownValue } from './inputs.js';
-import type { Issue, ValidationContext, Validator, Verdict } from './validator.js';
 
 type Finding = Issue & { readonly path: readonly string[] };
 
-/** Runs the application's own rules: each field's, and then, if those hold, the ones about several fields. */
+/**
+ * Runs the application's own rules: each field's, and then, if those hold, the ones about several
+ * fields.
+ */
 export async function runValidators(
   attempt: Attempt,
   draft: Draft,
@@ -41,14 +44,8 @@ export async function runValidators(
   };
 
   for (const entry of draft.entries) {
-    if (
-      !entry.submitted ||
-      entry.value === null ||
-      entry.value === undefined ||
-      isWithheld(draft, entry) ||
-      attempt.messages.has(entry.name)
-    )
-      continue;
+    const hasValue = entry.value !== null && entry.value !== undefined && !isWithheld(draft, entry);
+    if (!entry.submitted || !hasValue || attempt.messages.has(entry.name)) continue;
     if (!isChoice(entry) && entry.changed && entry.field.options.valueOptions)
       await checkOffered(attempt, draft, entry, offered);
     if (entry.field.options.validators)
@@ -85,21 +82,19 @@ async function checkOffered(
   { field, name, value }: ValueEntry,
   offered: Map<ValueField, Set<string>>,
 ): Promise<void> {
-  if (!offered.has(field))
-    offered.set(
-      field,
-      new Set(
-        (await givenOptions(field, attempt, attempt.conventions))!.map((option) => option.value),
-      ),
-    );
+  let texts = offered.get(field);
+  if (!texts) {
+    const options = await givenOptions(field, attempt, attempt.conventions);
+    texts = new Set(options?.map((option) => option.value));
+    offered.set(field, texts);
+  }
   const textsOf = (each: unknown) =>
     field.codec.kind === 'set'
       ? (each as unknown[]).map(String)
       : [field.codec.format(each, attempt.conventions)];
   const current = draft.stored && shownValue(field, draft);
-  const stranger = textsOf(value).find(
-    (text) => !offered.get(field)!.has(text) && !(current && textsOf(current).includes(text)),
-  );
+  const held = current ? textsOf(current) : [];
+  const stranger = textsOf(value).find((text) => !texts.has(text) && !held.includes(text));
   if (stranger !== undefined) report(attempt, name, invalidChoice(stranger), field);
 }
 
@@ -112,14 +107,8 @@ async function validateEntry(
     if (attempt.messages.has(entry.name)) return;
     const { findings, output } = await run(validator, entry.value, context);
     for (const finding of findings) report(attempt, entry.name, problemOf(finding), entry.field);
-    if (
-      output === undefined ||
-      output === null ||
-      isChoice(entry) ||
-      !entry.changed ||
-      sameValue(entry.field.codec, output, entry.value)
-    )
-      continue;
+    if (output === undefined || output === null || isChoice(entry) || !entry.changed) continue;
+    if (sameValue(entry.field.codec, output, entry.value)) continue;
     // What a schema made of the value must still fit the column.
     const value = entry.field.codec.parse(
       entry.field.codec.kind === 'json' ? JSON.stringify(output) : output,
@@ -165,7 +154,10 @@ function problemOf({ code = 'custom', params, message }: Issue): Problem {
   return new Problem(code, params, message);
 }
 
-/** Follows the path as far as it names inputs, since a row's number in the values need not be the one it was submitted under. */
+/**
+ * Follows the path as far as it names inputs, since a row's number in the values need not be the
+ * one it was submitted under.
+ */
 function reportFinding(
   attempt: Attempt,
   draft: Draft,
@@ -176,16 +168,11 @@ function reportFinding(
   const field = draft.shape.leaves.find(leadsTo) ?? draft.shape.embeddeds.findLast(leadsTo);
   if (field && !inGroup(attempt, field)) return;
   const rest = path.slice(field?.path.length);
-  const row =
-    field?.kind === 'nested'
-      ? draft.nested.get(field)!.rows[field.many ? Number(rest.shift()) : 0]
-      : undefined;
-  if (row?.submitted) reportFinding(attempt, row, rest, finding);
-  else
-    report(
-      attempt,
-      inputName(draft.name, field?.path ?? []) || FORM_KEY,
-      problemOf(finding),
-      field,
-    );
+  if (field?.kind === 'nested') {
+    const position = field.many ? Number(rest.shift()) : 0;
+    const row = draft.nested.get(field)?.rows[position];
+    if (row?.submitted) return reportFinding(attempt, row, rest, finding);
+  }
+  const name = inputName(draft.name, field?.path ?? []) || FORM_KEY;
+  report(attempt, name, problemOf(finding), field);
 }

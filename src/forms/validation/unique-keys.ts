@@ -1,62 +1,68 @@
 import { columnsOf } from '../definition/field-rules.js';
-import type { NestedField } from '../definition/shape.js';
 import type { Column } from '../mapping/column.js';
 import type { RowKey } from '../mapping/key.js';
-import { isInverse } from '../mapping/metadata.js';
-import type { Table } from '../mapping/table.js';
+import { inverseOf, isInverse, referencedBy } from '../mapping/metadata.js';
+import { uniqueKeysOf, type Table } from '../mapping/table.js';
 import { Problem } from '../messages.js';
 import type { Probe } from '../storage/lookup.js';
 import { changesOf, spell } from '../storage/marks.js';
 import { report, type Attempt } from './attempt.js';
-import { isChoice, type Draft, type Entry } from './draft.js';
+import { allDrafts, isChoice, type Draft, type Entry } from './draft.js';
 
 export interface UniqueCheck extends Probe {
   readonly draft: Draft;
 }
 
-const uniqueKeys = new WeakMap<Table, Column[][]>();
+/** The rows of one collection, or the form's own row. */
+interface Siblings {
+  readonly table: Table;
+  readonly rows: readonly Draft[];
+  readonly leaving: readonly RowKey[];
+  /** The columns by which they all point at their parent. */
+  readonly toParent: readonly Column[];
+}
 
-/** The questions that the changed unique keys raise. Clashes among the submitted rows themselves are reported at once. */
+/**
+ * The questions that the changed unique keys raise. Clashes among the submitted rows themselves are
+ * reported at once.
+ */
 export function uniqueChecks(attempt: Attempt, root: Draft): UniqueCheck[] {
+  const own = { table: root.shape.table, rows: [root], leaving: [], toParent: [] };
+  return [own, ...allDrafts(root).flatMap(siblingsWithin)].flatMap((siblings) =>
+    uniqueKeysOf(siblings.table).flatMap((key) => checkKey(attempt, siblings, key)),
+  );
+}
+
+function siblingsWithin(parent: Draft): Siblings[] {
+  return [...parent.nested].map(([{ target, relation }, { rows, removed }]) => ({
+    table: target,
+    rows,
+    leaving: removed.flatMap(({ stored }) => stored?.key ?? []),
+    toParent: isInverse(relation) ? target.columnsOf(inverseOf(relation).joinColumns) : [],
+  }));
+}
+
+function checkKey(attempt: Attempt, siblings: Siblings, key: readonly Column[]): UniqueCheck[] {
+  const { table, rows, leaving, toParent } = siblings;
+  // Where the parent is part of the key, every rival is among these rows.
+  const isPerParent = toParent.length > 0 && toParent.every((column) => key.includes(column));
+  const columns = isPerParent ? key.filter((column) => !toParent.includes(column)) : key;
+  const isEdited = (draft: Draft) => entriesOn(draft, columns).some((entry) => entry.changed);
+  const edited = rows.filter(isEdited);
+  if (edited.length === 0) return [];
+
+  const valuesOf = (draft: Draft) => columns.map((column) => storedValue(attempt, draft, column));
+  const unedited = rows.filter((row) => !isEdited(row));
+  const seen = new Set(unedited.map((row) => spell(valuesOf(row))));
   const checks: UniqueCheck[] = [];
-  const visit = (rows: readonly Draft[], leaving: readonly RowKey[], field?: NestedField) => {
-    const table = rows[0]?.shape.table;
-    const toParent =
-      table && field && isInverse(field.relation)
-        ? table.columnsOf(field.relation.inverseRelation!.joinColumns)
-        : [];
-    for (const key of table ? uniqueKeysOf(table) : []) {
-      // Where the parent is part of the key, every rival is among these rows.
-      const isPerParent = toParent.length > 0 && toParent.every((column) => key.includes(column));
-      const columns = isPerParent ? key.filter((column) => !toParent.includes(column)) : key;
-      const isEdited = (draft: Draft) => entriesOn(draft, columns).some((entry) => entry.changed);
-      const seen = new Set<string>();
-      for (const draft of rows.some(isEdited)
-        ? [...rows.filter((row) => !isEdited(row)), ...rows.filter(isEdited)]
-        : []) {
-        const stored = columns.map((column) => storedValue(attempt, draft, column));
-        if (stored.some((value) => value === null || value === undefined)) continue;
-        if (isEdited(draft) && seen.has(spell(stored))) reportTaken(attempt, draft, columns);
-        else if (isEdited(draft) && !isPerParent)
-          checks.push({
-            draft,
-            table: table!,
-            columns,
-            stored,
-            except: draft.stored ? [draft.stored.key, ...leaving] : leaving,
-          });
-        seen.add(spell(stored));
-      }
-    }
-    for (const draft of rows)
-      for (const [each, nested] of draft.nested)
-        visit(
-          nested.rows,
-          nested.removed.map(({ stored }) => stored!.key),
-          each,
-        );
-  };
-  visit([root], []);
+  for (const draft of edited) {
+    const stored = valuesOf(draft);
+    if (stored.some((value) => value === null || value === undefined)) continue;
+    const except = draft.stored ? [draft.stored.key, ...leaving] : leaving;
+    if (seen.has(spell(stored))) reportTaken(attempt, draft, columns);
+    else if (!isPerParent) checks.push({ draft, table, columns, stored, except });
+    seen.add(spell(stored));
+  }
   return checks;
 }
 
@@ -71,42 +77,25 @@ export function entriesOn({ entries, shape }: Draft, columns: readonly Column[])
   );
 }
 
-export function uniqueKeysOf(table: Table): Column[][] {
-  if (!uniqueKeys.has(table)) {
-    const { uniques, indices, primaryColumns } = table.metadata;
-    const keys = [
-      ...uniques,
-      ...indices.filter((index) => index.isUnique && !index.where),
-      { columns: primaryColumns },
-    ].map(({ columns }) => table.columnsOf(columns));
-    uniqueKeys.set(table, [
-      ...new Map(
-        keys
-          .filter((key) => key.length > 0)
-          .map((key) => [key.map(({ name }) => name).join(), key]),
-      ).values(),
-    ]);
-  }
-  return uniqueKeys.get(table)!;
-}
-
-/** What the column would hold; undefined where that is not known yet, which leaves the check to the database. */
+/**
+ * What the column would hold; undefined where that is not known yet, which leaves the check to the
+ * database.
+ */
 function storedValue({ messages }: Attempt, draft: Draft, column: Column): unknown {
   const [entry] = entriesOn(draft, [column]);
   if (entry && messages.has(entry.name)) return undefined;
   if (!entry?.changed) {
     const changes = changesOf(draft.shape.table, draft.entity, draft.baseline, draft.stored);
-    if (changes.has(column) || draft.stored)
-      return changes.has(column) ? changes.get(column) : draft.stored!.raw[column.index];
+    if (changes.has(column)) return changes.get(column);
+    if (draft.stored) return draft.stored.raw[column.index];
     const fallback: unknown = column.metadata.default;
     return typeof fallback === 'string' || typeof fallback === 'number' ? fallback : undefined;
   }
   if (!isChoice(entry))
     return entry.value === undefined ? undefined : column.toStorage(entry.value);
-  const referenced = entry.field.relation.joinColumns.find(
-    ({ databaseName }) => databaseName === column.metadata.databaseName,
-  )!.referencedColumn!;
-  return entry.wanted[0]?.stored[
-    entry.field.target.key.columns.indexOf(entry.field.target.column(referenced))
-  ];
+  const { relation, target } = entry.field;
+  const { databaseName } = column.metadata;
+  const part = relation.joinColumns.find((each) => each.databaseName === databaseName);
+  const position = part ? target.key.columns.indexOf(target.column(referencedBy(part))) : -1;
+  return entry.wanted[0]?.stored[position];
 }

@@ -1,6 +1,6 @@
 import { FORM_KEY, Problem } from '../messages.js';
-import { tokenOf } from '../storage/staleness.js';
-import type { Subject } from '../subject.js';
+import { tokenOf } from '../state/staleness.js';
+import type { Subject } from '../state/subject.js';
 import { report, type Attempt } from './attempt.js';
 import { own, type Data } from './body.js';
 import { checkDatabase } from './check-database.js';
@@ -8,7 +8,10 @@ import type { Draft } from './draft.js';
 import { readDraft } from './read-draft.js';
 import { runValidators } from './run-validators.js';
 
-/** Gives the draft if the data is valid, and otherwise leaves the reasons in the attempt's messages. Changes no entity. */
+/**
+ * Gives the draft if the data is valid, and otherwise leaves the reasons in the attempt's messages.
+ * Changes no entity.
+ */
 export async function validate(
   attempt: Attempt,
   subject: Subject,

@@ -25,8 +25,11 @@ const KINDS: [RegExp, StatementKind][] = [
   ],
 ];
 
+/** MariaDB's way of setting a variable for the one statement that follows. */
+const SETTING = /^SET STATEMENT \w+ = \w+ FOR /;
+
 export function withoutLeadingComments(sql: string): string {
-  return sql.replace(LEADING_NOISE, '');
+  return sql.replace(LEADING_NOISE, '').replace(SETTING, '');
 }
 
 export function statementKind(sql: string): StatementKind {

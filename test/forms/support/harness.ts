@@ -48,7 +48,10 @@ async function emptyTables(em: EntityManager, platform: TestPlatform) {
   });
 }
 
-/** Inserts rows with the ids 1, 2, 3… PostgreSQL's sequences were restarted, and TypeORM leaves the ids to them there. */
+/**
+ * Inserts rows with the ids 1, 2, 3… PostgreSQL's sequences were restarted, and TypeORM leaves the
+ * ids to them there.
+ */
 export function insertNumbered(em: EntityManager, entity: any, rows: object[]) {
   return em.insert(
     entity,
@@ -60,7 +63,10 @@ export function useShop(platform: TestPlatform, config?: object) {
   return useDatabase(platform, SHOP, seedShop, config);
 }
 
-/** Product 1 is in category 1 and has tags 1 and 2. Invoice 1 has lines 1 and 2, and invoice 2 has line 3. */
+/**
+ * Product 1 is in category 1 and has tags 1 and 2. Invoice 1 has lines 1 and 2, and invoice 2 has
+ * line 3.
+ */
 export function seedShop(em: EntityManager) {
   return em.transaction(async () => {
     await insertNumbered(em, Category, [

@@ -45,13 +45,9 @@ function submittedValues({ tag, attributes, text, children }: Node): string[] {
   }
   if (type === 'checkbox' || type === 'radio') return 'checked' in attributes ? [value] : [];
   if (SPELLINGS[type]) return [SPELLINGS[type].test(value) ? value : ''];
-  return [
-    type === 'hidden'
-      ? value
-      : type === 'email' || type === 'url'
-        ? value.replace(/[\r\n]/g, '').trim()
-        : value.replace(/[\r\n]/g, ''),
-  ];
+  if (type === 'hidden') return [value];
+  const line = value.replace(/[\r\n]/g, '');
+  return [type === 'email' || type === 'url' ? line.trim() : line];
 }
 
 /** Rendered HTML as a browser reads it. */

@@ -1,10 +1,10 @@
 import type { EntityManager } from 'typeorm';
-import { onPrimary } from '../orm/ambient/routing.js';
-import type { Shape } from './definition/shape.js';
-import type { RowKey } from './mapping/key.js';
-import type { Holder } from './mapping/metadata.js';
-import { marksOf, type Marks } from './storage/marks.js';
-import { readStored, type StoredRow } from './storage/stored-row.js';
+import { onPrimary } from '../../orm/ambient/routing.js';
+import type { Shape } from '../definition/shape.js';
+import type { RowKey } from '../mapping/key.js';
+import type { Holder } from '../mapping/metadata.js';
+import { marksOf, type Marks } from '../storage/marks.js';
+import { readStored, type StoredRow } from './stored-row.js';
 
 /** The entity that a form edits, and what the database holds for it. */
 export class Subject {
@@ -48,18 +48,13 @@ export class Subject {
   /** The entity has been changed, and perhaps given to `em.save`, so the row must be read again. */
   forgetRow(): void {
     this.#stored = undefined;
-    if (this.shape.table.key.columns.some(({ metadata }) => metadata.isGenerated))
-      this.#key ??= this.shape.table.key.of(this.entity);
+    const { key } = this.shape.table;
+    if (key.isGenerated) this.#key ??= key.of(this.entity);
   }
 
   /** The entity was bound with a key of the application's own making, and has no row yet. */
   treatAsNew(): void {
-    if (
-      this.shape.table.key.columns.some(
-        ({ metadata }) => metadata.generationStrategy === 'increment',
-      )
-    )
-      return;
+    if (this.shape.table.key.isCounted) return;
     this.#key = this.#baseline = this.#stored = undefined;
   }
 

@@ -1,16 +1,16 @@
 import { isMysqlFamily, type Platform } from '../../orm/sql/platform.js';
-import type { ColumnMetadata } from '../mapping/metadata.js';
-import type { Codec } from './codec.js';
-import { decimalCodec, DOUBLE_DIGITS, floatCodec, integerCodec } from './number-codecs.js';
+import type { Codec } from '../codecs/codec.js';
+import { decimalCodec, DOUBLE_DIGITS, floatCodec, integerCodec } from '../codecs/number-codecs.js';
 import {
   arrayCodec,
   binaryCodec,
   commaListCodec,
   jsonCodec,
   setCodec,
-} from './structured-codecs.js';
-import { dateCodec, dateTimeCodec, timeCodec } from './temporal-codecs.js';
-import { booleanCodec, enumCodec, textCodec, uuidCodec } from './text-codecs.js';
+} from '../codecs/structured-codecs.js';
+import { dateCodec, dateTimeCodec, timeCodec } from '../codecs/temporal-codecs.js';
+import { booleanCodec, enumCodec, textCodec, uuidCodec } from '../codecs/text-codecs.js';
+import type { ColumnMetadata } from './metadata.js';
 
 const INTEGER_BITS: Readonly<Record<string, number>> = {
   tinyint: 8,
@@ -62,9 +62,10 @@ function numberCodec(column: ColumnMetadata, type: string, platform: Platform): 
   if (column.enum) return undefined;
   if (type === 'year') return integerCodec({ min: 1901n, max: 2155n });
 
-  if (Object.hasOwn(INTEGER_BITS, type)) {
+  const width = INTEGER_BITS[type];
+  if (width) {
     // Only by its own name for the type does a mapping ask for SQLite's wider integer.
-    const bits = BigInt(platform === 'sqlite' && type === 'integer' ? 53 : INTEGER_BITS[type]!);
+    const bits = BigInt(platform === 'sqlite' && type === 'integer' ? 53 : width);
     const size = 2n ** (unsigned && (mysql || bits < 64n) ? bits : bits - 1n);
     return integerCodec({
       min: unsigned ? 0n : -size,
@@ -129,18 +130,18 @@ function otherCodec(column: ColumnMetadata, type: string, platform: Platform): C
   const forbidden = forbiddenCharacters(column, type, platform);
   if (type === 'simple-json') return jsonCodec(textCodec({ maxBytes, forbidden }));
   if (type === 'simple-array') return commaListCodec(textCodec({ maxBytes, forbidden }));
-  const defaultLength =
-    /^(n|national )?char(acter)?$/.test(type) && platform !== 'sqlite'
-      ? 1
-      : mysql && type.endsWith('varchar')
-        ? 255
-        : undefined;
+
   return textCodec({
-    maxLength: length ?? defaultLength,
+    maxLength: length ?? defaultLength(type, platform),
     maxBytes,
     forbidden,
     multiline: large !== undefined || type === 'clob',
   });
+}
+
+function defaultLength(type: string, platform: Platform): number | undefined {
+  if (/^(n|national )?char(acter)?$/.test(type) && platform !== 'sqlite') return 1;
+  return isMysqlFamily(platform) && type.endsWith('varchar') ? 255 : undefined;
 }
 
 function forbiddenCharacters(

@@ -1,14 +1,14 @@
 import type { EntityManager } from 'typeorm';
-import type { RelationField, Shape, ValueField } from '../definition/shape.js';
+import { getOrCreate } from '../../support/get-or-create.js';
+import type { NestedField, RelationField, Shape, ValueField } from '../definition/shape.js';
 import type { RowKey } from '../mapping/key.js';
-import { isToMany } from '../mapping/metadata.js';
 import { assign } from '../mapping/properties.js';
-import { announceLoaded, loadEager } from './loaded.js';
-import { noRowsIfIncomparable } from './lookup.js';
-import { marksOf, type Marks } from './marks.js';
-import { Projection, projectionOf, type Found } from './projection.js';
-import { inKeyOrder, pointsAt, queryRelated, readRelated } from './related.js';
-import { Statement, type Row } from './sql.js';
+import { announceLoaded, loadEager } from '../storage/loaded.js';
+import { noRowsIfIncomparable } from '../storage/lookup.js';
+import { marksOf, type Marks } from '../storage/marks.js';
+import { Projection, projectionOf, type Found } from '../storage/projection.js';
+import { pointsAt, queryRelated, readEach, readRelated } from '../storage/related.js';
+import { Statement, type Row } from '../storage/sql.js';
 
 /** What the database held for a form, or for one of its nested rows. */
 export interface StoredRow extends Found {
@@ -19,11 +19,23 @@ export interface StoredRow extends Found {
   marks: Marks;
 }
 
-export function childrenOf(row: StoredRow | undefined, field: RelationField): readonly StoredRow[] {
-  return (row?.related.get(field) ?? []) as readonly StoredRow[];
+/** None for a row that is not stored yet. */
+export function relatedRows(row: StoredRow | undefined, field: RelationField): readonly Found[] {
+  return row?.related.get(field) ?? [];
 }
 
-/** Reads a row and all that the form shows of it, with one statement for each relation that is not a foreign key of its own. */
+export function relatedKeys(row: StoredRow, field: RelationField): string[] {
+  return relatedRows(row, field).map(({ key }) => key.text);
+}
+
+export function childrenOf(row: StoredRow | undefined, field: NestedField): readonly StoredRow[] {
+  return relatedRows(row, field) as readonly StoredRow[];
+}
+
+/**
+ * Reads a row and all that the form shows of it, with one statement for each relation that is not a
+ * foreign key of its own.
+ */
 export async function readStored(
   em: EntityManager,
   shape: Shape,
@@ -32,8 +44,7 @@ export async function readStored(
   const { table } = shape;
   const reader = readerOf(shape);
   const statement = new Statement(em);
-  const where =
-    statement.oneOf('t', table.key.columns, [key.stored]) + statement.visible(table, 't');
+  const where = statement.hasKey('t', table, [key]) + statement.visible(table, 't');
   const [raw] = await statement
     .run(`SELECT ${reader.selected} FROM ${table.name} t${reader.joins} WHERE ${where}`)
     .catch(noRowsIfIncomparable);
@@ -53,40 +64,29 @@ async function readRelations(
 ): Promise<void> {
   if (rows.length === 0) return;
   for (const field of shape.relations) {
-    const { relation } = field;
     if (!isJoined(field)) {
-      const related = await readField(
-        em,
-        field,
-        rows.map((row) => row.key),
-      );
-      for (const row of rows) {
-        const list = related.get(row.key.text)!;
-        row.related.set(field, list);
-        if (isToMany(relation))
-          assign(
-            row.entity,
-            relation,
-            list.map(({ entity }) => entity),
-          );
-        else if (list[0] || !relation.isWithJoinColumn)
-          assign(row.entity, relation, list[0]?.entity ?? null);
-      }
+      const parents = rows.map((row) => row.key);
+      const related = await readField(em, field, parents);
+      for (const row of rows) attach(row, field, related.get(row.key.text) ?? []);
     }
-    if (field.kind === 'nested')
-      await readRelations(
-        em,
-        field.shape,
-        rows.flatMap((row) => childrenOf(row, field)),
-      );
-    else if (hasExtras(field))
-      await loadEager(
-        em,
-        field.target.metadata,
-        rows.flatMap((row) => row.related.get(field)!),
-      );
+    if (field.kind === 'nested') {
+      const children = rows.flatMap((row) => childrenOf(row, field));
+      await readRelations(em, field.shape, children);
+    } else if (hasExtras(field)) {
+      const chosen = rows.flatMap((row) => relatedRows(row, field));
+      await loadEager(em, field.target.metadata, chosen);
+    }
   }
   await loadEager(em, shape.table.metadata, rows);
+}
+
+function attach(row: StoredRow, field: RelationField, related: readonly Found[]): void {
+  const { relation } = field;
+  const entities = related.map(({ entity }) => entity);
+  row.related.set(field, related);
+  if (field.many) assign(row.entity, relation, entities);
+  else if (entities[0] || !relation.isWithJoinColumn)
+    assign(row.entity, relation, entities[0] ?? null);
 }
 
 async function readField(
@@ -98,10 +98,13 @@ async function readField(
   if (field.kind === 'choice') return readRelated(em, query, projectionOf(field.target, 't'));
   const reader = readerOf(field.shape);
   const rows = await queryRelated(em, query, reader.selected, reader.joins);
-  return new Map([...rows].map(([parent, list]) => [parent, inKeyOrder(list.map(reader.read))]));
+  return readEach(rows, reader.read);
 }
 
-/** A soft-deleted choice or only child is still the current value; a soft-deleted row of a collection is gone. */
+/**
+ * A soft-deleted choice or only child is still the current value; a soft-deleted row of a
+ * collection is gone.
+ */
 export function includesDeleted(field: RelationField): boolean {
   return field.kind === 'choice' || !field.many;
 }
@@ -138,36 +141,29 @@ interface Reader {
 const readers = new WeakMap<Shape, Reader>();
 
 function readerOf(shape: Shape): Reader {
-  return readers.get(shape) ?? readers.set(shape, createReader(shape)).get(shape)!;
+  return getOrCreate(readers, shape, () => createReader(shape));
 }
 
 function createReader(shape: Shape): Reader {
   const own = new Projection(shape.table, 't', shape.guarded);
-  const joined = shape.relations
-    .filter(isJoined)
-    .map((field, index) => ({
-      field,
-      alias: `c${index}`,
-      projection: projectionOf(field.target, `c${index}`),
-    }));
+  const joined = shape.relations.filter(isJoined).map((field, index) => ({
+    field,
+    alias: `c${index}`,
+    projection: projectionOf(field.target, `c${index}`),
+  }));
   return {
     selected: [own, ...joined.map(({ projection }) => projection)].map(({ sql }) => sql).join(', '),
-    joins: joined
-      .map(
-        ({ field: { target, relation }, alias }) =>
-          ` LEFT JOIN ${target.name} ${alias} ON ${pointsAt(relation, relation.joinColumns, 't', alias)}`,
-      )
-      .join(''),
+    joins: joined.map(({ field, alias }) => joinChoice(field, alias)).join(''),
     read(raw) {
       const row: StoredRow = {
-        ...own.read(raw)!,
+        ...own.read(raw),
         shape,
         values: new Map(),
         related: new Map(),
         marks: new Map(),
       };
       for (const { field, projection } of joined) {
-        const found = projection.read(raw);
+        const found = projection.readIfPresent(raw);
         row.related.set(field, found ? [found] : []);
         // A key that points nowhere is left unloaded: null would make `em.save` erase it.
         const isNull = shape.table
@@ -178,4 +174,9 @@ function createReader(shape: Shape): Reader {
       return row;
     },
   };
+}
+
+function joinChoice({ target, relation }: RelationField, alias: string): string {
+  const condition = pointsAt(relation, relation.joinColumns, 't', alias);
+  return ` LEFT JOIN ${target.name} ${alias} ON ${condition}`;
 }

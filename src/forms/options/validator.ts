@@ -3,8 +3,9 @@ import type { EntityManager, EntityTarget } from 'typeorm';
 import type { MessageParams } from '../messages.js';
 
 /**
- * What the application passes as `context` when it opens a form, such as the tenant. Annotate a callback's parameter
- * with your own type, or add members to this interface with `declare module 'typeorm-bundle/forms'`.
+ * What the application passes as `context` when it opens a form, such as the tenant. Annotate a
+ * callback's parameter with your own type, or add members to this interface with `declare module
+ * 'typeorm-bundle/forms'`.
  */
 // eslint-disable-next-line @typescript-eslint/no-empty-object-type
 export interface FormContext {}
@@ -33,7 +34,10 @@ export interface Issue {
   code?: string;
   message?: string;
   params?: MessageParams;
-  /** For a validator of several fields: the one to show the message on, such as `end` or `address.zip`. */
+  /**
+   * For a validator of several fields: the one to show the message on, such as `end` or
+   * `address.zip`.
+   */
   field?: string;
 }
 

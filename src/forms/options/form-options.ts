@@ -1,12 +1,13 @@
 import type { MessageTexts, Translate } from '../messages.js';
-import type { FormClasses } from '../rendering/field-markup.js';
-import type { Limits } from '../validation/body.js';
-import type { FormContext } from '../validation/validator.js';
 import type { FieldsetOptions } from './elements.js';
+import type { Limits } from './limits.js';
+import type { FormContext } from './validator.js';
 
 /** What a definition sets for all its forms, and one form may set otherwise. */
 export interface Presentation {
-  /** Governs decimal marks and date spellings. Without one, only unambiguous spellings are taken. */
+  /**
+   * Governs decimal marks and date spellings. Without one, only unambiguous spellings are taken.
+   */
   locale?: string;
   /** The zone in which date-times are shown and typed; UTC by default. */
   timeZone?: string;
@@ -22,9 +23,15 @@ export interface FormOptions<Entity = Record<string, unknown>>
   groups?: Readonly<Record<string, readonly string[]>>;
   classes?: FormClasses;
   limits?: Partial<Limits>;
-  /** What makes a rendered form stale: a change to any column of the row (the default), or only to the form's fields. */
+  /**
+   * What makes a rendered form stale: a change to any column of the row (the default), or only to
+   * the form's fields.
+   */
   stale?: 'row' | 'fields';
-  /** Mixed into the `_form` token, so that nobody can use it to test guesses about columns they are not shown. */
+  /**
+   * Mixed into the `_form` token, so that nobody can use it to test guesses about columns they are
+   * not shown.
+   */
   secret?: string;
 }
 
@@ -39,3 +46,24 @@ export interface CreateOptions<Entity> extends OpenOptions {
   /** What the new entity starts with, also outside the form's fields. */
   values?: Partial<Entity>;
 }
+
+type StyledPart =
+  | 'form'
+  | 'field'
+  | 'fieldInvalid'
+  | 'label'
+  | 'control'
+  | 'select'
+  | 'check'
+  | 'invalid'
+  | 'help'
+  | 'error'
+  | 'summary'
+  | 'fieldset'
+  | 'legend'
+  | 'row'
+  | 'button'
+  | 'submit';
+
+/** Class names to put on each kind of element, for a CSS framework. */
+export type FormClasses = { [Part in StyledPart]?: string };

@@ -1,11 +1,19 @@
 import { createHash } from 'node:crypto';
 import type { EntityManager } from 'typeorm';
+import type { Platform } from '../../orm/sql/platform.js';
+import { getOrCreate } from '../../support/get-or-create.js';
 import type { RelationField, Shape } from '../definition/shape.js';
-import { spell } from './marks.js';
-import { Selection } from './projection.js';
-import { hasExactlyLinks, queryRelated } from './related.js';
-import { chunks, KEYS_PER_STATEMENT, Statement } from './sql.js';
-import { childrenOf, includesDeleted, type StoredRow } from './stored-row.js';
+import { spell } from '../storage/marks.js';
+import { Selection } from '../storage/projection.js';
+import { hasExactlyLinks, queryRelated } from '../storage/related.js';
+import { chunks, KEYS_PER_STATEMENT, Statement } from '../storage/sql.js';
+import {
+  childrenOf,
+  includesDeleted,
+  relatedKeys,
+  relatedRows,
+  type StoredRow,
+} from './stored-row.js';
 
 /** Identifies the state that a form was rendered from. */
 export function tokenOf(row: StoredRow | undefined, secret = ''): string {
@@ -19,15 +27,28 @@ export function tokenOf(row: StoredRow | undefined, secret = ''): string {
 function stateOf(row: StoredRow): string {
   let state = spell(row.shape.guarded.map((column) => row.raw[column.index]));
   for (const field of row.shape.relations) {
-    state += `[${spell(field.kind === 'nested' ? childrenOf(row, field).map(stateOf) : row.related.get(field)!.map(({ key }) => key.text))}]`;
+    const members =
+      field.kind === 'nested' ? childrenOf(row, field).map(stateOf) : relatedKeys(row, field);
+    state += `[${spell(members)}]`;
   }
   return state;
 }
 
+/** SQLite runs in this process, and so by its clock. */
+const CLOCKS: Readonly<Record<Platform, string>> = {
+  mysql: ', NOW(3) AS clock',
+  mariadb: ', NOW(3) AS clock',
+  postgres: ', clock_timestamp() AS clock',
+  sqlite: '',
+};
+
 export interface RecheckOptions {
   /** Whether to lock the rows until the transaction ends. */
   readonly lock: boolean;
-  /** Whether the lists of related rows need a locking read to be current. That also locks the gaps beside them. */
+  /**
+   * Whether the lists of related rows need a locking read to be current. That also locks the gaps
+   * beside them.
+   */
   readonly lockLists: boolean;
 }
 
@@ -79,18 +100,13 @@ export class Recheck {
     const { versionColumn, updateDateColumn } = table.metadata;
     const selection = new Selection(guarded, 't');
     const statement = new Statement(this.em);
-    const clock =
-      !updateDateColumn || table.platform === 'sqlite'
-        ? ''
-        : `, ${table.platform === 'postgres' ? 'clock_timestamp()' : 'NOW(3)'} AS clock`;
+    const clock = updateDateColumn ? CLOCKS[table.platform] : '';
+    const keys = rows.map(({ key }) => key);
     const where =
-      statement.oneOf(
-        't',
-        table.key.columns,
-        rows.map(({ key }) => key.stored),
-      ) + statement.visible(table, 't', { withDeleted });
+      statement.hasKey('t', table, keys) + statement.visible(table, 't', { withDeleted });
+    const locking = this.options.lock ? statement.forUpdate : '';
     const current = await statement.run(
-      `SELECT ${selection.sql}${clock} FROM ${table.name} t WHERE ${where}${this.options.lock ? statement.forUpdate : ''}`,
+      `SELECT ${selection.sql}${clock} FROM ${table.name} t WHERE ${where}${locking}`,
     );
     if (current[0]?.clock instanceof Date) this.now = current[0].clock;
 
@@ -111,15 +127,18 @@ export class Recheck {
     }
   }
 
-  /** The quick check of the usual case. Where it fails, which a link that points nowhere also causes, the members are read. */
+  /**
+   * The quick check of the usual case. Where it fails, which a link that points nowhere also
+   * causes, the members are read.
+   */
   async #countsAgree(
     field: RelationField,
     [row, ...others]: readonly StoredRow[],
   ): Promise<boolean> {
-    const before = row!.related.get(field)!;
-    if (!field.relation.isManyToMany || others.length > 0 || before.length > KEYS_PER_STATEMENT)
-      return false;
-    return hasExactlyLinks(this.em, field.relation, row!, before, this.options.lockLists);
+    if (!row || others.length > 0 || !field.relation.isManyToMany) return false;
+    const before = relatedRows(row, field);
+    if (before.length > KEYS_PER_STATEMENT) return false;
+    return hasExactlyLinks(this.em, field.relation, row, before, this.options.lockLists);
   }
 
   async #checkMembers(field: RelationField, rows: readonly StoredRow[]): Promise<void> {
@@ -133,14 +152,10 @@ export class Recheck {
     };
     const current = await queryRelated(this.em, query, selection.sql);
     for (const row of rows) {
-      const members = new Set(
-        current.get(row.key.text)!.map((each) => key.textOf(selection.valuesIn(each))),
-      );
-      this.#members.set(
-        row,
-        (this.#members.get(row) ?? new Map<RelationField, Set<string>>()).set(field, members),
-      );
-      const before = row.related.get(field)!;
+      const found = current.get(row.key.text) ?? [];
+      const members = new Set(found.map((each) => key.textOf(selection.valuesIn(each))));
+      getOrCreate(this.#members, row, () => new Map()).set(field, members);
+      const before = relatedRows(row, field);
       this.changed ||=
         before.some((each) => !members.has(each.key.text)) || members.size > before.length;
     }

@@ -8,12 +8,14 @@ import type {
 } from 'typeorm';
 import type { Attributes } from '../codecs/codec.js';
 import type { MessageTexts } from '../messages.js';
-import type { FromContext, FormValidator, Validator } from '../validation/validator.js';
+import type { FormValidator, FromContext, Validator } from './validator.js';
 
 type Property<T> = keyof T & string;
 type OrFromContext<T> = T | FromContext<T>;
 
-/** The entity at the other end of a relation, whether the property holds one, a list or a promise. */
+/**
+ * The entity at the other end of a relation, whether the property holds one, a list or a promise.
+ */
 export type Related<Value> =
   NonNullable<Awaited<Value>> extends readonly (infer Item)[] ? Item : NonNullable<Awaited<Value>>;
 
@@ -64,7 +66,10 @@ export interface FieldOptions<Value = unknown> extends InputOptions<Value> {
     | 'search';
   /** Whether spaces around text are dropped. They are, except in passwords. */
   trim?: boolean;
-  /** The stored value is never shown, and an empty input keeps it. The default for passwords and `select: false` columns. */
+  /**
+   * The stored value is never shown, and an empty input keeps it. The default for passwords and
+   * `select: false` columns.
+   */
   writeOnly?: boolean;
 }
 
@@ -110,7 +115,10 @@ export interface ChoiceOptions<
   search?: true | SearchOptions<T>;
   /** The most options to render; 10,000 by default. */
   maxOptions?: number;
-  /** Keeps the options in the configured cache until one of their tables is written. `ttl` is in milliseconds. */
+  /**
+   * Keeps the options in the configured cache until one of their tables is written. `ttl` is in
+   * milliseconds.
+   */
   cache?: boolean | { ttl?: number };
   /** On the inverse side of a relation, also offers rows that belong to another parent. */
   allowMove?: boolean;

@@ -1,4 +1,4 @@
-import { suggest } from '../../support/suggest.js';
+import { assertKnownNames } from '../../support/assert-options.js';
 import { definitionError } from '../errors.js';
 
 const COMMON = ['label', 'help', 'messages', 'validators'];
@@ -6,17 +6,20 @@ const INPUT = [...COMMON, 'required', 'readOnly', 'attributes', 'emptyOption', '
 const FIELDSET = [...COMMON, 'fields', 'unmapped'];
 const CHOICE = [
   ...INPUT,
-  ...[
-    'property',
-    'labelGenerator',
-    'where',
-    'order',
-    'relations',
-    'scope',
-    'findMethod',
-    'optionAttributes',
-  ],
-  ...['optgroupIdentifier', 'optgroupDefault', 'search', 'maxOptions', 'cache', 'allowMove'],
+  'property',
+  'labelGenerator',
+  'where',
+  'order',
+  'relations',
+  'scope',
+  'findMethod',
+  'optionAttributes',
+  'optgroupIdentifier',
+  'optgroupDefault',
+  'search',
+  'maxOptions',
+  'cache',
+  'allowMove',
 ];
 
 const OPEN = ['context', 'validationGroup', 'locale', 'timeZone', 'messages', 'translate', 'id'];
@@ -67,9 +70,7 @@ export function assertKnownOptions(subject: string, kind: string, options: objec
   if (!Object.hasOwn(KNOWN, kind))
     throw definitionError(subject, 'give `true` or an element such as field() or objectSelect().');
   const known = KNOWN[kind as keyof typeof KNOWN];
-  const stranger = Object.keys(options).find((name) => !known.includes(name));
-  if (stranger !== undefined)
-    throw definitionError(subject, `there is no option "${stranger}".${suggest(stranger, known)}`);
+  assertKnownNames(options, known, (problem) => definitionError(subject, `there is ${problem}`));
   for (const name of ['limits', 'search']) {
     const inner: unknown = Reflect.get(options, name);
     if (typeof inner === 'object' && inner !== null) assertKnownOptions(subject, name, inner);
