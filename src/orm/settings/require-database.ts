@@ -1,5 +1,5 @@
 import { explainUnset } from '../../config/unset-variable.js';
-import { configError } from './config-error.js';
+import { invalidConfig } from './config-error.js';
 import type { ConnectionParams } from './sections.js';
 
 const USUAL_VARIABLE = 'DATABASE_URL';
@@ -8,9 +8,10 @@ const USUAL_VARIABLE = 'DATABASE_URL';
 export function requireDatabase(key: string, params: ConnectionParams, root: string): void {
   const saysNothing = Object.values(params).every((value) => value === undefined || value === '');
   if (!saysNothing || process.env[USUAL_VARIABLE] || key !== 'orm_default') return;
-  throw configError(
-    `doctrine.connection.${key}.params`,
-    `names no database, and ${explainUnset(USUAL_VARIABLE, root)} ` +
+  const section = `doctrine.connection.${key}.params`;
+  const problem = params.url === '' ? `${section}.url is empty` : `${section} names no database`;
+  throw invalidConfig([
+    `${problem}: ${explainUnset(USUAL_VARIABLE, root)} ` +
       'It looks like mysql://user:password@127.0.0.1/app, or sqlite:data/app.sqlite.',
-  );
+  ]);
 }
