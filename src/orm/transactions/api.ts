@@ -65,6 +65,15 @@ export function afterCommit(em: EntityManager, callback: () => unknown): void {
   );
 }
 
+/**
+ * Runs `callback` if the innermost open transaction, or one around it, is rolled back. It never
+ * runs after a commit whose outcome is unknown.
+ */
+export function afterRollback(em: EntityManager, callback: () => unknown): void {
+  const session = sessionOf(em);
+  session?.ledger.afterRollback(session.currentScope().depth, callback);
+}
+
 /** Whether work on `em` is part of a transaction here. */
 export function inTransaction(em: EntityManager): boolean {
   return em.queryRunner?.isTransactionActive ?? false;

@@ -7,6 +7,7 @@ export class Ledger {
   /** Statements that changed data. */
   readonly writes: string[] = [];
   #waiting: { level: number; callback: Callback }[] = [];
+  #undoing: { level: number; callback: Callback }[] = [];
   #committed: Callback[] = [];
 
   markDamaged(error: unknown, level: number): void {
@@ -17,13 +18,27 @@ export class Ledger {
     this.#waiting.push({ level, callback });
   }
 
+  afterRollback(level: number, callback: Callback): void {
+    this.#undoing.push({ level, callback });
+  }
+
+  /** The transaction may have been stored, so nothing must act as if it was rolled back. */
+  outcomeUnknown(): void {
+    this.#undoing = [];
+  }
+
   committed(level: number): void {
-    for (const entry of this.#waiting) entry.level = Math.min(entry.level, level - 1);
+    for (const entry of [...this.#waiting, ...this.#undoing])
+      entry.level = Math.min(entry.level, level - 1);
+    if (level === 1) this.#undoing = [];
     if (level === 1)
       this.#committed.push(...this.#waiting.splice(0).map(({ callback }) => callback));
   }
 
   rolledBack(level: number): void {
+    for (const entry of this.#undoing)
+      if (entry.level >= level) this.#committed.push(entry.callback);
+    this.#undoing = this.#undoing.filter((entry) => entry.level < level);
     this.#waiting = this.#waiting.filter((entry) => entry.level < level);
     if (level === 1 || (this.damage && this.damage.level >= level)) this.damage = undefined;
     if (level === 1) this.writes.length = 0;

@@ -1,4 +1,5 @@
 import { TransactionNotStartedError } from 'typeorm';
+import { causesOf } from '../../support/bundle-error.js';
 import { transactionAborted } from './errors.js';
 import type { Isolation } from './guarded-runner.js';
 import type { Session } from './session.js';
@@ -43,6 +44,8 @@ export class Levels {
     try {
       await this.#steer(() => runner.unguardedCommit());
     } catch (error) {
+      if (causesOf(error).some(({ code }) => code === 'COMMIT_OUTCOME_UNKNOWN'))
+        ledger.outcomeUnknown();
       if (runner.depth === level) throw error;
       // The data is stored, and an error would invite the caller to store it again.
       this.#session.runtime.warn('An afterTransactionCommit subscriber failed', error);
