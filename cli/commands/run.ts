@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs';
 import { loadEnvFile } from '../../src/config/env-file.js';
 import { resolvePath } from '../../src/config/find-files.js';
-import { importModule } from '../../src/config/import-module.js';
-import { enableTypeScript } from '../../src/config/typescript/enable.js';
+import { enableTypeScript, importModule } from '../../src/config/import-module.js';
+import { isTypeScript } from '../../src/config/typescript/module-kind.js';
 import { BundleError } from '../../src/support/bundle-error.js';
 import type { CommandContext } from '../command.js';
 
@@ -12,7 +12,7 @@ export async function run({ args: [given = '', ...rest], root }: CommandContext)
   process.argv = [process.execPath, file, ...(rest as string[])];
   process.setSourceMapsEnabled(true);
   await loadEnvFile(root);
-  await enableTypeScript();
+  if (!isTypeScript(file)) await enableTypeScript(file);
   await importModule(file, root);
   return Number(process.exitCode ?? 0);
 }

@@ -1,7 +1,8 @@
 import { relative } from 'node:path';
 import { BundleError, messageOf } from '../support/bundle-error.js';
 import { alternativesOf } from './brace-alternatives.js';
-import { findFiles, withoutCompiledTwins } from './find-files.js';
+import { noticeBuild } from './builds.js';
+import { findConfigFiles, withoutCompiledTwins } from './find-files.js';
 import { importModule } from './import-module.js';
 import { projectRoot } from './project-root.js';
 import { readExactText } from './read-text.js';
@@ -15,14 +16,18 @@ export class FileProvider {
 
   /** Brace alternatives left to right, each sorted by name whatever the files' extensions. */
   files(): string[] {
-    const files = alternativesOf(this.glob).flatMap((pattern) => findFiles(pattern, this.root));
+    const files = alternativesOf(this.glob).flatMap((pattern) =>
+      findConfigFiles(pattern, this.root),
+    );
     return withoutCompiledTwins([...new Set(files)]);
   }
 }
 
 /** A provider for `aggregateConfig`: the TypeScript, JavaScript and JSON files of a glob. */
 export function fileProvider(glob: string, options: { root?: string } = {}): FileProvider {
-  return new FileProvider(glob, projectRoot(options.root));
+  const root = projectRoot(options.root);
+  noticeBuild(root);
+  return new FileProvider(glob, root);
 }
 
 export async function readConfigFile(file: string, root: string): Promise<unknown> {

@@ -3,14 +3,19 @@ import { createRequire } from 'node:module';
 import { relative } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { BundleError, messageOf } from '../support/bundle-error.js';
+import { importNatively } from '../support/commonjs.cjs';
+import { compiledTwin } from './builds.js';
 import { readExactText } from './read-text.js';
-import { enableTypeScript } from './typescript/enable.js';
+import { isCommonJs, isTypeScript, OWN_HOOK } from './typescript/module-kind.js';
+import { loaderFile } from './typescript/own-file.js';
+import { registerImportHooks } from './typescript/register.js';
+import type * as RequireHook from './typescript/require-hook.js';
+import { importThroughJest, isUnderJest } from './under-jest.js';
 
 export type ModuleExports = Record<string, unknown>;
 
-const TYPESCRIPT = /\.[cm]?ts$/;
-const IMPORTS_TYPESCRIPT = /\.[cm]?ts['"`]/;
-const nodeRequire = createRequire(process.execPath);
+/** A quoted path that ends in `.ts` and is no glob. */
+const NAMES_TYPESCRIPT = /['"`][^'"`*\n]*\.[cm]?ts['"`]/;
 const timesImported = new Map<string, number>();
 
 /**
@@ -20,39 +25,53 @@ const timesImported = new Map<string, number>();
 export async function importModule(
   path: string,
   root: string,
-  options: { fresh?: boolean } = {},
+  { fresh = false }: { fresh?: boolean } = {},
 ): Promise<ModuleExports> {
   try {
-    return exportsOf(await load(realpathSync(path), options.fresh ?? false));
-  } catch (error) {
-    if (error instanceof BundleError) throw error;
-    throw new BundleError(
-      'FILE_NOT_LOADED',
-      `Cannot load ${relative(root, path)}: ${messageOf(error)}${hintFor(error, path)}`,
-      { cause: error },
-    );
+    const source = realpathSync(path);
+    return exportsOf(await load(compiledTwin(source) ?? source, fresh));
+  } catch (cause) {
+    if (cause instanceof BundleError) throw cause;
+    const reason = messageOf(cause) + hintFor(cause, path);
+    const message = `Cannot load ${relative(root, path)}: ${reason}`;
+    throw new BundleError('FILE_NOT_LOADED', message, { cause });
   }
 }
 
-async function load(path: string, fresh: boolean): Promise<unknown> {
-  if (fresh) delete nodeRequire.cache[path];
-  if (TYPESCRIPT.test(path) && applicationRequiresTypeScript())
-    return { default: nodeRequire(path) as unknown };
-  if (TYPESCRIPT.test(path) || IMPORTS_TYPESCRIPT.test(readExactText(path)))
-    await enableTypeScript();
-
-  const url = pathToFileURL(path);
-  if (fresh) {
-    const times = timesImported.get(path) ?? 0;
-    timesImported.set(path, times + 1);
-    if (times > 0) url.search = `load=${times}`;
-  }
-  return import(url.href);
+/** Lets the code in `file` import TypeScript files. */
+export async function enableTypeScript(file: string): Promise<void> {
+  if (isCommonJs(file)) (await requireHook()).enableRequire();
+  registerImportHooks();
 }
 
-/** Under ts-node and its like, the application's own `require` must give the same classes as we load. */
-function applicationRequiresTypeScript(): boolean {
-  return '.ts' in nodeRequire.extensions && TYPESCRIPT.test(nodeRequire.main?.filename ?? '');
+async function load(file: string, fresh: boolean): Promise<unknown> {
+  if (isUnderJest(file)) return importThroughJest(file, fresh);
+  const nodeRequire = createRequire(file);
+  if (fresh) delete nodeRequire.cache[file];
+
+  if (isTypeScript(file) && isCommonJs(file)) {
+    // Under ts-node and its like, the application's own tool compiles the file.
+    const hook = nodeRequire.extensions['.ts'];
+    const isAnotherTools = hook !== undefined && !Object.hasOwn(hook, OWN_HOOK);
+    if (isAnotherTools) return { default: nodeRequire(file) as unknown };
+    const { isRequirable, requireTypeScript } = await requireHook();
+    if (isRequirable(file)) return { default: requireTypeScript(file) };
+  }
+  if (isTypeScript(file)) registerImportHooks();
+  else if (NAMES_TYPESCRIPT.test(readExactText(file))) await enableTypeScript(file);
+  return importNatively(fresh ? freshUrl(file) : pathToFileURL(file).href);
+}
+
+/** Loaded by its path, so that a bundler leaves the compiler out. */
+async function requireHook(): Promise<typeof RequireHook> {
+  const url = pathToFileURL(loaderFile('require-hook.js')).href;
+  return (await importNatively(url)) as typeof RequireHook;
+}
+
+function freshUrl(file: string): string {
+  const times = timesImported.get(file) ?? 0;
+  timesImported.set(file, times + 1);
+  return pathToFileURL(file).href + (times > 0 ? `?load=${times}` : '');
 }
 
 /** An ES module compiled to CommonJS arrives as the `default` of its namespace. */
@@ -63,11 +82,11 @@ function exportsOf(namespace: unknown): ModuleExports {
 
 function hintFor(error: unknown, path: string): string {
   const message = messageOf(error);
-  if (error instanceof SyntaxError && !TYPESCRIPT.test(path) && readFileSync(path).includes(0))
+  if (error instanceof SyntaxError && !isTypeScript(path) && readFileSync(path).includes(0))
     return '. Node does not read UTF-16: save the file as UTF-8.';
   if (message.includes('does not provide an export named'))
     return '. If it is a type, write `import type` or `export type`.';
-  if (message.includes('before initialization'))
+  if (/before initialization|Class extends value undefined/.test(message))
     return '. Two files import each other and one uses the other while loading.';
   return '';
 }

@@ -1,5 +1,6 @@
 import type { DataSource, EntityManager } from 'typeorm';
 import type { Config } from '../config/aggregate-config.js';
+import { noticeBuild } from '../config/builds.js';
 import { mergeConfig } from '../config/merge.js';
 import { projectRoot } from '../config/project-root.js';
 import { BundleError, messageOf } from '../support/bundle-error.js';
@@ -181,5 +182,7 @@ export function createContainer(config: object, options: { root?: string } = {})
       `createContainer needs a config map, not ${kindOf(config)}.${remedy}`,
     );
   }
-  return new Container(mergeConfig({}, config), projectRoot(options.root));
+  const root = projectRoot(options.root);
+  noticeBuild(root);
+  return new Container(mergeConfig({}, config), root);
 }

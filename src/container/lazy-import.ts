@@ -1,17 +1,17 @@
-import { existsSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { isAbsolute, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { resolvePath } from '../config/find-files.js';
+import { deployedPaths } from '../config/deployed.js';
 import { importModule, type ModuleExports } from '../config/import-module.js';
+import { isFile, resolvePath } from '../config/paths.js';
 import { BundleError } from '../support/bundle-error.js';
 import { suggest } from '../support/suggest.js';
 
 /** The export that `'specifier#export'` names. Paths start at `root`. */
 export async function importReference(reference: string, root: string): Promise<unknown> {
   const hash = reference.lastIndexOf('#');
-  const [specifier, name] =
-    hash > 0 ? [reference.slice(0, hash), reference.slice(hash + 1)] : [reference, 'default'];
+  const specifier = hash > 0 ? reference.slice(0, hash) : reference;
+  const name = hash > 0 ? reference.slice(hash + 1) : 'default';
   const exports = await importSpecifier(specifier, root);
   const exported = exports[name] ?? (exports.default as ModuleExports | undefined)?.[name];
   if (exported !== undefined) return exported;
@@ -35,16 +35,20 @@ async function importSpecifier(specifier: string, root: string): Promise<ModuleE
   );
 }
 
-function projectFile(path: string, root: string): string | undefined {
-  const target = resolvePath(path, root);
-  const spellings = [
+/** The module at a path, whose ending may be missing or be that of its compiled form. */
+export function projectFile(path: string, root: string): string | undefined {
+  const own = spellingsOf(resolvePath(path, root)).find(isFile);
+  return own ?? deployedPaths(path, root).flatMap(spellingsOf).find(isFile);
+}
+
+function spellingsOf(target: string): string[] {
+  return [
     target.replace(/\.([cm]?)js$/, '.$1ts'),
     target,
     `${target}.ts`,
     `${target}.js`,
     target.replace(/\.([cm]?)ts$/, '.$1js'),
   ];
-  return spellings.find((file) => existsSync(file) && statSync(file).isFile());
 }
 
 function packageFile(specifier: string, root: string): string | undefined {

@@ -1,23 +1,27 @@
 import { transformSync, type TransformOptions, type TransformResult } from 'oxc-transform';
 import { readExactText } from '../read-text.js';
-import { locate } from './locate.js';
-import { rewrite } from './rewrite.js';
 import { settingsFor, type ProjectSettings } from './tsconfig.js';
+import { spellOutTypes } from './types/spell-out.js';
 
-/** A TypeScript file as an ES module, with decorator metadata and an inline source map. */
-export function compile(file: string): string {
+/** A TypeScript file as JavaScript with `import` and `export`, one statement to a line. */
+export interface Compiled {
+  code: string;
+  /** The comment that carries the source map. It stays true for as long as no line moves. */
+  sourceMap: string;
+  /** The same file without decorator metadata: it imports only what is used as a value. */
+  withoutMetadata(): string;
+}
+
+export function compile(file: string): Compiled {
   const settings = settingsFor(file);
-  const source = readExactText(file);
+  const source = spellOutTypes(file, readExactText(file));
   const { code, map } = transform(file, source, optionsFor(settings, true));
-  const runnable = rewrite(code, {
-    commonJs: settings.commonJs,
+  const encoded = Buffer.from(JSON.stringify({ ...map, sourcesContent: undefined }));
+  return {
+    code: code.replace(/^#!.*/, ''),
+    sourceMap: `\n//# sourceMappingURL=data:application/json;base64,${encoded.toString('base64')}\n`,
     withoutMetadata: () => transform(file, source, optionsFor(settings, false)).code,
-    isPackage: (specifier) => !specifier.startsWith('.') && locate(specifier, file) === undefined,
-  });
-  const sourceMap = Buffer.from(JSON.stringify({ ...map, sourcesContent: undefined })).toString(
-    'base64',
-  );
-  return `${runnable}\n//# sourceMappingURL=data:application/json;base64,${sourceMap}\n`;
+  };
 }
 
 function optionsFor(settings: ProjectSettings, metadata: boolean): TransformOptions {
@@ -37,12 +41,10 @@ function optionsFor(settings: ProjectSettings, metadata: boolean): TransformOpti
 
 function transform(file: string, source: string, options: TransformOptions): TransformResult {
   const result = transformSync(file, source, options);
-  const error = result.errors.find(({ severity }) => (severity as string) === 'Error');
+  const error = result.errors.find(({ severity }) => String(severity) === 'Error');
   if (!error) return result;
   // The line is not quoted: in a config file it may hold a password.
-  const line = Buffer.from(source)
-    .subarray(0, error.labels[0]?.start ?? 0)
-    .toString()
-    .split('\n').length;
+  const before = Buffer.from(source).subarray(0, error.labels[0]?.start ?? 0);
+  const line = before.toString().split('\n').length;
   throw new SyntaxError(`${error.message} (${file}:${line})`);
 }

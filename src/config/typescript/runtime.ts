@@ -5,7 +5,7 @@ export { createRequire } from 'node:module';
 
 type Exports = Record<string, unknown> & { default?: Record<string, unknown> };
 
-/** What tsc would record as a property's `design:type`, worked out from the value behind the type's name. */
+/** What tsc would record as a `design:type`, worked out from the value behind the type's name. */
 export function designType(read: () => unknown): unknown {
   let value: unknown;
   try {
@@ -15,18 +15,27 @@ export function designType(read: () => unknown): unknown {
     return Object;
   }
   if (typeof value === 'function') return value;
-  const members: unknown[] =
-    typeof value === 'object' && value !== null ? Object.values(value) : [];
-  if (members.some((member) => typeof member === 'number')) return Number;
-  return members.length > 0 && members.every((member) => typeof member === 'string')
-    ? String
-    : Object;
+  const isEnum = typeof value === 'object' && value !== null;
+  const kinds = new Set(Object.values(isEnum ? (value as object) : {}).map((item) => typeof item));
+  if (kinds.has('number')) return Number;
+  return kinds.size === 1 && kinds.has('string') ? String : Object;
 }
 
-/** An export as `require` would have given it. Node cannot see every export of a CommonJS package by name. */
+/** An export as `require` would have given it. */
 export function exportOf(namespace: Exports, name: string): unknown {
   const inner = namespace.default;
   if (name === 'default') return inner?.__esModule ? inner.default : inner;
   if (name === '*') return typeof inner === 'function' ? inner : { ...inner, ...namespace };
   return name in namespace ? namespace[name] : inner?.[name];
+}
+
+/** What `import * as` gives in CommonJS. It suits code written with or without esModuleInterop. */
+export function namespaceOf(exported: unknown): unknown {
+  const isPrimitive = Object(exported) !== exported;
+  if (isPrimitive) return { default: exported };
+  const module = exported as Exports;
+  if (module.__esModule) return module;
+  return new Proxy(module, {
+    get: (target, key) => (key === 'default' ? target : Reflect.get(target, key)),
+  });
 }

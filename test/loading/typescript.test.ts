@@ -72,6 +72,32 @@ describe("the user's TypeScript", () => {
     expect(result).toEqual({ code: 7, stdout: "12 [ 'a', '--flag' ] true\n", stderr: '' });
   });
 
+  it('may use what only an ES module has in a CommonJS project, and still runs once', async () => {
+    const project = createProject({
+      'package.json': '{}',
+      'shared.ts': "console.log('ran'); export class Shared {}",
+      'index.ts': "export * from './shared';",
+      'slow.ts': 'export const answer: number = await Promise.resolve(import.meta.url && 42);',
+      'needs-slow.ts': "import { answer } from './slow'; export const twice = 2 * answer;",
+      'main.ts': `import { Shared } from './index';
+        import { twice } from './needs-slow';
+        const later = await import('./shared');
+        console.log(twice, Shared === later.Shared, Shared === require('./shared').Shared);`,
+    });
+    const result = await project.run('run', 'main.ts');
+    expect(result).toEqual({ code: 0, stdout: 'ran\n84 true true\n', stderr: '' });
+  });
+
+  it('reads the keys of a JSON file in an ESM project, under a tsconfig without its base', async () => {
+    const project = createProject({
+      'tsconfig.json': `{ "extends": "@tsconfig/absent/tsconfig.json", // Not installed.
+        "compilerOptions": { "paths": { "@data/*": ["./data/*"] } } }`,
+      'data/limits.json': '{ "code": 7 }',
+      'main.ts': "import * as limits from '@data/limits.json';\nconsole.log(limits.code);",
+    });
+    expect(await project.run('run', 'main.ts')).toEqual({ code: 0, stdout: '7\n', stderr: '' });
+  });
+
   it('is reported by file and line when it does not parse', async () => {
     const { code, stderr } = await createProject({
       ...FILES,

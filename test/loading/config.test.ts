@@ -10,7 +10,7 @@ import {
 } from 'typeorm-bundle';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { createProject, type Files } from '../support/project.js';
-import { failureOf, MANAGER } from './support.js';
+import { failureOf, MANAGER } from '../core/support.js';
 
 const load = async (files: Files, folder?: string): Promise<any> =>
   (await loadContainer({ root: createProject(files, { folder }).root })).config;

@@ -1,0 +1,8 @@
+const said = new Set<string>();
+
+/** For what is found while files load, before any logger of the user's exists. */
+export function warnOnce(message: string): void {
+  if (said.has(message)) return;
+  said.add(message);
+  process.stderr.write(`typeorm-bundle: Warning: ${message}\n`);
+}
