@@ -57,4 +57,22 @@ export {
 
 export { BundleError } from './support/bundle-error.js';
 export type { ErrorCode } from './support/error-codes/index.js';
+export {
+  MysqlColumn,
+  MysqlTable,
+  mysqlTable,
+  MysqlView,
+  mysqlView,
+} from './orm/mapping/mysql-decorators.js';
+export type {
+  MysqlCheckOptions,
+  MysqlColumnOptions,
+  MysqlForeignKeyAction,
+  MysqlForeignKeyOptions,
+  MysqlIndexOptions,
+  MysqlKeyOptions,
+  MysqlKeyPart,
+  MysqlTableOptions,
+  MysqlViewOptions,
+} from './orm/mapping/mysql-options.js';
 export { RenamedFrom, renamedFrom } from './orm/mapping/renamed-from.js';

@@ -98,7 +98,7 @@ test('no default of the session changes a plan or its outcome', async () => {
     sql_mode: 'ANSI_QUOTES,PIPES_AS_CONCAT,PAD_CHAR_TO_FULL_LENGTH',
     sql_quote_show_create: 0,
     sql_safe_updates: 1,
-    max_join_size: 1,
+    ...(!server.isMariaDb && { max_join_size: 1 }),
     group_concat_max_len: 4,
     default_storage_engine: 'MyISAM',
     default_tmp_storage_engine: 'MEMORY',

@@ -12,6 +12,7 @@ import {
   engineChecks,
 } from './column-checks.js';
 import {
+  inputsOf,
   orphanChecks,
   uniqueChecks,
   violationChecks,
@@ -45,7 +46,10 @@ export function checksOf(change: Change, comparison: Comparison, dialect: Dialec
       const keys = keptUniqueKeys(pair, change, dialect).flatMap((key) =>
         uniqueChecks(pair, key, dialect),
       );
-      return [...changeColumnChecks(subject, old, change.to, linked), ...keys];
+      const { check: expression } = change.to;
+      const hasNewCheck = expression !== change.from.check || !sameStorage(old, change.to);
+      const rules = expression && hasNewCheck ? violationChecks(pair, { expression }, dialect) : [];
+      return [...changeColumnChecks(subject, old, change.to, linked), ...keys, ...rules];
     }
     case 'change-table':
       return engineChecks(subject, change.to.engine);
@@ -116,7 +120,7 @@ function keptUniqueKeys(
     ? [to.primaryKey]
     : [];
   return [...primary, ...indexes].filter(
-    ({ columns }) => columns.find((name) => isRevalued(pair, name, dialect)) === column.name,
+    (key) => inputsOf(pair, key).find((name) => isRevalued(pair, name, dialect)) === column.name,
   );
 }
 

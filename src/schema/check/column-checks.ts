@@ -117,9 +117,9 @@ export function changeColumnChecks(
     const others = table.columns.filter((other) => other !== old);
     return { ...plain, repair: dialect.repair(name, others, `${value} = ${fault.repair}`, where) };
   };
-  const checks = sameStorage(old, column)
-    ? []
-    : dialect.convert(old, column, value).faults.map(asCheck);
+  const conversion = sameStorage(old, column) ? [] : dialect.convert(old, column, value).faults;
+  const restrictions = dialect.newRestrictions?.(old, column, value) ?? [];
+  const checks = [...conversion, ...restrictions].map(asCheck);
   if (old.nullable && !column.nullable)
     checks.push(check(subject, 'blocked', `${label} holds NULL`, `${value} IS NULL`));
   if (column.autoIncrement && !old.autoIncrement && dialect.traits.renumbersZero) {

@@ -2,7 +2,8 @@ import type { Dialect } from '../model/dialect.js';
 import type { TablePair } from '../model/comparison.js';
 import {
   columnOf,
-  requireColumn,
+  keyPartsOf,
+  type KeyPart,
   type Check,
   type ForeignKey,
   type Index,
@@ -12,24 +13,38 @@ import { selectRows } from './column-checks.js';
 import { columnsIn, futureRows, isRevalued } from './future-rows.js';
 import { words } from '../model/sql-text.js';
 
-export type UniqueKey = Pick<Index, 'columns' | 'where' | 'prefixes'>;
+export type UniqueKey = Pick<Index, 'columns' | 'where' | 'keyParts'>;
+
+/** No query can select the values of a multi-valued index. */
+const MULTI_VALUED = /\sarray\s*\)/i;
 
 export function uniqueChecks(pair: TablePair, key: UniqueKey, dialect: Dialect): DataCheck[] {
   const { columns, where } = key;
+  const parts = keyPartsOf(key);
   const isNumbered = columns.some(
     (name) => !pair.sources.has(name) && columnOf(pair.to, name)?.autoIncrement,
   );
-  if (columns.length === 0 || isNumbered || hasNullColumn(pair, columns)) return [];
+  if (parts.length === 0 || isNumbered || hasNullColumn(pair, columns)) return [];
+  if (parts.some(({ expression }) => expression && MULTI_VALUED.test(expression))) return [];
   if (isAlreadyUnique(pair, key, dialect)) return [];
 
-  const rows = futureRows(pair, [...columns, ...columnsIn(pair, where ?? '')], dialect);
-  const { groups, matches } = distinctValues(pair, key, columns, dialect);
+  const rows = futureRows(pair, inputsOf(pair, key), dialect);
+  const { groups, matches } = distinctValues(pair, key, parts, dialect);
   const sql = words(
     `SELECT ${rows.keys} FROM ${rows.from} AS t`,
     `JOIN (${groups} HAVING COUNT(*) > 1) AS g ON ${matches}`,
     where && `WHERE ${where}`,
   );
-  return blocking(pair, `would have duplicates in (${columns.join(', ')})`, sql);
+  const list = parts.map(({ column, expression }) => column ?? expression).join(', ');
+  return blocking(pair, `would have duplicates in (${list})`, sql);
+}
+
+/** The columns that a key reads. */
+export function inputsOf(pair: TablePair, key: UniqueKey): string[] {
+  const inParts = keyPartsOf(key).flatMap(
+    ({ column, expression }) => column ?? columnsIn(pair, expression),
+  );
+  return [...inParts, ...columnsIn(pair, key.where ?? '')];
 }
 
 /** `parent` is absent when the table pointed to is new, and so empty. */
@@ -47,7 +62,7 @@ export function orphanChecks(
     const { groups, matches, joinKey } = distinctValues(
       parent,
       { columns: key.parentColumns },
-      key.columns,
+      keyPartsOf(key),
       dialect,
     );
     from += ` LEFT JOIN (${groups}) AS g ON ${matches}`;
@@ -73,21 +88,25 @@ function blocking({ origin }: TablePair, problem: string, sql: string): DataChec
 function distinctValues(
   pair: TablePair,
   key: UniqueKey,
-  joined: string[],
+  joined: KeyPart[],
   dialect: Dialect,
 ): Record<'groups' | 'matches' | 'joinKey', string> {
   const { quote } = dialect;
-  const indexed = (name: string, position: number): string =>
-    key.prefixes?.[position] ? `LEFT(${quote(name)}, ${key.prefixes[position]})` : quote(name);
-  const values = key.columns.map(indexed);
+  const valueOf = ({ column, expression, length }: KeyPart): string => {
+    if (column === undefined) return `(${expression})`;
+    return length ? `LEFT(${quote(column)}, ${length})` : quote(column);
+  };
+  const parts = keyPartsOf(key);
+  const values = parts.map(valueOf);
+  const others = joined.map(valueOf);
   const selected: string[] = [];
   const conditions: string[] = [];
   let joinKey = '';
-  for (const [position, name] of joined.entries()) {
-    const column = requireColumn(pair.to, key.columns[position]);
-    const [value, other] = [indexed(column.name, position), indexed(name, position)];
+  for (const [position, part] of parts.entries()) {
+    const [value, other] = [valueOf(part), others[position]];
     const alias = quote(`value:${position + 1}`);
-    const length = dialect.joinablePrefix?.(column);
+    const column = columnOf(pair.to, part.column);
+    const length = column && dialect.joinablePrefix?.(column);
     const start = quote(`start:${position + 1}`);
     joinKey = length ? start : alias;
     selected.push(
@@ -100,15 +119,19 @@ function distinctValues(
         : `${alias} = ${other}`,
     );
   }
-  const { from } = futureRows(pair, [...key.columns, ...columnsIn(pair, key.where ?? '')], dialect);
+  const { from } = futureRows(pair, inputsOf(pair, key), dialect);
   const rows = selectRows({ from, keys: selected.join(', ') }, key.where);
   const groups = `${rows} GROUP BY ${values.join(', ')}`;
   return { groups, matches: conditions.join(' AND '), joinKey };
 }
 
-export function violationChecks(pair: TablePair, check: Check, dialect: Dialect): DataCheck[] {
+export function violationChecks(
+  pair: TablePair,
+  check: Omit<Check, 'name'>,
+  dialect: Dialect,
+): DataCheck[] {
   // PostgreSQL tests an exclusion as it adds it, inside the plan's transaction.
-  if (check.exclusion) return [];
+  if (check.exclusion || check.enforced === false) return [];
   const sql = selectRows(
     futureRows(pair, columnsIn(pair, check.expression), dialect),
     `NOT (${check.expression})`,
@@ -134,16 +157,18 @@ function hasNullColumn(pair: TablePair, names: string[]): boolean {
  * out.
  */
 function isAlreadyUnique(pair: TablePair, key: UniqueKey, dialect: Dialect): boolean {
-  const steady = key.columns
-    .filter((name) => !isRevalued(pair, name, dialect))
-    .map((name) => pair.sources.get(name));
-  const existing = [
-    pair.from.primaryKey,
-    ...pair.from.indexes.filter(
-      (index) => index.unique && (!index.where || index.where === key.where),
-    ),
-  ];
-  return existing.some(
-    ({ columns }) => columns.length > 0 && columns.every((name) => steady.includes(name)),
+  const steady = keyPartsOf(key).filter(
+    ({ column }) => column && !isRevalued(pair, column, dialect),
+  );
+  const isCovered = (old: KeyPart): boolean =>
+    steady.some(
+      ({ column, length = Infinity }) =>
+        column && pair.sources.get(column) === old.column && length >= (old.length ?? Infinity),
+    );
+  const existing = pair.from.indexes.filter(
+    (index) => index.unique && (!index.where || index.where === key.where),
+  );
+  return [pair.from.primaryKey, ...existing].some(
+    (old) => old.columns.length > 0 && keyPartsOf(old).every(isCovered),
   );
 }

@@ -1,8 +1,8 @@
-import type { EntityMetadata, EntitySchema } from 'typeorm';
-import { formerNamesOf, type FormerNames } from '../../orm/mapping/renamed-from.js';
+import type { EntityMetadata } from 'typeorm';
+import { formerNamesOf } from '../../orm/mapping/renamed-from.js';
 import type { ColumnMetadata } from '../model/dialect.js';
+import { lineageOf, type Declarations, type Relation } from '../read/declarations.js';
 
-type Relation = EntityMetadata['relations'][number];
 type Embedded = EntityMetadata['embeddeds'][number];
 
 type Property = Pick<
@@ -20,21 +20,12 @@ export interface KnownNames {
 
 /** Reads `@RenamedFrom`, and works out the names that TypeORM derived from the former ones. */
 export class DeclaredNames {
-  readonly #schemas = new Map<unknown, FormerNames | undefined>();
-  readonly #junctions = new Map<EntityMetadata, Relation>();
+  readonly #declarations: Declarations;
   readonly #explicit: KnownNames;
 
-  constructor(entities: EntityMetadata[], explicit: KnownNames) {
+  constructor(declarations: Declarations, explicit: KnownNames) {
+    this.#declarations = declarations;
     this.#explicit = explicit;
-    for (const listed of Object.values(entities[0]?.dataSource.options.entities ?? [])) {
-      const { options } = listed as Partial<EntitySchema>;
-      if (typeof listed === 'object' && options)
-        this.#schemas.set(options.target ?? options.name, formerNamesOf(listed));
-    }
-    for (const relation of entities.flatMap((entity) => entity.ownerManyToManyRelations)) {
-      if (relation.junctionEntityMetadata)
-        this.#junctions.set(relation.junctionEntityMetadata, relation);
-    }
   }
 
   /** Candidates, without a schema or database. */
@@ -42,7 +33,7 @@ export class DeclaredNames {
     const { namingStrategy, options } = entity.dataSource;
     const prefixed = (name: string): string =>
       options.entityPrefix ? namingStrategy.prefixTableName(options.entityPrefix, name) : name;
-    const relation = this.#junctions.get(entity);
+    const relation = this.#declarations.ownerOf(entity);
     const names = relation
       ? this.#junction(relation)
       : this.#declaredTable(entity).flatMap((name) => [
@@ -158,7 +149,7 @@ export class DeclaredNames {
   /** The present name first. */
   #bareNames(entity: EntityMetadata): string[] {
     const prefix = entity.dataSource.options.entityPrefix ?? '';
-    const former = this.#junctions.has(entity) ? [] : this.table(entity);
+    const former = this.#declarations.ownerOf(entity) ? [] : this.table(entity);
     return [
       entity.tableNameWithoutPrefix,
       ...former.map((name) => (name.startsWith(prefix) ? name.slice(prefix.length) : name)),
@@ -166,22 +157,19 @@ export class DeclaredNames {
   }
 
   #declaredTable(entity: EntityMetadata): string[] {
-    return (this.#schemas.get(entity.target) ?? formerNamesOf(entity.target))?.table ?? [];
+    const schema = this.#declarations.schemaOf(entity);
+    return (formerNamesOf(schema) ?? formerNamesOf(entity.target))?.table ?? [];
   }
 
   #declaredProperty(member: Property): string[] {
     const { entityMetadata: entity, embeddedMetadata: embedded } = member;
-    const inSchema = this.#schemas.get(entity.target)?.properties.get(member.propertyPath);
+    const schema = this.#declarations.schemaOf(entity);
+    const inSchema = formerNamesOf(schema)?.properties.get(member.propertyPath);
     if (inSchema) return inSchema;
-    for (const start of embedded ? [embedded.type] : [entity.target, member.target]) {
-      for (
-        let holder: unknown = start;
-        typeof holder === 'function';
-        holder = Object.getPrototypeOf(holder)
-      ) {
-        const names = formerNamesOf(holder)?.properties.get(member.propertyName);
-        if (names) return names;
-      }
+    const classes = embedded ? [embedded.type] : [entity.target, member.target];
+    for (const holder of classes.flatMap(lineageOf)) {
+      const names = formerNamesOf(holder)?.properties.get(member.propertyName);
+      if (names) return names;
     }
     return [];
   }

@@ -1,5 +1,13 @@
 import type { Change } from '../model/changes.js';
-import { sameList, sameText, type Column, type Index, type Table } from '../model/schema.js';
+import {
+  keyPartsOf,
+  type Key,
+  sameList,
+  sameText,
+  type Column,
+  type Index,
+  type Table,
+} from '../model/schema.js';
 import { words } from '../model/sql-text.js';
 
 /** A change in plain words. */
@@ -38,7 +46,7 @@ function describe(change: Change): string {
     case 'drop-index':
       return `drop ${indexKind(change.index)} ${change.index.name} on ${keyOf(change.index)}`;
     case 'change-index':
-      return `change index ${change.to.name}`;
+      return `make index ${change.to.name} ${change.to.invisible ? 'invisible' : 'visible'}`;
     case 'rename-index':
       return `rename index ${change.from.name} to ${change.to.name}`;
     case 'add-foreign-key':
@@ -54,7 +62,10 @@ function describe(change: Change): string {
       );
     }
     case 'add-check':
-      return `add check ${change.check.expression}`;
+      return words(
+        `add check ${change.check.expression}`,
+        change.check.enforced === false && '(not enforced)',
+      );
     case 'drop-check':
       return `drop check ${change.check.name}`;
     case 'create-view':
@@ -67,16 +78,25 @@ function describe(change: Change): string {
 }
 
 function tableDifferences(from: Table, to: Table): string {
+  const options = Object.entries(to.options ?? {}).filter(
+    ([name, value]) => from.options?.[name] !== value,
+  );
   const isNewEngine = from.engine?.toLowerCase() !== to.engine?.toLowerCase();
   return list(
     isNewEngine && `engine ${from.engine} → ${to.engine}`,
     !sameText(from.comment, to.comment) && 'comment',
     from.suffix !== to.suffix && (to.suffix ?? 'with rowid'),
+    from.collation !== to.collation && `default collation ${from.collation} → ${to.collation}`,
+    ...options.map(([name, value]) => `${name}=${value}`),
   );
 }
 
-function keyOf({ columns, parts = '' }: Pick<Index, 'columns' | 'parts'>): string {
-  return `(${columns.join(', ') || parts})`;
+export function keyOf(key: Key & Pick<Index, 'parts'>): string {
+  const parts = keyPartsOf(key).map(({ column, expression, length, descending }) => {
+    const value = column ?? `(${expression})`;
+    return words(length ? `${value}(${length})` : value, descending && 'descending');
+  });
+  return `(${parts.join(', ') || (key.parts ?? '')})`;
 }
 
 function differences(from: Column, to: Column): string {
@@ -94,16 +114,28 @@ function differences(from: Column, to: Column): string {
     (from.autoIncrement !== to.autoIncrement || from.identity !== to.identity) &&
       (to.autoIncrement ? 'auto-increment' : 'no auto-increment'),
     from.generated && !to.generated && 'no longer computed',
+    !isRetyped &&
+      from.displayWidth !== to.displayWidth &&
+      `display width ${to.displayWidth ?? 'as usual'}`,
+    toggled(from.zerofill, to.zerofill, 'zerofill'),
+    toggled(from.compressed, to.compressed, 'compressed'),
+    toggled(from.invisible, to.invisible, 'invisible'),
+    from.srid !== to.srid && `SRID ${to.srid ?? 'none'}`,
+    !sameText(from.check, to.check) && `check ${to.check || 'none'}`,
     !sameText(from.comment, to.comment) && 'comment',
   );
+}
+
+function toggled(from: boolean | undefined, to: boolean | undefined, what: string): string | false {
+  return Boolean(from) !== Boolean(to) && words(!to && 'no longer', what);
 }
 
 export function typeOf({ type, members }: Column): string {
   return members ? `${type === 'set' ? type : 'enum'}(${members.join(', ')})` : type;
 }
 
-function indexKind({ unique, method }: Index): string {
-  return words(unique && 'unique', method, 'index');
+function indexKind({ invisible, unique, parser, method }: Index): string {
+  return words(invisible && 'invisible', unique && 'unique', parser, method, 'index');
 }
 
 function list(...parts: (string | false | undefined)[]): string {

@@ -135,7 +135,7 @@ function isDisturbed(
     const hasOther = pair.from.indexes.some(
       (index) => !isDropped(index.name) && canBackKey(index, before),
     );
-    return !isChild || !(hasOther || leadsWith(pair.from.primaryKey.columns, before));
+    return !isChild || !(hasOther || canBackKey(pair.from.primaryKey, before));
   });
 }
 
@@ -149,7 +149,8 @@ function obstacleTo(
   const isManaged = pairs.get(table.name)?.managed ?? true;
   const remedy = isManaged
     ? ''
-    : ` The planner leaves ${table.name} alone: map it with an entity, or drop that key first.`;
+    : ` The planner leaves ${table.name} alone: ` +
+      'map it with an entity, or drop that key first.';
   if (!parent) {
     const fate = dropped.some(({ name }) => name === key.parent)
       ? 'would be dropped'

@@ -1,10 +1,15 @@
 import type { Dialect } from '../model/dialect.js';
 import type { EntitySchemaModel } from '../read/entity-schema.js';
-import { newNameOf, type Comparison, type TablePair } from '../model/comparison.js';
+import {
+  newNameOf,
+  withNewColumnNames,
+  type Comparison,
+  type TablePair,
+} from '../model/comparison.js';
 import {
   canBackKey,
   columnOf,
-  leadsWith,
+  keyPartsOf,
   requireIn,
   type Schema,
   type Table,
@@ -12,6 +17,7 @@ import {
 import type { Scope } from '../read/scope.js';
 import type { Origins } from './renames.js';
 import { completeColumns, separateComputedColumns, settleExpressions } from './settle-columns.js';
+import { Details, statesDetails } from './details.js';
 
 export interface Pairing {
   current: Schema;
@@ -35,20 +41,21 @@ export async function pairTables(pairing: Pairing): Promise<Comparison> {
     dropped: [],
     after: new Map(wanted.tables),
   };
+  const details = new Details(dialect);
 
   for (const [name, origin] of origins.tables) {
-    const from = withNewTableNames(requireIn(current.tables, origin), newNames, dialect);
+    const existing = requireIn(current.tables, origin);
     const to = requireIn(wanted.tables, name);
-    Object.assign(to, {
-      collation: from.collation,
-      engine: to.engine ?? from.engine,
-      triggers: from.triggers,
-      suffix: to.suffix ?? from.suffix,
-    });
+    if (statesDetails(to)) await details.read(existing);
+    const from = withNewTableNames(existing, newNames, dialect);
+    to.engine ??= from.engine;
+    to.suffix ??= from.suffix;
+    to.triggers = from.triggers;
     comparison.pairs.set(name, { origin, from, to, sources: origins.columns(name), managed: true });
   }
   for (const [origin, table] of current.tables) {
     if (newNames.has(origin)) continue;
+    if (dropping.has(origin)) await details.read(table);
     const from = withNewTableNames(table, newNames, dialect);
     if (dropping.has(origin)) {
       comparison.dropped.push(from);
@@ -60,16 +67,24 @@ export async function pairTables(pairing: Pairing): Promise<Comparison> {
   }
   comparison.created = [...wanted.tables.values()].filter(({ name }) => !origins.tables.has(name));
 
+  for (const table of wanted.tables.values()) {
+    dialect.completeTable?.(table, comparison.pairs.get(table.name)?.from);
+    if (dialect.traits.indexesForeignKeys) followPrimaryKeys(table, comparison);
+  }
   completeColumns(wanted, comparison, dialect);
   for (const table of wanted.tables.values()) {
     const pair = comparison.pairs.get(table.name);
     if (pair) {
       await settleExpressions(pair, dialect);
       separateComputedColumns(pair, dialect);
+      dialect.keepUnstated?.(pair);
       keepExempted(pair, pairing);
+      keepActions(pair, dialect);
     }
     if (dialect.traits.indexesForeignKeys) indexForeignKeys(table);
+    if (pair) await details.keepThroughChanges(pair);
   }
+  await details.keepOfViews(pairing);
   return comparison;
 }
 
@@ -114,7 +129,12 @@ function keepExempted(pair: TablePair, { wanted, scope }: Pairing): void {
       return columns?.includes(undefined) ? [] : [{ ...item, ...(columns && { columns }) }];
     });
   }
-  to.indexes.push(...kept(from.indexes, to.indexes));
+  // The parts of a key name its columns once more.
+  const indexes = kept(from.indexes, to.indexes).map((index) => ({
+    ...index,
+    keyParts: withNewColumnNames(pair, index).keyParts,
+  }));
+  to.indexes.push(...indexes);
   to.foreignKeys.push(...kept(from.foreignKeys, to.foreignKeys));
   to.checks.push(...kept(from.checks, to.checks));
 }
@@ -127,8 +147,34 @@ function indexForeignKeys(table: Table): void {
   const longestFirst = table.foreignKeys.toSorted((a, b) => b.columns.length - a.columns.length);
   for (const { name, columns } of longestFirst) {
     const isIndexed =
-      leadsWith(table.primaryKey.columns, columns) ||
+      canBackKey(table.primaryKey, columns) ||
       table.indexes.some((index) => canBackKey(index, columns));
-    if (!isIndexed) table.indexes.push({ name, columns, unique: false });
+    if (!isIndexed)
+      table.indexes.push({ name, columns, keyParts: keyPartsOf({ columns }), unique: false });
+  }
+}
+
+/** Where the server does the same for two actions, a key that is put back keeps the word it had. */
+function keepActions({ from, to }: TablePair, dialect: Dialect): void {
+  for (const key of to.foreignKeys) {
+    const old = from.foreignKeys.find(({ name }) => name === key.name);
+    if (old && dialect.sameAction(old.onDelete, key.onDelete)) key.onDelete = old.onDelete;
+    if (old && dialect.sameAction(old.onUpdate, key.onUpdate)) key.onUpdate = old.onUpdate;
+  }
+}
+
+/**
+ * TypeORM lists the columns of a foreign key in the order of properties, and InnoDB needs the
+ * key's.
+ */
+function followPrimaryKeys({ foreignKeys }: Table, { after }: Comparison): void {
+  for (const key of foreignKeys) {
+    const parent = after.get(key.parent);
+    const order = parent?.primaryKey.keyParts ? parent.primaryKey.columns : [];
+    const isWholeKey = String(order.toSorted()) === String(key.parentColumns.toSorted());
+    if (!isWholeKey || parent?.indexes.some((index) => canBackKey(index, key.parentColumns)))
+      continue;
+    key.columns = order.flatMap((name) => key.columns[key.parentColumns.indexOf(name)] ?? []);
+    key.parentColumns = [...order];
   }
 }

@@ -2,6 +2,7 @@ import type { EntityMetadata } from 'typeorm';
 import { suggest } from '../../support/suggest.js';
 import type { Dialect } from '../model/dialect.js';
 import type { EntitySchemaModel } from '../read/entity-schema.js';
+import { Declarations } from '../read/declarations.js';
 import { invalidRename } from '../model/errors.js';
 import type { Schema } from '../model/schema.js';
 import { DeclaredNames } from './declared-names.js';
@@ -27,6 +28,8 @@ export function findOrigins(
   renames: Record<string, string>,
   dialect: Dialect,
 ): Origins {
+  const [anyEntity] = wanted.entities.values();
+  const declarations = new Declarations(anyEntity?.dataSource);
   const { tableRenames, columnRenames } = sortRenames(renames, current, wanted);
   const pathOf = (entity: EntityMetadata): string => dialect.pathOf(entity);
   const explicitColumns = (table: string): [string, string][] => {
@@ -36,7 +39,7 @@ export function findOrigins(
       .filter((rename) => names.includes(rename.table))
       .map(({ from, to }) => [from, to]);
   };
-  const declared: DeclaredNames = new DeclaredNames([...wanted.entities.values()], {
+  const declared: DeclaredNames = new DeclaredNames(declarations, {
     table: (entity) => sourcesOf(tableRenames, pathOf(entity)),
     column: (column) =>
       columnRenames.length > 0

@@ -44,6 +44,8 @@ export async function settleExpressions(pair: TablePair, dialect: Dialect): Prom
     if (hasDefault(old) && hasDefault(column) && old.default !== column.default) {
       if (await dialect.sameDefault(old, column, to)) old.default = column.default;
     }
+    if (old.check && column.check && (await same(old.check, column.check)))
+      old.check = column.check;
     if (old.generated && column.generated) {
       const { expression } = column.generated;
       if (await same(old.generated.expression, expression)) old.generated.expression = expression;
@@ -57,6 +59,11 @@ export async function settleExpressions(pair: TablePair, dialect: Dialect): Prom
   for (const index of to.indexes) {
     const old = from.indexes.find(({ name }) => name === index.name);
     if (old?.where && index.where && (await same(old.where, index.where))) old.where = index.where;
+    for (const [position, part] of (old?.keyParts ?? []).entries()) {
+      const wanted = index.keyParts?.[position]?.expression;
+      if (part.expression && wanted && (await same(part.expression, wanted)))
+        part.expression = wanted;
+    }
   }
 }
 

@@ -2,16 +2,16 @@ import type { Change } from '../model/changes.js';
 import type { Dialect } from '../model/dialect.js';
 import {
   columnOf,
-  sameList,
   sameStorage,
   sameText,
   requireColumn,
   type Column,
-  type Index,
+  type Check,
   type Table,
 } from '../model/schema.js';
 import { mentions } from '../model/sql-text.js';
-import { newNameOf, sameColumns, sourceOf, type TablePair } from '../model/comparison.js';
+import { newNameOf, withNewNamesIn, sourceOf, type TablePair } from '../model/comparison.js';
+import { indexChanges, primaryKeyChanges } from './key-changes.js';
 
 /** The changes within one table, apart from its foreign keys. */
 export function tableChanges(pair: TablePair, dialect: Dialect): Change[] {
@@ -34,27 +34,10 @@ function sameOptions(from: Table, to: Table): boolean {
   return (
     sameText(from.comment, to.comment) &&
     from.engine?.toLowerCase() === to.engine?.toLowerCase() &&
-    from.suffix === to.suffix
+    from.suffix === to.suffix &&
+    from.collation === to.collation &&
+    Object.entries(to.options ?? {}).every(([name, value]) => from.options?.[name] === value)
   );
-}
-
-function primaryKeyChanges(pair: TablePair, isTableRenamed: boolean): Change[] {
-  const table = pair.to.name;
-  const [from, to] = [pair.from.primaryKey, pair.to.primaryKey];
-  if (!sameColumns(pair, from.columns, to.columns))
-    return [{ kind: 'change-primary-key', table, from, to }];
-
-  // Index names are unique across a PostgreSQL schema, and a new table may want the old one.
-  const followsRename = isTableRenamed || !sameList(from.columns, to.columns);
-  if (!followsRename || !from.name || !to.name || from.name === to.name) return [];
-  const asIndex = (name: string, columns: string[]): Index => ({
-    name,
-    columns,
-    unique: true,
-    constraint: true,
-  });
-  const [old, index] = [asIndex(from.name, from.columns), asIndex(to.name, to.columns)];
-  return [{ kind: 'rename-index', table, from: old, to: index }];
 }
 
 function columnChanges(pair: TablePair): Change[] {
@@ -80,8 +63,10 @@ function columnChanges(pair: TablePair): Change[] {
     const column = requireColumn(to, name);
     if (name !== source)
       changes.push({ kind: 'rename-column', table, from: old, to: { ...old, name } });
-    if (!sameDefinition(old, column))
-      changes.push({ kind: 'change-column', table, from: { ...old, name }, to: column });
+    // The server itself renames the columns that a column's check reads.
+    const renamed = { ...old, name, check: old.check && withNewNamesIn(old.check, pair) };
+    if (!sameDefinition(renamed, column))
+      changes.push({ kind: 'change-column', table, from: renamed, to: column });
   }
   for (const column of to.columns) {
     if (sources.has(column.name)) continue;
@@ -120,42 +105,14 @@ function sameDefinition(a: Column, b: Column): boolean {
     a.autoIncrement === b.autoIncrement &&
     a.identity === b.identity &&
     Boolean(a.generated) === Boolean(b.generated) &&
-    sameText(a.comment, b.comment)
+    sameText(a.comment, b.comment) &&
+    a.displayWidth === b.displayWidth &&
+    a.srid === b.srid &&
+    Boolean(a.zerofill) === Boolean(b.zerofill) &&
+    Boolean(a.compressed) === Boolean(b.compressed) &&
+    Boolean(a.invisible) === Boolean(b.invisible) &&
+    sameText(a.check, b.check)
   );
-}
-
-function indexChanges(pair: TablePair, dialect: Dialect): Change[] {
-  const table = pair.to.name;
-  const same = (old: Index, index: Index): boolean =>
-    sameColumns(pair, old.columns, index.columns) &&
-    old.unique === index.unique &&
-    old.method === index.method &&
-    old.where === index.where &&
-    old.deferrable === index.deferrable &&
-    Boolean(old.constraint) === Boolean(index.constraint) &&
-    (old.columns.length > 0 || old.parts === index.parts);
-
-  const leftOver = new Set(pair.from.indexes);
-  const missing = pair.to.indexes.filter((index) => {
-    const old = pair.from.indexes.find(({ name }) => name === index.name);
-    if (!old || !same(old, index)) return true;
-    index.prefixes = old.prefixes;
-    return !leftOver.delete(old);
-  });
-  const changes = missing.map((index): Change => {
-    const isNameFree = !pair.from.indexes.some(({ name }) => name === index.name);
-    const twin =
-      isNameFree &&
-      dialect.traits.renamesIndexes &&
-      [...leftOver].find((old) => !old.parts && same(old, index));
-    if (!twin) return { kind: 'add-index', table, index };
-    leftOver.delete(twin);
-    return { kind: 'rename-index', table, from: twin, to: index };
-  });
-  return [
-    ...changes,
-    ...[...leftOver].map((index): Change => ({ kind: 'drop-index', table, index })),
-  ];
 }
 
 function checkChanges(pair: TablePair): Change[] {
@@ -166,31 +123,17 @@ function checkChanges(pair: TablePair): Change[] {
     const column = columnOf(to, old.name);
     return !column || sourceOf(pair, old.name) !== old || !sameStorage(old, column);
   });
-  const unchanged = new Set(
-    to.checks
-      .filter(({ name, expression }) =>
-        from.checks.some((old) => old.name === name && old.expression === expression),
-      )
-      .map(({ name }) => name),
-  );
-  const isKept = ({ name, expression }: { name: string; expression: string }): boolean =>
-    unchanged.has(name) && !unsettled.some((column) => mentions(expression, column.name));
-  return [
-    ...from.checks
+  const isSame = (old: Check, check: Check): boolean =>
+    old.name === check.name &&
+    old.expression === check.expression &&
+    (old.enforced !== false) === (check.enforced !== false);
+  const unchanged = to.checks.filter((check) => from.checks.some((old) => isSame(old, check)));
+  const isUnchanged = (check: Check): boolean => unchanged.some(({ name }) => name === check.name);
+  const isKept = (check: Check): boolean =>
+    isUnchanged(check) && !unsettled.some(({ name }) => mentions(check.expression, name));
+  const changesOf = (kind: 'drop-check' | 'add-check', checks: Check[]): Change[] =>
+    checks
       .filter((check) => !isKept(check))
-      .map((check): Change => ({
-        kind: 'drop-check',
-        table,
-        check,
-        temporary: unchanged.has(check.name),
-      })),
-    ...to.checks
-      .filter((check) => !isKept(check))
-      .map((check): Change => ({
-        kind: 'add-check',
-        table,
-        check,
-        temporary: unchanged.has(check.name),
-      })),
-  ];
+      .map((check) => ({ kind, table, check, temporary: isUnchanged(check) }));
+  return [...changesOf('drop-check', from.checks), ...changesOf('add-check', to.checks)];
 }

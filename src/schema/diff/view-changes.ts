@@ -81,6 +81,8 @@ function sameView(a: View, b: View): boolean {
   return (
     a.expression === b.expression &&
     a.materialized === b.materialized &&
+    a.security === b.security &&
+    a.algorithm === b.algorithm &&
     sameList(indexes(a), indexes(b))
   );
 }

@@ -1,4 +1,4 @@
-import { columnOf, requireIn, sameList, type Column, type Table } from './schema.js';
+import { columnOf, requireIn, sameList, type Column, type Key, type Table } from './schema.js';
 
 /** An existing table and what it is to become. */
 export interface TablePair {
@@ -44,4 +44,21 @@ export function sameColumns(pair: TablePair, before: string[], after: string[]):
     before,
     after.map((name) => pair.sources.get(name)),
   );
+}
+
+/** An existing key as it is once its columns are renamed. */
+export function withNewColumnNames<Some extends Key>(pair: TablePair, key: Some): Some {
+  const rename = (name: string): string => newNameOf(pair, name) ?? name;
+  const keyParts = key.keyParts?.map((part) =>
+    part.column === undefined ? part : { ...part, column: rename(part.column) },
+  );
+  return { ...key, columns: key.columns.map(rename), keyParts };
+}
+
+/** An expression that MySQL worded, with its names in backticks, once columns are renamed. */
+export function withNewNamesIn(expression: string, pair: TablePair): string {
+  return expression.replace(/'(?:[^'\\]|\\.|'')*'|`((?:[^`]|``)*)`/gs, (quoted, name?: string) => {
+    const renamed = name && newNameOf(pair, name.replaceAll('``', '`'));
+    return renamed ? `\`${renamed.replaceAll('`', '``')}\`` : quoted;
+  });
 }

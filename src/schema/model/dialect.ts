@@ -1,7 +1,7 @@
 import type { EntityMetadata } from 'typeorm';
 import type { Change, ScriptedChange } from './changes.js';
-import type { Comparison } from './comparison.js';
-import type { Column, ColumnWithDefault, ForeignKey, Schema, Table } from './schema.js';
+import type { Comparison, TablePair } from './comparison.js';
+import type { Column, ColumnWithDefault, ForeignKey, Schema, Table, View } from './schema.js';
 
 export type ColumnMetadata = EntityMetadata['columns'][number];
 
@@ -59,6 +59,17 @@ export interface Dialect {
   locate(path: string): { database: string; schema: string; name: string };
 
   read(): Promise<Schema>;
+  /** Adds to tables and views from `read` what takes a query for each of them. */
+  readDetails?(items: (Table | View)[]): Promise<void>;
+  /** A table as its entity states it. What the server cannot do goes to `warnings`. */
+  table?(entity: EntityMetadata, base: Table, warnings: string[]): Table;
+  view?(entity: EntityMetadata, base: View): View;
+  /**
+   * Fills in what the entity leaves open about a table's options and keys. Columns are complete.
+   */
+  keepUnstated?(pair: TablePair): void;
+  /** Settles the collation of a table, before its columns are completed. */
+  completeTable?(table: Table, existing: Table | undefined): void;
   /** A column as its entity states it. `base` has the type and default that TypeORM would use. */
   column(metadata: ColumnMetadata, base: Column): Column;
   /** Fills in what the entity leaves open, from the existing column or else from the table. */
@@ -83,6 +94,8 @@ export interface Dialect {
   /** Why these columns cannot form this foreign key. */
   referenceObstacle?(child: Column, parent: Column, key: ForeignKey): string | undefined;
 
+  /** The values that a column which keeps its type would refuse from now on. */
+  newRestrictions?(from: Column, to: Column, value: string): Fault[];
   /** What happens to `value`, an SQL expression of type `from`, when its column becomes `to`. */
   convert(from: Column, to: Column, value: string): Conversion;
   /** An SQL expression as it would compare once stored in a column. */

@@ -1,6 +1,7 @@
 /**
  * A schema as the planner compares it, whether it was read from a database or derived from
- * entities.
+ * entities. In the latter, `undefined` is what an entity leaves open. What is marked as a detail is
+ * absent from the former until `Dialect.readDetails` has been called.
  */
 export interface Schema {
   tables: Map<string, Table>;
@@ -18,8 +19,20 @@ export interface Table {
   comment?: string;
   engine?: string;
   partitioned?: boolean;
+  /** MySQL, a detail: what follows PARTITION BY. */
+  partitionBy?: string;
+  /** MariaDB: it keeps the history of its rows. */
+  systemVersioned?: boolean;
+  /** MySQL, a detail: ROW_FORMAT and the other options that are set, without their quotes. */
+  options?: Record<string, string>;
+  /** MySQL, a detail: the parts of its definition that the model has no place for, as SQL. */
+  unmodelled?: string[];
   /** What a new text column gets. */
   collation?: string;
+  /** Only while an entity names a character set and leaves the collation open. */
+  charset?: string;
+  /** The entity names the collation, which must then be said whatever the database's is. */
+  statesCollation?: boolean;
   /** SQLite: what follows the closing bracket, such as `WITHOUT ROWID`. */
   suffix?: string;
   /** SQLite: triggers, which a rebuild must put back. */
@@ -45,14 +58,21 @@ export interface Column {
   charset?: string;
   collation?: string;
   comment?: string;
-  /**
-   * The database's own spelling of the type, with details that entities cannot state, such as
-   * `tinyint(1)`.
-   */
-  spelling?: string;
+  /** MySQL 8 remembers that a collation was named, even if it is the table's. A detail. */
+  statesCollation?: boolean;
+  /** MySQL: absent where it is the usual one for the type. */
+  displayWidth?: number;
+  zerofill?: boolean;
+  compressed?: boolean;
+  invisible?: boolean;
+  srid?: number;
+  /** MariaDB: the expression of a check that belongs to the column. */
+  check?: string;
+  /** Another type that an existing column may keep. */
+  toleratedType?: string;
   /** PostgreSQL: the sequence of a serial column, when it does not have the usual name. */
   sequence?: string;
-  /** Attributes that entities cannot state and a change must keep, as SQL. */
+  /** Further attributes, as SQL. They are kept, and never compared. On MySQL, a detail. */
   extras?: string;
 }
 
@@ -62,25 +82,42 @@ export function hasDefault(column: Column): column is ColumnWithDefault {
   return column.default !== undefined;
 }
 
-export interface PrimaryKey {
+/** A column, the first `length` characters of one, or an expression. */
+export type KeyPart = (
+  | { column: string; length?: number; expression?: undefined }
+  | { column?: undefined; length?: undefined; expression: string }
+) & { descending?: boolean };
+
+/** What primary keys and indexes have in common. */
+export interface Key {
+  /** None if a part of the key is an expression. */
   columns: string[];
+  /** MySQL: present when the key is more than whole columns in ascending order. */
+  keyParts?: KeyPart[];
+  comment?: string;
+  /** MySQL, a detail: BTREE or HASH, if it was said. Never compared. */
+  using?: string;
+  /** MySQL, a detail: further options, as SQL. Never compared. */
+  extras?: string;
+}
+
+export interface PrimaryKey extends Key {
   name?: string;
 }
 
-export interface Index {
+export interface Index extends Key {
   name: string;
-  columns: string[];
   unique: boolean;
   /** `fulltext`, `spatial`, `gin` and so on; absent for an ordinary index. */
   method?: string;
+  /** MySQL, a detail. */
   parser?: string;
+  invisible?: boolean;
   where?: string;
   /** Declared as a UNIQUE constraint, which PostgreSQL and SQLite tell from a unique index. */
   constraint?: boolean;
   deferrable?: string;
-  /** MySQL: the length indexed of each column, where that is not all of it. */
-  prefixes?: (number | undefined)[];
-  /** The key list as SQL, when it is more than column names. */
+  /** PostgreSQL and SQLite: the key list as SQL, when it is more than column names. */
   parts?: string;
 }
 
@@ -97,6 +134,8 @@ export interface ForeignKey {
 export interface Check {
   name: string;
   expression: string;
+  /** MySQL: `false` for NOT ENFORCED. */
+  enforced?: boolean;
   /** PostgreSQL: an EXCLUDE constraint. */
   exclusion?: boolean;
   deferrable?: string;
@@ -108,6 +147,10 @@ export interface View {
   name: string;
   expression: string;
   materialized: boolean;
+  /** MySQL: INVOKER or DEFINER. */
+  security?: string;
+  /** MySQL, a detail: MERGE, TEMPTABLE or UNDEFINED. */
+  algorithm?: string;
   indexes: Index[];
 }
 
@@ -158,14 +201,24 @@ export function sameStorage(a: Column, b: Column): boolean {
   );
 }
 
+export function keyPartsOf({ columns, keyParts }: Key): KeyPart[] {
+  return keyParts ?? columns.map((column) => ({ column }));
+}
+
+/** The columns of a key with these parts. */
+export function columnsOfParts(parts: KeyPart[]): string[] {
+  const names = parts.flatMap(({ column }) => column ?? []);
+  return names.length === parts.length ? names : [];
+}
+
 /** Whether an index with these columns can find the rows of a foreign key. */
 export function leadsWith(indexed: readonly string[], key: readonly string[]): boolean {
   return key.every((name, position) => indexed[position] === name);
 }
 
 /** Whether InnoDB can use an index for a foreign key on these columns. */
-export function canBackKey(index: Index, columns: string[]): boolean {
-  const isCutShort = index.prefixes?.slice(0, columns.length).some(Boolean);
+export function canBackKey(index: Key & Pick<Index, 'method'>, columns: string[]): boolean {
+  const isCutShort = index.keyParts?.slice(0, columns.length).some(({ length }) => length);
   return !index.method && leadsWith(index.columns, columns) && !isCutShort;
 }
 

@@ -31,9 +31,11 @@ export function describeEntities(dataSource: DataSource, dialect: Dialect): Enti
     if (!entity.synchronize) {
       model.unsynchronized.add(name);
     } else if (entity.tableType === 'view') {
-      model.views.set(name, describeView(name, entity, dataSource));
+      const view = describeView(name, entity, dataSource);
+      model.views.set(name, dialect.view?.(entity, view) ?? view);
     } else {
-      const table = describeTable(name, entity, dialect);
+      const base = describeTable(name, entity, dialect);
+      const table = dialect.table?.(entity, base, model.warnings) ?? base;
       if (table.checks.length > 0 && !dialect.traits.checkConstraints) {
         model.warnings.push(
           `This server does not enforce CHECK constraints, so those of ${name} are left out.`,
@@ -67,12 +69,15 @@ function describeTable(name: string, entity: EntityMetadata, dialect: Dialect): 
   const primary = stored.filter((column) => column.isPrimary);
   const keyColumns = [...new Set(namesOf(primary))];
   const deferrable = (unique: { deferrable?: string }): string | undefined =>
-    dialect.traits.rebuildsTables ? undefined : unique.deferrable;
+    dialect.traits.rebuildsTables || dialect.traits.indexesForeignKeys
+      ? undefined
+      : unique.deferrable;
   const constraints = entity.uniques.map((unique): Index => ({
     name: unique.name,
     columns: namesOf(unique.columns),
     unique: true,
-    constraint: true,
+    // MySQL has only unique indexes, yet TypeORM lists those of an embeddable as constraints.
+    constraint: !dialect.traits.indexesForeignKeys,
     deferrable: deferrable(unique),
   }));
   const checks = entity.checks.map((check): Check => ({

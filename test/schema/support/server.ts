@@ -1,8 +1,9 @@
 import { PLATFORMS, queryMysql, serverUrl } from '../../support/database.js';
 
-const FACTS = 'SELECT VERSION() AS version, @@lower_case_table_names AS caseless';
-const [facts] = PLATFORMS.includes('mysql') ? await queryMysql(serverUrl(), FACTS) : [];
-const version = String(facts?.version);
+const FACTS = "SHOW VARIABLES WHERE Variable_name IN ('version', 'sql_require_primary_key')";
+const rows = PLATFORMS.includes('mysql') ? await queryMysql(serverUrl(), FACTS) : [];
+const facts = new Map<string, string>(rows.map((row: any) => [row.Variable_name, row.Value]));
+const version = facts.get('version') ?? '';
 const isMariaDb = /mariadb/i.test(version);
 const isMysql57 = version.startsWith('5.7');
 
@@ -13,5 +14,5 @@ export const server = {
   /** 8.0 or later. */
   isMysql8: !isMariaDb && !isMysql57,
   hasChecks: !isMysql57,
-  lowersTableNames: Number(facts?.caseless) === 1,
+  requiresPrimaryKeys: facts.get('sql_require_primary_key') === 'ON',
 };

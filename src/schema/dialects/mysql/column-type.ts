@@ -42,6 +42,19 @@ export const LARGE_BYTES: Record<string, number> = {
   long: 2 ** 32 - 1,
 };
 
+const USUAL_WIDTHS = new Map([
+  ['tinyint', 4],
+  ['tinyint unsigned', 3],
+  ['smallint', 6],
+  ['smallint unsigned', 5],
+  ['mediumint', 9],
+  ['mediumint unsigned', 8],
+  ['int', 11],
+  ['int unsigned', 10],
+  ['bigint', 20],
+  ['bigint unsigned', 20],
+]);
+
 const FAMILIES: [Family, RegExp][] = [
   ['integer', /^(tiny|small|medium|big)?int$/],
   ['float', /^(float|double)$/],
@@ -86,6 +99,19 @@ export function formatType({ name, family, size, scale, unsigned }: ColumnType):
   if (name === 'char' || name === 'binary' || name === 'bit') return `${name}(${size ?? 1})`;
   if (name === 'vector') return `vector(${size ?? 2048})`;
   return name === 'geomcollection' ? 'geometrycollection' : name;
+}
+
+/**
+ * A display width as the model has it: nothing if it is the usual one, or if the server drops it.
+ */
+export function unusualWidth(
+  { type, displayWidth, zerofill }: Pick<Column, 'type' | 'displayWidth' | 'zerofill'>,
+  keepsWidths: boolean,
+): number | undefined {
+  const usual = USUAL_WIDTHS.get(type);
+  if (usual === undefined || displayWidth === usual) return undefined;
+  const isBoolean = type === 'tinyint' && displayWidth === 1;
+  return keepsWidths || zerofill || isBoolean ? displayWidth : undefined;
 }
 
 /** The byte limit of a TEXT or BLOB type. */

@@ -1,11 +1,17 @@
 import type { EntityMetadata, QueryRunner } from 'typeorm';
-import type { Dialect } from '../../model/dialect.js';
+import { blocked, type Dialect } from '../../model/dialect.js';
 import type { Column, ForeignKey } from '../../model/schema.js';
 import { quotePath, splitPath } from '../../model/sql-text.js';
 import { parseType } from './column-type.js';
 import { convert, overflows, storedAs } from './convert.js';
 import { sameDefaultOnSight } from './defaults.js';
-import { completeColumn, entityColumn } from './entity-column.js';
+import { completeColumn, completeTable } from './complete.js';
+import { entityColumn } from './entity-column.js';
+import { entityTable } from './entity-table.js';
+import { keepUnstated } from './keep-unstated.js';
+import { readDetails } from './read-details.js';
+import { StatedOptions } from './stated-options.js';
+import { dropUnsupported } from './unsupported.js';
 import { narrowingFirst } from './narrowing-first.js';
 import { obstacleTo } from './obstacles.js';
 import { Probe } from './probe.js';
@@ -16,9 +22,11 @@ import { describeServer, storedName } from './server.js';
 import { literal, quote, updateSql } from './sql.js';
 import { Statements } from './statements.js';
 import { warnAboutTriggers } from './triggers.js';
+import { warnAboutLayouts, warnAboutStock } from './warnings.js';
 
 /** Four bytes for each of these characters fit the shortest limit on an index. */
 const JOINABLE_LENGTH = 191;
+const MULTI_VALUED = /\s+array\s*\)([\s)]*)$/i;
 
 export async function openDialect(runner: QueryRunner): Promise<Dialect> {
   const server = await describeServer(runner);
@@ -38,6 +46,7 @@ export async function openDialect(runner: QueryRunner): Promise<Dialect> {
     autoIncrement: false,
     generated: { expression, stored: false },
   });
+  const stated = new StatedOptions(runner.dataSource);
   let untried: string[] = [];
 
   return {
@@ -73,17 +82,33 @@ export async function openDialect(runner: QueryRunner): Promise<Dialect> {
       }
       return schema;
     },
-    column: (metadata, base) => entityColumn(metadata, base, server),
+    async readDetails(items) {
+      for (const item of items) await readDetails(runner, item, quoteTable(item.name));
+    },
+    table(entity, base, warnings) {
+      const table = entityTable(entity, base, stated.table(entity));
+      warnings.push(...dropUnsupported(table, server));
+      return table;
+    },
+    view: (entity, base) => ({ ...base, ...stated.view(entity) }),
+    keepUnstated,
+    completeTable: (table, existing) => completeTable(table, existing, server),
+    column: (metadata, base) => entityColumn(metadata, base, stated.column(metadata), server),
     complete: (column, existing, table) => completeColumn(column, existing, table, server),
 
     async sameDefault(existing, wanted, table) {
-      const bare = { ...wanted, comment: undefined, extras: undefined };
+      const bare = { ...wanted, comment: undefined, extras: undefined, check: undefined };
       return (
         sameDefaultOnSight(existing, wanted) ??
         probe.sameColumn({ ...bare, default: existing.default }, bare, table)
       );
     },
-    sameExpression: (a, b, table) => probe.sameColumn(computed(a), computed(b), table),
+    async sameExpression(a, b, table) {
+      if (MULTI_VALUED.test(a) !== MULTI_VALUED.test(b)) return false;
+      // Only an index can hold a cast to an array, so the rest of the cast is compared.
+      const column = (sql: string): Column => computed(sql.replace(MULTI_VALUED, ')$1'));
+      return probe.sameColumn(column(a), column(b), table);
+    },
     // InnoDB does the same for both, and servers differ on which they report.
     sameAction: (a, b) => a.replace('RESTRICT', 'NO ACTION') === b.replace('RESTRICT', 'NO ACTION'),
     async rehearse(changes, comparison, isReal) {
@@ -94,10 +119,16 @@ export async function openDialect(runner: QueryRunner): Promise<Dialect> {
     },
     warn: async (changes, comparison) => [
       ...untried,
+      ...warnAboutStock(changes, comparison),
+      ...warnAboutLayouts(comparison),
       ...(await warnAboutTriggers(runner, changes, comparison, server)),
     ],
     referenceObstacle,
 
+    newRestrictions(from, { srid }, value) {
+      if (srid === undefined || srid === from.srid || server.isMariaDb) return [];
+      return [blocked(`holds shapes whose SRID is not ${srid}`, `ST_SRID(${value}) <> ${srid}`)];
+    },
     convert: (from, to, value) => convert(from, to, value, server),
     storedAs,
     joinablePrefix({ type }) {

@@ -71,7 +71,11 @@ export class Probe {
   async rehearse(table: Table): Promise<string | undefined> {
     const ordinary = {
       ...table,
-      indexes: table.indexes.filter(({ method, parts }) => !method && !parts),
+      indexes: table.indexes.filter(({ method, columns }) => !method && columns.length > 0),
+      // A temporary table can have none of these.
+      options: undefined,
+      partitionBy: undefined,
+      systemVersioned: undefined,
       // The names of checks are unique in a database.
       checks: table.checks.map((check, position) => ({ ...check, name: `probe:${position}` })),
     };

@@ -1,16 +1,16 @@
 import type { Column } from '../../model/schema.js';
-import { words } from '../../model/sql-text.js';
-import { formatType, modernCharset, parseType } from './column-type.js';
+import type { ColumnRow } from './catalog.js';
+import { formatType, modernCharset, parseType, unusualWidth } from './column-type.js';
 import { defaultSql } from './defaults.js';
-import type { Row, Server } from './server.js';
+import type { Server } from './server.js';
 import { literal, parseLiteral, STRING_LITERAL } from './sql.js';
 
 /**
  * A row of information_schema.COLUMNS, in any of the three ways that MySQL 5.7, MySQL 8 and MariaDB
  * write it.
  */
-export function readColumn(row: Row, server: Server): Column {
-  const spelling = row.COLUMN_TYPE!;
+export function readColumn(row: ColumnRow, server: Server): Column {
+  const spelling = row.COLUMN_TYPE;
   const parsed = parseType(spelling);
   const type = formatType(parsed);
   const extra = row.EXTRA ?? '';
@@ -18,12 +18,11 @@ export function readColumn(row: Row, server: Server): Column {
   const onUpdate = /on update (\S+)/i.exec(extra)?.[1];
   const storedDefault = readDefault(row, parsed.family, server);
   const expression = row.GENERATION_EXPRESSION;
+  const zerofill = (!isList && spelling.includes('zerofill')) || undefined;
   return {
-    name: row.COLUMN_NAME!,
+    name: row.COLUMN_NAME,
     type,
-    members: isList
-      ? (spelling.match(STRING_LITERAL) ?? []).map((member) => parseLiteral(member)!)
-      : undefined,
+    members: isList ? membersOf(spelling) : undefined,
     nullable: row.IS_NULLABLE === 'YES',
     default: storedDefault === undefined ? undefined : defaultSql(storedDefault, type, server),
     onUpdate: onUpdate && defaultSql(onUpdate, type, server),
@@ -34,16 +33,19 @@ export function readColumn(row: Row, server: Server): Column {
     charset: row.CHARACTER_SET_NAME ? modernCharset(row.CHARACTER_SET_NAME) : undefined,
     collation: row.COLLATION_NAME ? modernCharset(row.COLLATION_NAME) : undefined,
     comment: row.COLUMN_COMMENT || undefined,
-    spelling: /^tinyint\(1\)|zerofill|COMPRESSED/.test(spelling) && !isList ? spelling : undefined,
-    extras:
-      words(
-        /\binvisible\b/i.test(extra) && 'INVISIBLE',
-        row.SRS_ID ? `SRID ${row.SRS_ID}` : undefined,
-      ) || undefined,
+    displayWidth: unusualWidth({ type, displayWidth: parsed.size, zerofill }, server.displayWidths),
+    zerofill,
+    compressed: (!isList && spelling.includes('COMPRESSED')) || undefined,
+    invisible: /\binvisible\b/i.test(extra) || undefined,
+    srid: row.SRS_ID ? Number(row.SRS_ID) : undefined,
   };
 }
 
-function readDefault(row: Row, family: string, server: Server): string | undefined {
+function membersOf(type: string): string[] {
+  return [...type.matchAll(STRING_LITERAL)].flatMap(([member]) => parseLiteral(member) ?? []);
+}
+
+function readDefault(row: ColumnRow, family: string, server: Server): string | undefined {
   const value = row.COLUMN_DEFAULT;
   if (value === null || value === undefined) return undefined;
   if (server.isMariaDb) return value === 'NULL' ? undefined : value;

@@ -1,23 +1,22 @@
 import type { QueryRunner } from 'typeorm';
-import { groupBy } from '../../../support/group-by.js';
+import { groupBy, type Group } from '../../../support/group-by.js';
 import {
   columnOf,
   emptySchema,
   emptyTable,
-  type Index,
+  type ForeignKey,
   type Schema,
   type Table,
+  type View,
 } from '../../model/schema.js';
-import { sameWording, words } from '../../model/sql-text.js';
-import { modernCharset } from './column-type.js';
-import { readColumn, readExpression } from './read-column.js';
-import { queryText, type Row, type Server } from './server.js';
-import { literal, quote } from './sql.js';
+import { Catalog, type KeyRow, type RuleRow, type TableRow, type ViewRow } from './catalog.js';
+import { modernCharset, parseType } from './column-type.js';
+import { readColumn } from './read-column.js';
+import { readCheck, readIndex } from './read-constraints.js';
+import { storedName, type Server } from './server.js';
+import { quote } from './sql.js';
 
-/**
- * Reads whole databases with a fixed number of queries. They have no joins, which
- * information_schema is slow at.
- */
+/** Reads whole databases with a fixed number of queries. */
 export async function readSchema(
   runner: QueryRunner,
   others: Iterable<string>,
@@ -25,168 +24,109 @@ export async function readSchema(
 ): Promise<Schema> {
   const schema = emptySchema();
   for (const database of [server.database, ...others])
-    await readDatabase(runner, database, server, schema);
+    await readDatabase(new Catalog(runner, database, server), database, server, schema);
   return schema;
 }
 
 async function readDatabase(
-  runner: QueryRunner,
+  catalog: Catalog,
   database: string,
   server: Server,
   { tables, views }: Schema,
 ): Promise<void> {
-  const pathOf = (owner: string, name: string): string =>
-    owner === server.database ? name : `${owner}.${name}`;
-  const select = (columns: string, view: string, key = 'TABLE_SCHEMA', more = ''): Promise<Row[]> =>
-    queryText(
-      runner,
-      `SELECT ${columns} FROM information_schema.${view} WHERE ${key} = ${literal(database)}${more}`,
-    );
-  const tableOf = (row: Row): Table | undefined => tables.get(pathOf(database, row.TABLE_NAME!));
-  const inOrder = (rows: Row[], position: string): Row[] =>
-    rows.sort((a, b) => Number(a[position]) - Number(b[position]));
+  const pathTo = (name: string): string => pathOf(database, name, server);
+  const tableOf = (row: { TABLE_NAME: string }): Table | undefined =>
+    tables.get(pathTo(row.TABLE_NAME));
 
-  let hasViews = false;
-  for (const row of await select(
-    'TABLE_NAME, TABLE_TYPE, ENGINE, TABLE_COLLATION, TABLE_COMMENT, CREATE_OPTIONS',
-    'TABLES',
-  )) {
-    hasViews ||= row.TABLE_TYPE === 'VIEW';
+  const listed = await catalog.tables();
+  for (const row of listed) {
     if (row.TABLE_TYPE !== 'BASE TABLE' && row.TABLE_TYPE !== 'SYSTEM VERSIONED') continue;
-    const name = pathOf(database, row.TABLE_NAME!);
-    const collation = modernCharset(row.TABLE_COLLATION ?? server.collation);
-    const partitioned = row.CREATE_OPTIONS?.includes('partitioned');
-    tables.set(name, {
-      ...emptyTable(name),
-      engine: row.ENGINE ?? undefined,
-      partitioned,
-      collation,
-      comment: row.TABLE_COMMENT || undefined,
-    });
+    const name = pathTo(row.TABLE_NAME);
+    tables.set(name, readTable(name, row, server));
   }
-  for (const row of hasViews ? await select('TABLE_NAME, VIEW_DEFINITION', 'VIEWS') : []) {
-    const name = pathOf(database, row.TABLE_NAME!);
-    const expression = (row.VIEW_DEFINITION ?? '').replaceAll(`${quote(server.database)}.`, '');
-    views.set(name, { name, expression, materialized: false, indexes: [] });
+  const hasViews = listed.some((row) => row.TABLE_TYPE === 'VIEW');
+  for (const row of hasViews ? await catalog.views() : []) {
+    const name = pathTo(row.TABLE_NAME);
+    views.set(name, readView(name, row, server));
   }
 
-  const isMysql8 = !server.isMariaDb && server.expressionDefaults;
-  const columnFields = `TABLE_NAME, COLUMN_NAME, ORDINAL_POSITION, COLUMN_TYPE, COLUMN_DEFAULT, IS_NULLABLE, EXTRA, CHARACTER_SET_NAME,
-    COLLATION_NAME, COLUMN_COMMENT, GENERATION_EXPRESSION${isMysql8 ? ', SRS_ID' : ''}`;
-  for (const row of inOrder(await select(columnFields, 'COLUMNS'), 'ORDINAL_POSITION'))
-    tableOf(row)?.columns.push(readColumn(row, server));
+  const columns = await catalog.columns();
+  for (const row of columns) tableOf(row)?.columns.push(readColumn(row, server));
+  const listsSrids =
+    server.isMariaDb && columns.some((row) => parseType(row.COLUMN_TYPE).family === 'spatial');
+  for (const row of listsSrids ? await catalog.srids() : []) {
+    const column = columnOf(tables.get(pathTo(row.G_TABLE_NAME)), row.G_GEOMETRY_COLUMN);
+    if (column) column.srid = Number(row.SRID);
+  }
 
-  const indexFields = `TABLE_NAME, INDEX_NAME, SEQ_IN_INDEX, COLUMN_NAME, NON_UNIQUE, INDEX_TYPE, SUB_PART, COLLATION${isMysql8 ? ', EXPRESSION' : ''}`;
-  for (const parts of group(
-    inOrder(await select(indexFields, 'STATISTICS'), 'SEQ_IN_INDEX'),
-    'INDEX_NAME',
-  )) {
-    const table = tableOf(parts[0]!);
+  for (const parts of byTableAnd(await catalog.keyParts(), 'INDEX_NAME').values()) {
+    const table = tableOf(parts[0]);
     const index = readIndex(parts, server);
-    if (table && index.name === 'PRIMARY') table.primaryKey = { columns: index.columns };
+    const { columns, keyParts, comment } = index;
+    if (table && index.name === 'PRIMARY') table.primaryKey = { columns, keyParts, comment };
     else table?.indexes.push(index);
   }
 
-  const rules = await select(
-    'TABLE_NAME, CONSTRAINT_NAME, DELETE_RULE, UPDATE_RULE',
-    'REFERENTIAL_CONSTRAINTS',
-    'CONSTRAINT_SCHEMA',
-  );
-  const ruleOf = new Map(rules.map((row) => [row.CONSTRAINT_NAME, row]));
-  const keyFields =
-    'TABLE_NAME, CONSTRAINT_NAME, ORDINAL_POSITION, COLUMN_NAME, REFERENCED_TABLE_SCHEMA, REFERENCED_TABLE_NAME, REFERENCED_COLUMN_NAME';
-  const keyRows = await select(
-    keyFields,
-    'KEY_COLUMN_USAGE',
-    'TABLE_SCHEMA',
-    ' AND REFERENCED_TABLE_NAME IS NOT NULL',
-  );
-  for (const parts of group(inOrder(keyRows, 'ORDINAL_POSITION'), 'CONSTRAINT_NAME')) {
-    const row = parts[0]!;
-    const parent = pathOf(row.REFERENCED_TABLE_SCHEMA!, row.REFERENCED_TABLE_NAME!);
-    // A key keeps the case in which it was written, which may not be the column's.
-    const spell = (table: Table | undefined, name: string): string =>
-      table?.columns.find((column) => column.name.toLowerCase() === name.toLowerCase())?.name ??
-      name;
-    tableOf(row)?.foreignKeys.push({
-      name: row.CONSTRAINT_NAME!,
-      columns: parts.map((part) => spell(tableOf(row), part.COLUMN_NAME!)),
-      parent,
-      parentColumns: parts.map((part) => spell(tables.get(parent), part.REFERENCED_COLUMN_NAME!)),
-      onDelete: ruleOf.get(row.CONSTRAINT_NAME)?.DELETE_RULE ?? 'NO ACTION',
-      onUpdate: ruleOf.get(row.CONSTRAINT_NAME)?.UPDATE_RULE ?? 'NO ACTION',
-    });
+  const rules = byTableAnd(await catalog.foreignKeyRules(), 'CONSTRAINT_NAME');
+  for (const [id, parts] of byTableAnd(await catalog.foreignKeyColumns(), 'CONSTRAINT_NAME')) {
+    const table = tableOf(parts[0]);
+    table?.foreignKeys.push(readForeignKey(parts, rules.get(id)?.[0], table, tables, server));
   }
 
-  const checks = server.checkConstraints
-    ? await select('*', 'CHECK_CONSTRAINTS', 'CONSTRAINT_SCHEMA')
-    : [];
-  // MySQL lists checks without their tables; their names are unique in a database.
-  const owners =
-    checks.length > 0 && !server.isMariaDb
-      ? await select(
-          'TABLE_NAME, CONSTRAINT_NAME',
-          'TABLE_CONSTRAINTS',
-          'TABLE_SCHEMA',
-          " AND CONSTRAINT_TYPE = 'CHECK'",
-        )
-      : [];
-  const ownerOf = new Map(owners.map((row) => [row.CONSTRAINT_NAME, row]));
-  for (const row of checks) {
-    const table = tableOf(ownerOf.get(row.CONSTRAINT_NAME) ?? row);
+  for (const row of await catalog.checks()) {
+    const table = tableOf(row);
     if (table) readCheck(row, table, server);
   }
 }
 
-function readIndex(parts: Row[], server: Server): Index {
-  const first = parts[0]!;
-  const method = ['FULLTEXT', 'SPATIAL'].includes(first.INDEX_TYPE!)
-    ? first.INDEX_TYPE!.toLowerCase()
-    : undefined;
-  const prefixes = parts.map((part) =>
-    part.SUB_PART && !method ? Number(part.SUB_PART) : undefined,
-  );
-  const isFunctional = parts.some((part) => part.COLUMN_NAME === null);
-  const isPlain =
-    !isFunctional && !prefixes.some(Boolean) && parts.every((part) => part.COLLATION !== 'D');
-  const partSql = (part: Row, position: number): string => {
-    const key =
-      part.COLUMN_NAME === null
-        ? `(${readExpression(part.EXPRESSION ?? '', server)})`
-        : quote(part.COLUMN_NAME!);
-    return words(
-      prefixes[position] ? `${key}(${prefixes[position]})` : key,
-      part.COLLATION === 'D' && 'DESC',
-    );
-  };
+function pathOf(database: string, name: string, server: Server): string {
+  const isHome = storedName(database, server) === storedName(server.database, server);
+  return isHome ? name : `${database}.${name}`;
+}
+
+function readTable(name: string, row: TableRow, server: Server): Table {
   return {
-    name: first.INDEX_NAME!,
-    columns: isFunctional ? [] : parts.map((part) => part.COLUMN_NAME!),
-    unique: first.NON_UNIQUE === '0',
-    method,
-    ...(!isPlain && { prefixes, parts: parts.map(partSql).join(', ') }),
+    ...emptyTable(name),
+    engine: row.ENGINE ?? undefined,
+    partitioned: row.CREATE_OPTIONS?.includes('partitioned'),
+    systemVersioned: row.TABLE_TYPE === 'SYSTEM VERSIONED' || undefined,
+    collation: modernCharset(row.TABLE_COLLATION ?? server.collation),
+    comment: row.TABLE_COMMENT || undefined,
   };
 }
 
-/**
- * MariaDB's JSON is LONGTEXT with a check on the column, and it keeps other checks with their
- * columns too.
- */
-function readCheck(row: Row, table: Table, server: Server): void {
-  const expression = readExpression(row.CHECK_CLAUSE!, server);
-  const json =
-    server.isMariaDb && row.LEVEL !== 'Table'
-      ? table.columns.find(
-          ({ name, type }) =>
-            type === 'longtext' && sameWording(expression, `json_valid(${quote(name)})`),
-        )
-      : undefined;
-  const owner = row.LEVEL === 'Column' ? columnOf(table, row.CONSTRAINT_NAME!) : undefined;
-  if (json) Object.assign(json, { type: 'json', charset: undefined, collation: undefined });
-  else if (owner) owner.extras = words(owner.extras, `CHECK (${expression})`);
-  else if (row.LEVEL !== 'Column') table.checks.push({ name: row.CONSTRAINT_NAME!, expression });
+function readView(name: string, row: ViewRow, server: Server): View {
+  const query = (row.VIEW_DEFINITION ?? '').replaceAll(`${quote(server.database)}.`, '');
+  const hasCheck = row.CHECK_OPTION !== 'NONE';
+  const expression = hasCheck ? `${query} WITH ${row.CHECK_OPTION} CHECK OPTION` : query;
+  return { name, expression, security: row.SECURITY_TYPE, materialized: false, indexes: [] };
 }
 
-function group(rows: Row[], key: string): Iterable<Row[]> {
-  return groupBy(rows, (row) => `${row.TABLE_NAME}\0${row[key]}`).values();
+function readForeignKey(
+  parts: Group<KeyRow>,
+  rule: RuleRow | undefined,
+  table: Table,
+  tables: Map<string, Table>,
+  server: Server,
+): ForeignKey {
+  const [row] = parts;
+  const parent = pathOf(row.REFERENCED_TABLE_SCHEMA, row.REFERENCED_TABLE_NAME, server);
+  // A key keeps the case in which it was written, which may not be the column's.
+  const spell = (owner: Table | undefined, name: string): string =>
+    owner?.columns.find((column) => column.name.toLowerCase() === name.toLowerCase())?.name ?? name;
+  return {
+    name: row.CONSTRAINT_NAME,
+    columns: parts.map((part) => spell(table, part.COLUMN_NAME)),
+    parent,
+    parentColumns: parts.map((part) => spell(tables.get(parent), part.REFERENCED_COLUMN_NAME)),
+    onDelete: rule?.DELETE_RULE ?? 'NO ACTION',
+    onUpdate: rule?.UPDATE_RULE ?? 'NO ACTION',
+  };
+}
+
+function byTableAnd<Shape extends { TABLE_NAME: string }>(
+  rows: Shape[],
+  key: keyof Shape,
+): Map<string, Group<Shape>> {
+  return groupBy(rows, (row) => `${row.TABLE_NAME}\0${row[key]}`);
 }

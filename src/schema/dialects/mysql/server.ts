@@ -20,6 +20,13 @@ export interface Server {
   renamesColumns: boolean;
   renamesIndexes: boolean;
   needsUniqueParent: boolean;
+  /** It keeps the 5 of `int(5)`. */
+  displayWidths: boolean;
+  descendingKeys: boolean;
+  functionalKeys: boolean;
+  invisibleIndexes: boolean;
+  invisibleColumns: boolean;
+  srids: boolean;
 }
 
 export type Row = Record<string, string | null>;
@@ -79,6 +86,12 @@ export async function describeServer(runner: QueryRunner): Promise<Server> {
     renamesColumns: since('8.0.3', '10.5.2'),
     renamesIndexes: since('5.7.0', '10.5.2'),
     needsUniqueParent: !isMariaDb && since('8.4.0', ''),
+    displayWidths: isMariaDb || !since('8.0.19', ''),
+    descendingKeys: since('8.0.1', '10.8.1'),
+    functionalKeys: !isMariaDb && since('8.0.13', ''),
+    invisibleIndexes: since('8.0.0', '10.6.0'),
+    invisibleColumns: since('8.0.23', '10.3.3'),
+    srids: since('8.0.3', '10.1.2'),
   };
 }
 

@@ -1,4 +1,13 @@
-import type { Check, Column, Index, Table } from '../../model/schema.js';
+import {
+  keyPartsOf,
+  type Check,
+  type Column,
+  type Index,
+  type Key,
+  type KeyPart,
+  type Table,
+  type View,
+} from '../../model/schema.js';
 import { unwrap, words } from '../../model/sql-text.js';
 
 const ESCAPES: Record<string, string> = {
@@ -43,8 +52,10 @@ export function parseLiteral(sql: string): string | undefined {
   );
 }
 
-export function typeSql({ type, members, spelling }: Column): string {
-  return members ? `${type}(${members.map(literal).join(', ')})` : (spelling ?? type);
+export function typeSql({ type, members, displayWidth, zerofill, compressed }: Column): string {
+  if (members) return `${type}(${members.map(literal).join(', ')})`;
+  const sized = displayWidth ? type.replace(/^\w+/, `$&(${displayWidth})`) : type;
+  return words(sized, zerofill && 'zerofill', compressed && 'COMPRESSED');
 }
 
 /**
@@ -56,53 +67,103 @@ export function columnSql(
   table: Pick<Table, 'collation'>,
   isMariaDb: boolean,
 ): string {
-  const { charset, collation, generated } = column;
-  const isOwnCollation = collation !== table.collation || table.collation === undefined;
+  const { charset, collation, generated, srid } = column;
+  const saysCollation =
+    column.statesCollation || collation !== table.collation || table.collation === undefined;
   return words(
     quote(column.name),
     typeSql(column),
-    isOwnCollation && charset && `CHARACTER SET ${charset}`,
-    isOwnCollation && collation && `COLLATE ${collation}`,
+    isMariaDb && srid !== undefined && `REF_SYSTEM_ID=${srid}`,
+    saysCollation && charset && `CHARACTER SET ${charset}`,
+    saysCollation && collation && `COLLATE ${collation}`,
     generated && `AS (${generated.expression}) ${generated.stored ? 'STORED' : 'VIRTUAL'}`,
     !(generated && isMariaDb) && (column.nullable ? 'NULL' : 'NOT NULL'),
+    !isMariaDb && srid !== undefined && `SRID ${srid}`,
     column.default !== undefined && `DEFAULT ${column.default}`,
     column.onUpdate && `ON UPDATE ${column.onUpdate}`,
     column.autoIncrement && 'AUTO_INCREMENT',
+    column.invisible && 'INVISIBLE',
     column.comment && `COMMENT ${literal(column.comment)}`,
     column.extras,
+    column.check && `CHECK (${column.check})`,
   );
 }
 
-export function indexSql(index: Index): string {
-  const kind = words(index.unique && 'UNIQUE', index.method?.toUpperCase(), 'INDEX');
+function keyPartSql({ column, length, expression, descending }: KeyPart): string {
+  const value = column === undefined ? `(${expression})` : quote(column);
+  return words(length ? `${value}(${length})` : value, descending && 'DESC');
+}
+
+function keySql(key: Key): string {
   return words(
-    kind,
-    quote(index.name),
-    `(${index.parts ?? quoteAll(index.columns)})`,
-    index.parser && `WITH PARSER ${index.parser}`,
+    `(${keyPartsOf(key).map(keyPartSql).join(', ')})`,
+    key.using && `USING ${key.using}`,
+    key.extras,
+    key.comment && `COMMENT ${literal(key.comment)}`,
   );
 }
 
-export function checkSql({ name, expression }: Check): string {
-  return `CONSTRAINT ${quote(name)} CHECK (${expression})`;
+export function primaryKeySql(key: Key): string {
+  return `PRIMARY KEY ${keySql(key)}`;
 }
 
-/**
- * What follows the name in CREATE TABLE. Foreign keys are added later, when their parents exist.
- */
+export function indexSql(index: Index, isMariaDb: boolean): string {
+  return words(
+    index.unique && 'UNIQUE',
+    index.method?.toUpperCase(),
+    `INDEX ${quote(index.name)} ${keySql(index)}`,
+    index.parser && `WITH PARSER ${index.parser}`,
+    index.invisible && visibilitySql(index, isMariaDb),
+  );
+}
+
+export function visibilitySql({ invisible }: Index, isMariaDb: boolean): string {
+  if (isMariaDb) return invisible ? 'IGNORED' : 'NOT IGNORED';
+  return invisible ? 'INVISIBLE' : 'VISIBLE';
+}
+
+export function checkSql({ name, expression, enforced }: Check): string {
+  const sql = `CONSTRAINT ${quote(name)} CHECK (${expression})`;
+  return enforced === false ? `${sql} NOT ENFORCED` : sql;
+}
+
+export function optionsSql(options: Table['options'] = {}): string {
+  return words(...Object.entries(options).map(([name, value]) => optionSql(name, value)));
+}
+
+function optionSql(name: string, value: string): string {
+  if (/^TABLESPACE$/i.test(name)) return `TABLESPACE ${quote(value)}`;
+  if (/^UNION$/i.test(name)) return `UNION=${value}`;
+  const takesWord = /^(ROW_FORMAT|INSERT_METHOD|SECONDARY_ENGINE)$/i.test(name);
+  const isBare = takesWord ? /^\w+$/.test(value) : /^(\d+|DEFAULT)$/i.test(value);
+  return `${name}=${isBare ? value : literal(value)}`;
+}
+
+/** What follows the name in CREATE TABLE. Foreign keys are added later, when their parents exist. */
 export function tableBody(table: Table, isMariaDb: boolean): string {
   const parts = [
     ...table.columns.map((column) => columnSql(column, table, isMariaDb)),
-    ...(table.primaryKey.columns.length > 0
-      ? [`PRIMARY KEY (${quoteAll(table.primaryKey.columns)})`]
-      : []),
-    ...table.indexes.map(indexSql),
+    ...(table.primaryKey.columns.length > 0 ? [primaryKeySql(table.primaryKey)] : []),
+    ...table.indexes.map((index) => indexSql(index, isMariaDb)),
     ...table.checks.map(checkSql),
   ];
   return words(
     `(\n  ${parts.join(',\n  ')}\n) ENGINE=${table.engine ?? 'InnoDB'}`,
     table.collation && `COLLATE=${table.collation}`,
     table.comment && `COMMENT=${literal(table.comment)}`,
+    optionsSql(table.options),
+    table.systemVersioned && 'WITH SYSTEM VERSIONING',
+    table.partitionBy && `PARTITION BY ${table.partitionBy}`,
+  );
+}
+
+/** `name` is SQL. */
+export function createViewSql(name: string, { algorithm, security, expression }: View): string {
+  return words(
+    'CREATE',
+    algorithm && algorithm !== 'UNDEFINED' && `ALGORITHM=${algorithm}`,
+    security === 'INVOKER' && 'SQL SECURITY INVOKER',
+    `VIEW ${name} AS ${expression}`,
   );
 }
 

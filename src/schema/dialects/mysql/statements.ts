@@ -5,7 +5,13 @@ import {
   type ColumnPresence,
   type ScriptedChange,
 } from '../../model/changes.js';
-import { newNameOf, pairOf, type Comparison, type TablePair } from '../../model/comparison.js';
+import {
+  newNameOf,
+  pairOf,
+  withNewColumnNames,
+  type Comparison,
+  type TablePair,
+} from '../../model/comparison.js';
 import { columnOf, type Column, type Table } from '../../model/schema.js';
 import { foreignKeySql, words } from '../../model/sql-text.js';
 import { intermediateType } from './convert.js';
@@ -16,10 +22,14 @@ import {
   indexSql,
   literal,
   quote,
-  quoteAll,
+  createViewSql,
+  optionsSql,
+  primaryKeySql,
+  visibilitySql,
   tableBody,
   updateSql,
 } from './sql.js';
+import { optionChanges } from './table-options.js';
 
 const VOLATILE = /^\(.*\b(uuid|uuid_short|sys_guid|rand|random_bytes|sysdate)\s*\(/is;
 
@@ -88,24 +98,14 @@ export class Statements {
   #statements(change: Change): string[] {
     const table = this.#quoteTable(change.table);
     switch (change.kind) {
-      case 'create-table': {
-        const { definition } = change;
-        const collation =
-          definition.collation === this.#server.collation ? undefined : definition.collation;
-        const columns = definition.columns.map((column) =>
-          definition.collation && column.collation === definition.collation
-            ? { ...column, charset: undefined, collation: undefined }
-            : column,
-        );
-        const body = tableBody({ ...definition, columns, collation }, this.#server.isMariaDb);
-        return [`CREATE TABLE ${table} ${body}`];
-      }
+      case 'create-table':
+        return [`CREATE TABLE ${table} ${this.#body(change.definition)}`];
       case 'drop-table':
         return [`DROP TABLE ${table}`];
       case 'rename-table':
         return [`RENAME TABLE ${this.#quoteTable(change.from)} TO ${table}`];
       case 'create-view':
-        return [`CREATE VIEW ${table} AS ${change.view.expression}`];
+        return [createViewSql(table, change.view)];
       case 'drop-view':
         return [`DROP VIEW ${table}`];
       case 'add-column':
@@ -115,6 +115,18 @@ export class Statements {
       default:
         return this.#alter(change.table, [change]);
     }
+  }
+
+  /** A collation that is only the database's default is left unsaid, for the sake of other ones. */
+  #body(table: Table): string {
+    const isInherited = !table.statesCollation && table.collation === this.#server.collation;
+    const columns = table.columns.map((column) =>
+      table.collation && column.collation === table.collation && !column.statesCollation
+        ? { ...column, charset: undefined, collation: undefined }
+        : column,
+    );
+    const collation = isInherited ? undefined : table.collation;
+    return tableBody({ ...table, columns, collation }, this.#server.isMariaDb);
   }
 
   /**
@@ -143,7 +155,9 @@ export class Statements {
   }
 
   #alter(path: string, changes: Change[]): string[] {
-    const table = this.#comparison.pairs.get(path)?.from ?? {};
+    const pair = this.#comparison.pairs.get(path);
+    // While the table's collation changes, no column can count on it.
+    const table = pair && pair.from.collation === pair.to.collation ? pair.from : {};
     const statement = (clauses: string[]): string =>
       `ALTER TABLE ${this.#quoteTable(path)} ${clauses.join(', ')}`;
     const first = changes.flatMap((change) =>
@@ -175,12 +189,7 @@ export class Statements {
     const define = (column: Column): string => columnSql(column, table, isMariaDb);
     switch (change.kind) {
       case 'change-table':
-        return [
-          words(
-            change.from.engine !== change.to.engine && `ENGINE=${change.to.engine}`,
-            `COMMENT=${literal(change.to.comment ?? '')}`,
-          ),
-        ];
+        return [tableOptionsSql(change.from, change.to)];
       case 'add-column': {
         const place = change.after === null ? 'FIRST' : `AFTER ${quote(change.after)}`;
         return [`ADD ${define(change.column)} ${place}`];
@@ -198,12 +207,13 @@ export class Statements {
       case 'change-column':
         return [`MODIFY ${define(change.to)}`];
       case 'change-primary-key': {
-        const add =
-          change.to.columns.length > 0 ? [`ADD PRIMARY KEY (${quoteAll(change.to.columns)})`] : [];
+        const add = change.to.columns.length > 0 ? [`ADD ${primaryKeySql(change.to)}`] : [];
         return change.from.columns.length > 0 ? ['DROP PRIMARY KEY', ...add] : add;
       }
       case 'add-index':
-        return [`ADD ${indexSql(change.index)}`];
+        return [`ADD ${indexSql(change.index, isMariaDb)}`];
+      case 'change-index':
+        return [`ALTER INDEX ${quote(change.to.name)} ${visibilitySql(change.to, isMariaDb)}`];
       case 'drop-index':
         return [`DROP INDEX ${quote(change.index.name)}`];
       case 'rename-index':
@@ -231,8 +241,17 @@ function afterRenames(change: Change, pair: TablePair): Change {
   if (change.kind === 'drop-column')
     return { ...change, after: change.after && rename(change.after) };
   if (change.kind === 'drop-index')
-    return { ...change, index: { ...change.index, columns: change.index.columns.map(rename) } };
+    return { ...change, index: withNewColumnNames(pair, change.index) };
   if (change.kind === 'change-primary-key')
-    return { ...change, from: { columns: change.from.columns.map(rename) } };
+    return { ...change, from: withNewColumnNames(pair, change.from) };
   return change;
+}
+
+function tableOptionsSql(from: Table, to: Table): string {
+  return words(
+    from.engine !== to.engine && `ENGINE=${to.engine}`,
+    from.collation !== to.collation && `COLLATE=${to.collation}`,
+    `COMMENT=${literal(to.comment ?? '')}`,
+    optionsSql(optionChanges(from.options, to.options)),
+  );
 }

@@ -1,0 +1,71 @@
+import {
+  withNewNamesIn,
+  sameColumns,
+  sourceOf,
+  withNewColumnNames,
+  type TablePair,
+} from '../../model/comparison.js';
+import { columnOf, type Index, type Key, type KeyPart } from '../../model/schema.js';
+import { largeLimit, parseType } from './column-type.js';
+import { mergeOptions } from './table-options.js';
+
+/**
+ * What an entity does not state about something that it keeps is kept. This runs again once the
+ * table's details have been read, and then fills in only what is still open.
+ */
+export function keepUnstated(pair: TablePair): void {
+  const { from, to } = pair;
+  to.options = mergeOptions(from.options, to.options);
+  for (const column of to.columns) {
+    const old = sourceOf(pair, column.name);
+    if (!old) continue;
+    column.extras ??= old.extras;
+    if (column.collation === old.collation) column.statesCollation ??= old.statesCollation;
+    // MariaDB has one check to a column, and JSON needs it.
+    if (old.check && column.type !== 'json') column.check ??= withNewNamesIn(old.check, pair);
+  }
+  inheritKey(to.primaryKey, from.primaryKey, pair);
+  for (const index of to.indexes) {
+    const old = counterpartOf(index, pair);
+    if (!old || old.method !== index.method) continue;
+    inheritKey(index, old, pair);
+    index.parser ??= old.parser;
+    index.invisible ??= old.invisible;
+  }
+  for (const check of to.checks)
+    check.enforced ??= from.checks.find(({ name }) => name === check.name)?.enforced;
+}
+
+/** The existing index of that name, or else one on the same columns that no other index claims. */
+function counterpartOf(index: Index, pair: TablePair): Index | undefined {
+  const { from, to } = pair;
+  const isTwin = (old: Index): boolean =>
+    old.columns.length > 0 &&
+    sameColumns(pair, old.columns, index.columns) &&
+    old.unique === index.unique &&
+    old.method === index.method &&
+    !to.indexes.some(({ name }) => name === old.name);
+  return from.indexes.find(({ name }) => name === index.name) ?? from.indexes.find(isTwin);
+}
+
+function inheritKey(key: Key, old: Key, pair: TablePair): void {
+  key.comment ??= old.comment;
+  key.using ??= old.using;
+  key.extras ??= old.extras;
+  const oldParts = withNewColumnNames(pair, old).keyParts;
+  if (key.keyParts || !oldParts) return;
+  key.keyParts = key.columns.map((column): KeyPart => {
+    const { length, descending } = oldParts.find((part) => part.column === column) ?? {};
+    return { column, length: fitsPrefix(pair, column, length) ? length : undefined, descending };
+  });
+}
+
+/** Only text and bytes have prefixes, and only ones shorter than the column. */
+function fitsPrefix({ to }: TablePair, name: string, length: number | undefined): boolean {
+  const column = columnOf(to, name);
+  if (!column || length === undefined) return false;
+  const type = parseType(column.type);
+  if (largeLimit(type) !== undefined) return true;
+  if (type.family === 'spatial' || type.family === 'json') return true;
+  return (type.family === 'text' || type.family === 'binary') && length < Number(type.size);
+}

@@ -1,0 +1,127 @@
+import type { QueryRunner } from 'typeorm';
+import {
+  columnOf,
+  type Column,
+  type Index,
+  type Key,
+  type Table,
+  type View,
+} from '../../model/schema.js';
+import { words } from '../../model/sql-text.js';
+import { queryRow } from './server.js';
+import { parseLiteral, STRING_LITERAL } from './sql.js';
+
+const NAME = /`(?:[^`]|``)*`/;
+const TEXT = STRING_LITERAL.source;
+const QUOTED = new RegExp(`${TEXT}|${NAME.source}`, 'gs');
+const VERSION_MARK = /\/\*M?!\d* ?| ?\*\//;
+const COLUMN_EXTRA = new RegExp(
+  `\\b(?:STORAGE \\w+|COLUMN_FORMAT \\w+|NOT SECONDARY|WITHOUT SYSTEM VERSIONING)` +
+    `|\\b\\w*ENGINE_ATTRIBUTE[ =]'\\d+'`,
+  'g',
+);
+const KEY_EXTRA = /(?:`\d+`|\w+)=(?:'\d+'|\S+)|\w*ENGINE_ATTRIBUTE '\d+'/g;
+const OPTION = /(`\d+`|(?:DATA |INDEX )?\w+)=('\d+'|\(.*?\)|\S+)|(TABLESPACE) (`\d+`)/g;
+/** Options that have a place of their own in the model, and the counter. */
+const OWN_OPTIONS = new Set(['ENGINE', 'CHARSET', 'COLLATE', 'COMMENT', 'AUTO_INCREMENT']);
+
+/**
+ * A definition in which each quoted name or text is replaced by a number in the same quotes, so
+ * that nothing in them can be taken for SQL.
+ */
+class Masked {
+  readonly sql: string;
+  readonly #originals: string[] = [];
+
+  constructor(sql: string) {
+    const masked = sql.replace(QUOTED, (quoted) => {
+      const mark = quoted.charAt(0);
+      return `${mark}${this.#originals.push(quoted) - 1}${mark}`;
+    });
+    this.sql = masked.replace(new RegExp(VERSION_MARK, 'g'), '');
+  }
+
+  restore(part: string): string {
+    return part.replace(/(['`])(\d+)\1/g, (mask, _mark, number) => this.#originals[number] ?? mask);
+  }
+
+  /** A name, text or word without its quotes. */
+  value(part: string): string {
+    const sql = this.restore(part);
+    if (sql.startsWith('`')) return sql.slice(1, -1).replaceAll('``', '`');
+    return parseLiteral(sql) ?? sql;
+  }
+}
+
+/** Adds what information_schema does not say, and only SHOW CREATE does. `name` is SQL. */
+export async function readDetails(
+  runner: QueryRunner,
+  item: Table | View,
+  name: string,
+): Promise<void> {
+  const row = await queryRow(runner, `SHOW CREATE TABLE ${name}`);
+  if ('columns' in item) addDetails(item, new Masked(row['Create Table'] ?? ''));
+  else item.algorithm = /^CREATE ALGORITHM=(\w+)/.exec(row['Create View'] ?? '')?.[1];
+}
+
+function addDetails(table: Table, definition: Masked): void {
+  const [, ...lines] = definition.sql.split('\n');
+  const end = lines.findIndex((line) => line.startsWith(')'));
+  const order: string[] = [];
+  table.unmodelled = [];
+  for (const line of lines.slice(0, end).map((each) => each.trim().replace(/,$/, ''))) {
+    const name = definition.value(NAME.exec(line)?.[0] ?? '');
+    const index = /^(\w+ )?KEY `/.test(line) && table.indexes.find((each) => each.name === name);
+    const column = line.startsWith('`') && columnOf(table, name);
+    if (column) addColumnDetails(column, table, line, definition);
+    else if (index) addIndexDetails(index, line, definition);
+    else if (line.startsWith('PRIMARY KEY')) addKeyDetails(table.primaryKey, line, definition);
+    if (index) order.push(name);
+
+    const isModelled = column || index || /^(PRIMARY KEY|CONSTRAINT) /.test(line);
+    if (!isModelled || /\bAS ROW (START|END)\b|\bWITHOUT OVERLAPS\b/.test(line))
+      table.unmodelled.push(definition.restore(line));
+  }
+  table.indexes.sort((a, b) => order.indexOf(a.name) - order.indexOf(b.name));
+
+  const [options = '', partitions] = lines
+    .slice(end)
+    .join('\n')
+    .split(/\n ?PARTITION BY /);
+  table.options = readOptions(options, definition);
+  table.partitionBy = partitions && definition.restore(partitions).trim();
+}
+
+function addColumnDetails(column: Column, table: Table, line: string, definition: Masked): void {
+  const namesCharset = withoutBrackets(line).includes(' CHARACTER SET ');
+  if (namesCharset && column.collation === table.collation) column.statesCollation = true;
+  column.extras = definition.restore(words(...(line.match(COLUMN_EXTRA) ?? []))) || undefined;
+}
+
+function addIndexDetails(index: Index, line: string, definition: Masked): void {
+  const parser = /WITH PARSER (\S+)/.exec(line)?.[1];
+  index.parser = parser && definition.value(parser);
+  addKeyDetails(index, line, definition);
+}
+
+function addKeyDetails(key: Key, line: string, definition: Masked): void {
+  const options = line.slice(line.lastIndexOf(')') + 1);
+  key.using = /\bUSING (\w+)/.exec(options)?.[1];
+  key.extras = definition.restore(words(...(options.match(KEY_EXTRA) ?? []))) || undefined;
+}
+
+function readOptions(text: string, definition: Masked): Record<string, string> {
+  const options: Record<string, string> = {};
+  for (const match of text.matchAll(OPTION)) {
+    const [name, value] = match.slice(1).filter(Boolean);
+    if (!name || !value || OWN_OPTIONS.has(name)) continue;
+    options[definition.value(name)] = definition.value(value);
+  }
+  return options;
+}
+
+/** An expression may name a character set too. */
+function withoutBrackets(line: string): string {
+  const flatter = line.replace(/\([^()]*\)/g, '');
+  return flatter === line ? line : withoutBrackets(flatter);
+}
