@@ -32,7 +32,7 @@ export { DoctrineConfigProvider } from './orm/services/doctrine-config-provider.
 /** @internal */
 export { DoctrineServiceFactory } from './orm/services/doctrine-config-provider.js';
 export { EntityManagerFactory } from './orm/services/entity-manager-factory.js';
-export { checkHealth, type Health } from './orm/services/health.js';
+export { checkHealth, type Health, type ServerHealth } from './orm/services/health.js';
 export { DecoratorDriver, EntitySchemaDriver, MappingDriverChain } from './orm/mapping/drivers.js';
 export type {
   DriverOptions,

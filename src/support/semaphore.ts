@@ -2,7 +2,7 @@
 export class Semaphore {
   readonly #places: number;
   #taken = 0;
-  #waiting?: Set<() => void>;
+  #waiting?: Set<(granted: boolean) => void>;
 
   constructor(places: number) {
     this.#places = places;
@@ -20,22 +20,24 @@ export class Semaphore {
     }
     const waiting = (this.#waiting ??= new Set());
     return new Promise((resolve) => {
-      const timer = setTimeout(() => {
-        waiting.delete(grant);
-        resolve(false);
-      }, milliseconds);
-      const grant = (): void => {
+      const answer = (granted: boolean): void => {
         clearTimeout(timer);
-        resolve(true);
+        waiting.delete(answer);
+        resolve(granted);
       };
-      waiting.add(grant);
+      const timer = setTimeout(answer, milliseconds, false);
+      waiting.add(answer);
     });
   }
 
   release(): void {
     const [next] = this.#waiting ?? [];
-    if (!next) return void this.#taken--;
-    this.#waiting?.delete(next);
-    next();
+    if (next) next(true);
+    else this.#taken--;
+  }
+
+  /** Ends every wait as if its time were up. */
+  turnAway(): void {
+    this.#waiting?.forEach((answer) => answer(false));
   }
 }

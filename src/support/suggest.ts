@@ -13,11 +13,17 @@ export function nearest(name: string, candidates: Iterable<string>): string | un
   return best;
 }
 
+/** A sentence to append to an error: the nearest valid name, else nothing. */
+export function suggestNearest(name: string, candidates: Iterable<string>): string {
+  const match = nearest(name, candidates);
+  return match === undefined ? '' : ` Did you mean "${match}"?`;
+}
+
 /** A sentence to append to an error: the nearest valid name, else the valid names, else nothing. */
 export function suggest(name: string, candidates: Iterable<string>): string {
   const names = [...candidates];
-  const match = nearest(name, names);
-  if (match !== undefined) return ` Did you mean "${match}"?`;
   if (names.length === 0) return '';
-  return ` Known: ${names.slice(0, MOST_NAMES_LISTED).join(', ')}${names.length > MOST_NAMES_LISTED ? ', …' : '.'}`;
+  const listed = names.slice(0, MOST_NAMES_LISTED).join(', ');
+  const ending = names.length > MOST_NAMES_LISTED ? ', …' : '.';
+  return suggestNearest(name, names) || ` Known: ${listed}${ending}`;
 }

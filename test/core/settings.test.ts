@@ -135,12 +135,12 @@ describe('a mistake in the doctrine section', () => {
     ['an unsupported database', url('mssql://app:hunter2@127.0.0.1:1/app'), /"mssql"/],
     [
       'an unknown URL option',
-      url('mysql://app:hunter2@127.0.0.1:1/app?multipleStatements=true'),
-      /option "multipleStatements"/,
+      url('mysql://app:hunter2@127.0.0.1:1/app?rowsAsArray=true'),
+      /option "rowsAsArray"/,
     ],
     [
       'a TLS mode that may fall back to plaintext',
-      url('mysql://app:hunter2@127.0.0.1:1/app?sslmode=prefer'),
+      url('postgres://app:hunter2@127.0.0.1:1/app?sslmode=prefer'),
       /option "sslmode"/,
     ],
     ['an option on a SQLite URL', url('sqlite:app.db?mode=ro'), /option "mode"/],

@@ -1,6 +1,6 @@
 import type { QueryRunner } from 'typeorm';
 import { isMysqlFamily } from '../../orm/sql/platform.js';
-import type { PlatformRunner } from '../../orm/transactions/guarded-runner.js';
+import type { PlatformRunner } from '../../orm/transactions/platform-runner.js';
 import {
   addProgress,
   definitionHash,

@@ -1,23 +1,17 @@
 import type { EntityManager } from 'typeorm';
 import { runtimeOf } from './runtime.js';
+import type { ObservedQuery, QueryListener } from './types.js';
 
-export interface ObservedQuery {
-  sql: string;
-  parameters: unknown;
-  milliseconds: number;
-  error?: unknown;
-}
+export type { ObservedQuery };
 
-export type QueryListener = (query: ObservedQuery) => void;
-
-/** Reports each statement that `fn` runs through the manager, and none of other work that runs meanwhile. */
+/** Reports each statement that `fn` runs through the manager, and none of other work meanwhile. */
 export function observeQueries<T>(
   em: EntityManager,
   listener: QueryListener,
   fn: () => Promise<T>,
 ): Promise<T> {
   const runtime = runtimeOf(em);
-  return runtime
-    ? runtime.run({ observers: [...(runtime.ambient.observers ?? []), listener] }, fn)
-    : fn();
+  if (!runtime) return fn();
+  const outer = runtime.ambient.observers ?? [];
+  return runtime.run({ observers: [...outer, listener] }, fn);
 }

@@ -1,5 +1,6 @@
 import type { EntityManager } from 'typeorm';
 import { runtimeOf } from './runtime.js';
+import type { AmbientRoute } from './types.js';
 
 export interface RouteOptions {
   /** Reads from the primary from the start, as after a write. */
@@ -8,13 +9,12 @@ export interface RouteOptions {
   onWrite?: () => void;
 }
 
-/** Where one request reads. */
-export class Route {
+class Route implements AmbientRoute {
   primary: boolean;
   #onWrite?: () => void;
-  readonly #outer?: Route;
+  readonly #outer?: AmbientRoute;
 
-  constructor(options: RouteOptions, outer?: Route) {
+  constructor(options: RouteOptions, outer?: AmbientRoute) {
     this.primary = Boolean(options.primary || outer?.primary);
     this.#onWrite = options.onWrite;
     this.#outer = outer;

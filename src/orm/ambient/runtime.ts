@@ -1,21 +1,6 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import type { DataSource, EntityManager } from 'typeorm';
-import type { TableCache } from '../cache/table-cache.js';
-import type { ManagerContext } from './manager-context.js';
-import type { QueryListener } from './query-observer.js';
-import type { Route } from './routing.js';
-import type { Scope } from '../transactions/scope.js';
-
-/** What follows a piece of work through its awaits. */
-export interface Ambient {
-  scope?: Scope;
-  route?: Route;
-  /** Reads go to the primary and past the result cache. */
-  fresh?: boolean;
-  observers?: QueryListener[];
-}
-
-export type Warn = (message: string, error?: unknown) => void;
+import type { Ambient, CachedTables, ManagerContext, Warn } from './types.js';
 
 const NOTHING: Ambient = Object.freeze({});
 
@@ -26,7 +11,7 @@ export class Runtime {
   /** How long work waits for a connection, or for its turn on one. */
   readonly waitMilliseconds: number;
   hasReplicas = false;
-  tableCache?: TableCache;
+  tableCache?: CachedTables;
   readonly #storage = new AsyncLocalStorage<Ambient>();
 
   constructor(context: ManagerContext, warn: Warn, waitMilliseconds: number) {
@@ -55,5 +40,6 @@ export class Runtime {
 
 /** Undefined for a manager that this package did not create. */
 export function runtimeOf(source: EntityManager | DataSource): Runtime | undefined {
-  return (('dataSource' in source ? source.dataSource : source) as { runtime?: Runtime }).runtime;
+  const dataSource = 'dataSource' in source ? source.dataSource : source;
+  return (dataSource as { runtime?: Runtime }).runtime;
 }

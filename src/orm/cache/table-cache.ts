@@ -4,20 +4,14 @@ import type { EntityManager } from 'typeorm';
 import { BundleError } from '../../support/bundle-error.js';
 import { onPrimary } from '../ambient/routing.js';
 import { runtimeOf } from '../ambient/runtime.js';
+import type { CachedTables, TableCacheEntry } from '../ambient/types.js';
 import { inTransaction } from '../transactions/api.js';
 import type { CacheStore } from '../settings/parts/cache-store.js';
 import { createLru } from './memory-cache.js';
 import type { TolerantStore } from './tolerant-store.js';
 import { tableKey, type WrittenTables } from './written-tables.js';
 
-export interface TableCacheEntry {
-  /** Must differ whenever the result could: by statement and by parameters. */
-  key: string;
-  /** The tables that `load` reads. */
-  tables: readonly string[];
-  /** In milliseconds. It bounds how long a write that bypassed the manager stays unseen. */
-  ttl: number;
-}
+export type { TableCacheEntry };
 
 /** Every entry depends on this token; deleting it drops them all. */
 const EVERYTHING = '*';
@@ -31,7 +25,7 @@ const REPAIR_INTERVAL = 1000;
  * Keeps results in this process for as long as their tables are unchanged. The store holds one random token per table,
  * which a committed write deletes. Tokens are read before loading, so a result that a write overtook is never served.
  */
-export class TableCache {
+export class TableCache implements CachedTables {
   readonly #store: TolerantStore;
   readonly #prefix: string;
   readonly #tables: WrittenTables;
@@ -62,7 +56,6 @@ export class TableCache {
     return value;
   }
 
-  /** Drops what the committed `statements` may have changed. Never throws. */
   async invalidate(statements: string[]): Promise<void> {
     const names = new Set([ANY_WRITE]);
     for (const statement of new Set(statements))

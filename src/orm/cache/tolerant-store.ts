@@ -1,4 +1,4 @@
-import type { Warn } from '../ambient/runtime.js';
+import type { Warn } from '../ambient/types.js';
 import type { CacheStore } from '../settings/parts/cache-store.js';
 
 /** After a failure the store is left alone this long, so that a hanging one does not slow every request by its timeout. */

@@ -1,12 +1,20 @@
+import { finished } from 'node:stream/promises';
 import { checkServerIdentity, type PeerCertificate } from 'node:tls';
-import type { DataSource } from 'typeorm';
-import { PostgresDriver } from 'typeorm/driver/postgres/PostgresDriver.js';
-import { PostgresQueryRunner } from 'typeorm/driver/postgres/PostgresQueryRunner.js';
+import { QueryFailedError, type DataSource } from 'typeorm';
 import { causesOf, messageOf } from '../../support/bundle-error.js';
-import { guarded, type PlatformRunner } from '../transactions/guarded-runner.js';
-import { connectFailure, poolClosed, poolExhausted, statementTimedOut } from './errors.js';
+import {
+  PostgresDriver,
+  PostgresQueryRunner,
+  releasePostgresConnection,
+} from '../../typeorm-internals/drivers.js';
+import { hasCode } from '../sql/database-errors.js';
+import { guarded } from '../transactions/guarded-runner.js';
+import type { PlatformRunner } from '../transactions/platform-runner.js';
+import type { RowStream } from '../transactions/row-stream.js';
+import { connectFailure } from './connect-failure.js';
+import { poolClosed, poolExhausted, statementTimedOut } from './errors.js';
 import { withConnectRetries } from './retry.js';
-import type { Server, Target } from '../target/target.js';
+import { firstServerOf, type Server, type Target } from '../target/target.js';
 
 interface PostgresClient {
   types: { getTypeParser(oid: number, format?: string): (text: string) => unknown };
@@ -19,7 +27,7 @@ const CANCELLED = '57014';
 
 /** TypeORM's options for the one server of a PostgreSQL target. */
 export function postgresOptions(target: Target, client: unknown, extra: object = {}): object {
-  const server = target.primaries[0] as Server;
+  const server = firstServerOf(target);
   const { types } = client as PostgresClient;
   const settings = {
     TimeZone: 'UTC',
@@ -64,33 +72,32 @@ class PostgresRunner extends PostgresQueryRunner implements PlatformRunner {
   #broken = false;
   #releasedByOwner = false;
 
-  override async query(sql: string, parameters?: unknown[], structured = false): Promise<never> {
-    const { target } = this.driver;
-    // TypeORM releases a runner whose connection breaks, and would report that instead of the cause.
-    if (this.isReleased && !this.#releasedByOwner)
-      throw connectFailure(
-        new Error('the connection was lost'),
-        target,
-        target.primaries[0] as Server,
-      );
-    try {
-      return (await super.query(
-        sql,
-        Array.isArray(parameters) ? parameters.map(inUtc) : parameters,
-        structured,
-      )) as never;
-    } catch (error) {
-      throw target.statementTimeout && (error as { code?: string }).code === CANCELLED
-        ? statementTimedOut(target, error)
-        : error;
-    }
+  override query(sql: string, parameters?: unknown[], structured = false): Promise<never> {
+    return this.#run(() => super.query(sql, allInUtc(parameters), structured) as Promise<never>);
+  }
+
+  pump(sql: string, parameters: unknown, rows: RowStream): Promise<void> {
+    return this.#run(async () => {
+      const source = await super.stream(sql, allInUtc(parameters) as unknown[]);
+      rows.attach({
+        pause: () => source.pause(),
+        resume: () => source.resume(),
+        abandon: () => source.destroy(),
+      });
+      source.on('data', (row) => rows.put(row));
+      try {
+        await finished(source);
+      } catch (error) {
+        if (!rows.destroyed) throw new QueryFailedError(sql, undefined, error as Error);
+      } finally {
+        rows.detach();
+      }
+    });
   }
 
   override release(): Promise<void> {
     this.#releasedByOwner = true;
-    // Given an error, pg closes the connection instead of pooling it.
-    const runner = this as unknown as { releasePostgresConnection(error?: Error): Promise<void> };
-    return runner.releasePostgresConnection(this.#broken ? new Error('Discarded') : undefined);
+    return releasePostgresConnection(this, this.#broken ? new Error('Discarded') : undefined);
   }
 
   discardConnection(): void {
@@ -101,6 +108,23 @@ class PostgresRunner extends PostgresQueryRunner implements PlatformRunner {
   damageFrom(error: unknown): 'none' | 'level' {
     return causesOf(error).some(({ severity }) => severity !== undefined) ? 'level' : 'none';
   }
+
+  async #run<T>(statement: () => Promise<T>): Promise<T> {
+    const { target } = this.driver;
+    // TypeORM releases a runner whose connection breaks, and would report that instead of the cause.
+    if (this.isReleased && !this.#releasedByOwner)
+      throw connectFailure(new Error('the connection was lost'), target, firstServerOf(target));
+    try {
+      return await statement();
+    } catch (error) {
+      const timedOut = target.statementTimeout && hasCode(error, CANCELLED);
+      throw timedOut ? statementTimedOut(target, error) : error;
+    }
+  }
+}
+
+function allInUtc<T>(parameters: T): T | unknown[] {
+  return Array.isArray(parameters) ? parameters.map(inUtc) : parameters;
 }
 
 function inUtc(value: unknown): unknown {
@@ -127,7 +151,7 @@ export class ManagedPostgresDriver extends PostgresDriver {
   }
 
   override createQueryRunner(mode: 'master' | 'slave'): PostgresQueryRunner {
-    return new Runner(this, mode) as unknown as PostgresQueryRunner;
+    return new Runner(this, mode);
   }
 
   #retrying<T>(connect: () => Promise<T>): Promise<T> {
@@ -136,7 +160,7 @@ export class ManagedPostgresDriver extends PostgresDriver {
       connect().catch((error: unknown) => {
         if (messageOf(error) === 'timeout exceeded when trying to connect')
           throw poolExhausted(target);
-        throw connectFailure(error, target, target.primaries[0] as Server);
+        throw connectFailure(error, target, firstServerOf(target));
       }),
     );
   }

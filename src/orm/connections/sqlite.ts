@@ -1,9 +1,13 @@
 import type { DataSource, QueryRunner } from 'typeorm';
-import { BetterSqlite3Driver } from 'typeorm/driver/better-sqlite3/BetterSqlite3Driver.js';
-import { BetterSqlite3QueryRunner } from 'typeorm/driver/better-sqlite3/BetterSqlite3QueryRunner.js';
 import { BundleError, messageOf } from '../../support/bundle-error.js';
 import { Semaphore } from '../../support/semaphore.js';
-import { guarded, type PlatformRunner } from '../transactions/guarded-runner.js';
+import {
+  BetterSqlite3Driver,
+  BetterSqlite3QueryRunner,
+  shareStatementCache,
+} from '../../typeorm-internals/drivers.js';
+import { guarded } from '../transactions/guarded-runner.js';
+import type { PlatformRunner } from '../transactions/platform-runner.js';
 import { poolClosed, poolExhausted } from './errors.js';
 import type { Target } from '../target/target.js';
 
@@ -22,7 +26,7 @@ class SqliteRunner extends BetterSqlite3QueryRunner implements PlatformRunner {
 
   constructor(driver: ManagedSqliteDriver) {
     super(driver);
-    Object.assign(this, { stmtCache: driver.statements });
+    shareStatementCache(this, driver.statements);
   }
 
   get #database(): Database {
@@ -31,7 +35,8 @@ class SqliteRunner extends BetterSqlite3QueryRunner implements PlatformRunner {
 
   override async query(sql: string, parameters?: unknown[], structured = false): Promise<never> {
     const { turns, target } = this.driver;
-    if (!(await (this.#turn ??= turns.acquire(target.acquireTimeout)))) {
+    this.#turn ??= turns.acquire(target.acquireTimeout);
+    if (!(await this.#turn)) {
       this.#turn = undefined;
       throw poolExhausted(target);
     }
@@ -42,6 +47,11 @@ class SqliteRunner extends BetterSqlite3QueryRunner implements PlatformRunner {
     } finally {
       if (--this.#running === 0 && !this.#database.inTransaction) this.#endTurn();
     }
+  }
+
+  /** TypeORM has no streams on SQLite, and says so. */
+  async pump(sql: string): Promise<void> {
+    await super.stream(sql);
   }
 
   override async release(): Promise<void> {
@@ -84,7 +94,8 @@ export class ManagedSqliteDriver extends BetterSqlite3Driver {
     await super.connect().catch((cause: unknown) => {
       throw new BundleError(
         'DATABASE_UNAVAILABLE',
-        `${section}: cannot open ${file} (${messageOf(cause)}). Check the path and its permissions.`,
+        `${section}: cannot open ${file} (${messageOf(cause)}). ` +
+          `Check the path and its permissions.`,
         { cause },
       );
     });

@@ -1,5 +1,5 @@
-import type { DataSource, Driver } from 'typeorm';
-import type { Warn } from '../ambient/runtime.js';
+import type { DataSource, DataSourceOptions, Driver } from 'typeorm';
+import type { Warn } from '../ambient/types.js';
 import { configError, NO_SYNCHRONIZE } from '../settings/config-error.js';
 import { loadClient } from './load-client.js';
 import { ManagedMysqlDriver } from './mysql/driver.js';
@@ -32,7 +32,8 @@ const REFUSED: Record<string, string> = {
   dropSchema:
     'is refused: it would drop every table on each start. Run "typeorm-bundle schema:drop".',
   migrationsRun:
-    'is refused: TypeORM takes no lock, so two servers would apply a migration twice. Run "typeorm-bundle migrate".',
+    'is refused: TypeORM takes no lock, so two servers would apply a migration twice. ' +
+    'Run "typeorm-bundle migrate".',
   migrations: 'belongs under doctrine.migrations.',
   migrationsTableName: 'is table_name under doctrine.migrations.',
   entities: 'belongs under doctrine.driver.',
@@ -41,25 +42,23 @@ const REFUSED: Record<string, string> = {
   acquireTimeout: 'is acquire_timeout_ms here.',
 };
 
-/** TypeORM's options for a target: the bundle's defaults, then the user's pass-through, then what the target fixes. */
-export function typeormOptions(target: Target, given: object = {}): Options {
+/** The bundle's defaults, then the user's pass-through options, then what the target fixes. */
+export function typeormOptions(target: Target, given: object = {}): DataSourceOptions {
   const own = given as Options;
+  const extra = (own.extra ?? {}) as Options;
   refuseOwned(own, `${target.section}.options`);
-  refuseOwned((own.extra ?? {}) as Options, `${target.section}.options.extra`);
+  refuseOwned(extra, `${target.section}.options.extra`);
   const driver = own.driver ?? loadClient(target);
-  const database = target.file ?? target.primaries[0]?.database;
-  if (target.family === 'sqlite') return { ...own, type: 'better-sqlite3', driver, database };
-  if (target.family === 'postgres')
-    return {
-      ...own,
-      ...postgresOptions(target, driver, own.extra as object),
-      type: 'postgres',
-      driver,
-      database,
-    };
-  // As a Date, a DATE would be another day in some time zones. `trace` captures a stack for every statement.
+  const database = target.primaries[0]?.database;
+  if (target.file) return { ...own, type: 'better-sqlite3', driver, database: target.file };
+  if (target.family === 'postgres') {
+    const connection = postgresOptions(target, driver, extra);
+    return { ...own, ...connection, type: 'postgres', driver, database };
+  }
   return {
+    // As a Date, a DATE would be another day in some time zones.
     dateStrings: ['DATE'],
+    // It would capture a stack for every statement.
     trace: false,
     ...own,
     type: 'mysql',
@@ -71,14 +70,14 @@ export function typeormOptions(target: Target, given: object = {}): Options {
 
 function refuseOwned(options: Options, path: string): void {
   for (const [name, value] of Object.entries(options)) {
-    if (Object.hasOwn(REFUSED, name) && value !== undefined && value !== false)
-      throw configError(`${path}.${name}`, REFUSED[name] as string);
+    const problem = Object.hasOwn(REFUSED, name) && REFUSED[name];
+    if (problem && value !== undefined && value !== false)
+      throw configError(`${path}.${name}`, problem);
   }
 }
 
 export function createDatabaseDriver(dataSource: DataSource, target: Target, warn: Warn): Driver {
   if (target.family === 'mysql') return new ManagedMysqlDriver(dataSource, target, warn);
-  return target.family === 'postgres'
-    ? new ManagedPostgresDriver(dataSource, target)
-    : new ManagedSqliteDriver(dataSource, target);
+  if (target.family === 'postgres') return new ManagedPostgresDriver(dataSource, target);
+  return new ManagedSqliteDriver(dataSource, target);
 }

@@ -1,7 +1,7 @@
 import { EntityManager, TypeORMError, type DataSource, type QueryRunner } from 'typeorm';
 import { onPrimary } from '../ambient/routing.js';
 import type { Runtime } from '../ambient/runtime.js';
-import type { Isolation } from '../transactions/guarded-runner.js';
+import type { Isolation } from '../transactions/platform-runner.js';
 import { ambientSession, runOperation } from '../transactions/run-scope.js';
 import { runTransaction, type Work } from '../transactions/run-transaction.js';
 
@@ -48,7 +48,7 @@ export class AmbientEntityManager extends RunnerEntityManager {
     Object.defineProperty(this, 'queryRunner', {
       get: (): QueryRunner | undefined => {
         const live = this.dataSource.runtime.ambient.scope?.live();
-        return live === 'ended' ? undefined : live?.session.runner;
+        return live === 'ended' ? undefined : live?.runner;
       },
     });
   }

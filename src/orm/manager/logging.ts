@@ -1,14 +1,8 @@
 import type { Logger, QueryRunner } from 'typeorm';
 import { causesOf, messageOf } from '../../support/bundle-error.js';
 import { hasMethod } from '../../support/value-kind.js';
+import type { StructuredLogger } from '../settings/parts/structured-logger.js';
 import type { ConfigurationSettings } from '../settings/sections.js';
-
-/** A logger such as pino: fields first, then the message. */
-export interface StructuredLogger {
-  info(fields: object, message: string): void;
-  warn(fields: object, message: string): void;
-  error(fields: object, message: string): void;
-}
 
 type Parameters = unknown[] | undefined;
 

@@ -6,9 +6,11 @@ import { attachCache } from './attach-cache.js';
 import { resolveTarget, type Target } from '../target/target.js';
 import { createDatabaseDriver, typeormOptions } from '../connections/typeorm-options.js';
 import { ManagedDataSource } from './data-source.js';
-import { createLogger, type StructuredLogger } from './logging.js';
+import { createLogger } from './logging.js';
 import { driverFor } from '../mapping/create-driver.js';
 import { Runtime } from '../ambient/runtime.js';
+import type { ManagerContext } from '../ambient/types.js';
+import type { StructuredLogger } from '../settings/parts/structured-logger.js';
 import { invalidConfig } from '../settings/config-error.js';
 import { loadSettings } from '../settings/load-settings.js';
 import { missingReference, sectionKeysOf } from '../settings/references.js';
@@ -32,78 +34,45 @@ export function targetOf(settings: Settings, key: string, root: string): Target 
   return resolveTarget(connection, section, root);
 }
 
-/** A new, connected data source for the manager `key`. Without `entities` it loads none of the user's mapping code. */
+/** A new, connected data source for the manager `key`. Without `entities` it loads no mapping code. */
 export async function openConnection(
   container: ServiceLocator,
   key: string,
   { entities = true } = {},
 ): Promise<DataSource> {
   const settings = await loadSettings(container);
-  const root = projectRoot(container.root);
-  const target = targetOf(settings, key, root);
+  const context = describeManager(container, settings, key);
+  const target = targetOf(settings, key, context.root);
   const keys = sectionKeysOf(settings, key);
   const section = `doctrine.configuration.${keys.configuration}`;
-  const configuration = settings.configuration?.[keys.configuration] ?? {};
-  const migrations = Object.entries(settings.migrations ?? {}).find(
-    ([own, { entity_manager = own }]) => entity_manager === key,
-  )?.[1];
+  const { configuration } = context;
 
   const logger = await loggerOf(container, section, configuration);
-  const options = typeormOptions(target, settings.connection?.[keys.connection]?.options);
+  const given = typeormOptions(target, settings.connection?.[keys.connection]?.options);
   // `logging` among the pass-through options asks for TypeORM's own logger.
-  if (configuration.logger || !(options.logger || options.logging)) options.logger = logger;
-  options.maxQueryExecutionTime = configuration.slow_query_ms ?? options.maxQueryExecutionTime;
-  options.migrationsTableName = migrations?.table_name;
-  if (configuration.naming_strategy) {
-    const rules = { methods: ['tableName'] };
-    options.namingStrategy = (
-      await resolvePart<NamingStrategyInterface>(
-        container,
-        `${section}.naming_strategy`,
-        configuration.naming_strategy,
-        rules,
-      )
-    ).part;
-  }
-  if (entities) {
-    const driver = await driverFor(
-      container,
-      settings,
-      configuration.driver ?? keys.configuration,
-      [`The entity manager "${key}"`],
-    );
-    options.entities = await driver.loadEntities();
-  }
+  const keepsOwnLogger = !configuration.logger && (given.logger || given.logging);
+  const namingStrategy = await namingStrategyOf(container, section, configuration);
+  const options: DataSourceOptions = {
+    ...given,
+    logger: keepsOwnLogger ? given.logger : logger,
+    maxQueryExecutionTime: configuration.slow_query_ms ?? given.maxQueryExecutionTime,
+    migrationsTableName: context.migrations?.table_name,
+    namingStrategy: namingStrategy ?? given.namingStrategy,
+    ...(entities && { entities: await entitiesOf(container, settings, context) }),
+  };
+  const events = settings.event_manager?.[keys.event_manager];
   const subscribers = entities
-    ? await createSubscribers(
-        container,
-        keys.event_manager,
-        settings.event_manager?.[keys.event_manager],
-      )
+    ? await createSubscribers(container, keys.event_manager, events)
     : [];
 
   const warn = (message: string, error?: unknown): void =>
     logger.log('warn', error === undefined ? message : `${message}: ${messageOf(error)}`);
-  const runtime = new Runtime(
-    { key, root, container, configuration, migrations, hasSeeds: Boolean(settings.seeds?.[key]) },
-    warn,
-    target.acquireTimeout,
-  );
+  const runtime = new Runtime(context, warn, target.acquireTimeout);
   runtime.hasReplicas = target.replicas.length > 0;
-  const dataSource = new ManagedDataSource(
-    options as unknown as DataSourceOptions,
-    runtime,
-    (source) => createDatabaseDriver(source, target, warn),
+  const dataSource = new ManagedDataSource(options, runtime, (source) =>
+    createDatabaseDriver(source, target, warn),
   );
-  await dataSource.initialize().catch((error: unknown) => {
-    if (error instanceof BundleError) throw error;
-    const hint = messageOf(error).includes('Data type "Object"') ? ` ${UNTYPED_COLUMN}` : '';
-    throw new BundleError(
-      'MAPPING_INVALID',
-      `The entities of "${key}" cannot be mapped: ${messageOf(error)}${hint}`,
-      { cause: error },
-    );
-  });
+  await initialize(dataSource, key);
   dataSource.subscribers.push(...subscribers);
   try {
     await attachCache(dataSource, container, settings, target);
@@ -112,6 +81,57 @@ export async function openConnection(
     throw error;
   }
   return dataSource;
+}
+
+function describeManager(
+  container: ServiceLocator,
+  settings: Settings,
+  key: string,
+): ManagerContext {
+  const migrationSections = Object.entries(settings.migrations ?? {});
+  const [, migrations] =
+    migrationSections.find(([own, { entity_manager = own }]) => entity_manager === key) ?? [];
+  return {
+    key,
+    root: projectRoot(container.root),
+    container,
+    configuration: settings.configuration?.[sectionKeysOf(settings, key).configuration] ?? {},
+    migrations,
+    hasSeeds: Boolean(settings.seeds?.[key]),
+  };
+}
+
+async function entitiesOf(
+  container: ServiceLocator,
+  settings: Settings,
+  { key, configuration }: ManagerContext,
+): Promise<DataSourceOptions['entities']> {
+  const driverKey = configuration.driver ?? sectionKeysOf(settings, key).configuration;
+  const driver = await driverFor(container, settings, driverKey, [`The entity manager "${key}"`]);
+  return (await driver.loadEntities()) as DataSourceOptions['entities'];
+}
+
+async function initialize(dataSource: DataSource, key: string): Promise<void> {
+  try {
+    await dataSource.initialize();
+  } catch (cause) {
+    if (cause instanceof BundleError) throw cause;
+    const hint = messageOf(cause).includes('Data type "Object"') ? ` ${UNTYPED_COLUMN}` : '';
+    const message = `The entities of "${key}" cannot be mapped: ${messageOf(cause)}${hint}`;
+    throw new BundleError('MAPPING_INVALID', message, { cause });
+  }
+}
+
+async function namingStrategyOf(
+  container: ServiceLocator,
+  section: string,
+  { naming_strategy: given }: ConfigurationSettings,
+): Promise<NamingStrategyInterface | undefined> {
+  if (!given) return undefined;
+  const path = `${section}.naming_strategy`;
+  const rules = { methods: ['tableName'] };
+  const { part } = await resolvePart<NamingStrategyInterface>(container, path, given, rules);
+  return part;
 }
 
 async function loggerOf(

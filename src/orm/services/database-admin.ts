@@ -3,17 +3,19 @@ import type { DataSourceOptions } from 'typeorm';
 import { createDatabase, dropDatabase } from 'typeorm-extension';
 import type { Container } from '../../container/container.js';
 import { BundleError, messageOf } from '../../support/bundle-error.js';
-import { connectFailure, isTransient } from '../connections/errors.js';
-import { clientOptions } from '../connections/mysql/client-options.js';
-import type { Server, Target } from '../target/target.js';
+import { connectFailure } from '../connections/connect-failure.js';
+import { runOnServer } from '../connections/mysql/admin.js';
 import { typeormOptions } from '../connections/typeorm-options.js';
 import { openConnection, targetOf } from '../manager/open-connection.js';
 import { configError } from '../settings/config-error.js';
 import { loadSettings } from '../settings/load-settings.js';
+import { sectionKeysOf } from '../settings/references.js';
+import type { Settings } from '../settings/sections.js';
+import { firstServerOf, type Target } from '../target/target.js';
 
-/** typeorm-extension puts the name into SQL unescaped. */
+/** The name goes into SQL unescaped. */
 const PLAIN_NAME = /^[\p{L}\p{N}_$][\p{L}\p{N}_$ .-]*$/u;
-/** The newest Unicode collation that MySQL 5.7, MySQL 8 and MariaDB share. Older ones take all emoji for the same. */
+/** The newest that MySQL 5.7, MySQL 8 and MariaDB share. Older ones take all emoji for the same. */
 const COLLATION = 'utf8mb4_unicode_520_ci';
 
 /** Creates and drops the database of one entity manager. */
@@ -23,25 +25,24 @@ export class DatabaseAdmin {
   readonly #container: Container;
   readonly #key: string;
   readonly #target: Target;
+  /** mysql2's options, which may hold a way of signing in. */
+  readonly #extra: object;
 
   static async open(container: Container, key: string): Promise<DatabaseAdmin> {
-    return new DatabaseAdmin(
-      container,
-      key,
-      targetOf(await loadSettings(container), key, container.root),
-    );
+    return new DatabaseAdmin(container, key, await loadSettings(container));
   }
 
-  private constructor(container: Container, key: string, target: Target) {
+  private constructor(container: Container, key: string, settings: Settings) {
+    const target = targetOf(settings, key, container.root);
+    const { options } = settings.connection?.[sectionKeysOf(settings, key).connection] ?? {};
     this.#container = container;
     this.#key = key;
     this.#target = target;
+    this.#extra = options?.extra ?? {};
     this.name = target.file ?? target.primaries[0]?.database ?? '';
     if (!target.file && !PLAIN_NAME.test(this.name)) {
-      throw configError(
-        `${target.section}.params`,
-        'must name a database in letters, digits, spaces and _ $ . - for it to be created or dropped.',
-      );
+      const problem = 'must name a database in letters, digits, spaces and _ $ . -';
+      throw configError(`${target.section}.params`, `${problem} for it to be created or dropped.`);
     }
   }
 
@@ -59,73 +60,51 @@ export class DatabaseAdmin {
   async create(): Promise<void> {
     // Connecting makes the file and its folder.
     if (this.#target.file) return this.#connectOnce();
-    await this.#onServer('create', (options) =>
-      createDatabase({
-        options,
-        initialDatabase: this.#initialDatabase,
-        ifNotExist: true,
-        synchronize: false,
-      }),
-    );
+    if (this.#target.family === 'mysql') {
+      const sql = `CREATE DATABASE IF NOT EXISTS \`${this.name}\` ${charsetClause(this.#target)}`;
+      return this.#change('create', runOnServer(this.#target, this.#extra, sql));
+    }
+    const context = { ...this.#onPostgres(), ifNotExist: true, synchronize: false };
+    await this.#change('create', createDatabase(context));
   }
 
   async drop(): Promise<void> {
-    const { file } = this.#target;
-    // A journal left behind would be replayed into the next database of that name.
-    if (file)
-      return ['', '-journal', '-wal', '-shm'].forEach((ending) =>
-        rmSync(file + ending, { force: true }),
-      );
-    await this.#onServer('drop', (options) =>
-      dropDatabase({ options, initialDatabase: this.#initialDatabase, ifExist: true }),
-    );
-  }
-
-  get #initialDatabase(): string | undefined {
-    return this.#target.family === 'postgres' ? 'postgres' : undefined;
-  }
-
-  async #connectOnce(): Promise<void> {
-    await (await openConnection(this.#container, this.#key, { entities: false })).destroy();
-  }
-
-  async #onServer(
-    verb: string,
-    work: (options: DataSourceOptions) => Promise<unknown>,
-  ): Promise<void> {
-    const target = this.#target;
-    for (const server of target.primaries) {
-      try {
-        return void (await work(this.#optionsFor(server)));
-      } catch (cause) {
-        const answered =
-          (cause as { sqlState?: string }).sqlState ?? (cause as { severity?: string }).severity;
-        if (answered)
-          throw new BundleError(
-            'DATABASE_NOT_CHANGED',
-            `Cannot ${verb} the database "${this.name}": ${messageOf(cause)}.`,
-            { cause },
-          );
-        const failure = connectFailure(cause, target, server);
-        if (!isTransient(failure) || server === target.primaries.at(-1)) throw failure;
-      }
+    const { file, family } = this.#target;
+    if (file) {
+      // A journal left behind would be replayed into the next database of that name.
+      for (const ending of ['', '-journal', '-wal', '-shm']) rmSync(file + ending, { force: true });
+    } else if (family === 'mysql') {
+      const sql = `DROP DATABASE IF EXISTS \`${this.name}\``;
+      await this.#change('drop', runOnServer(this.#target, this.#extra, sql));
+    } else {
+      await this.#change('drop', dropDatabase({ ...this.#onPostgres(), ifExist: true }));
     }
   }
 
-  #optionsFor(server: Server): DataSourceOptions {
-    const target = this.#target;
-    const options = typeormOptions(target);
-    if (target.family === 'postgres') return options as unknown as DataSourceOptions;
-    const charset =
-      target.charset === 'utf8mb4'
-        ? COLLATION
-        : target.charset.includes('_')
-          ? target.charset
-          : undefined;
-    return {
-      ...options,
-      charset,
-      extra: { ...clientOptions({}, target, server), database: undefined },
-    } as unknown as DataSourceOptions;
+  async #connectOnce(): Promise<void> {
+    const dataSource = await openConnection(this.#container, this.#key, { entities: false });
+    await dataSource.destroy();
   }
+
+  async #change(verb: string, work: Promise<unknown>): Promise<void> {
+    try {
+      await work;
+    } catch (cause) {
+      const { sqlState, severity } = cause as { sqlState?: string; severity?: string };
+      const serverAnswered = (sqlState ?? severity) !== undefined;
+      if (!serverAnswered) throw connectFailure(cause, this.#target, firstServerOf(this.#target));
+      const message = `Cannot ${verb} the database "${this.name}": ${messageOf(cause)}.`;
+      throw new BundleError('DATABASE_NOT_CHANGED', message, { cause });
+    }
+  }
+
+  #onPostgres(): { options: DataSourceOptions; initialDatabase: string } {
+    return { options: typeormOptions(this.#target), initialDatabase: 'postgres' };
+  }
+}
+
+function charsetClause({ charset: given }: Target): string {
+  const name = given === 'utf8mb4' ? COLLATION : given;
+  const [charset, collation] = name.split('_');
+  return collation ? `CHARACTER SET ${charset} COLLATE ${name}` : '';
 }

@@ -1,5 +1,6 @@
 import type { FindManyOptions, ObjectLiteral, Repository, SelectQueryBuilder } from 'typeorm';
 import { BundleError } from '../../support/bundle-error.js';
+import { copyOf, inStableOrder } from '../../typeorm-internals/paging.js';
 
 /** Anything else that can be counted and sliced. */
 export interface PageSource<Item> {
@@ -97,19 +98,4 @@ function querySource(query: SelectQueryBuilder<ObjectLiteral>): PageSource<unkno
     // Unlike limit and offset, skip and take count entities, however many rows a join gives each.
     getItems: (offset, limit) => inStableOrder(unlimited()).skip(offset).take(limit).getMany(),
   };
-}
-
-/** TypeORM's `clone()` forgets the relations that `relationLoadStrategy: 'query'` is to load. */
-function copyOf(query: SelectQueryBuilder<ObjectLiteral>): SelectQueryBuilder<ObjectLiteral> {
-  const { findOptions, relationMetadatas } = query as unknown as Record<string, unknown>;
-  return Object.assign(query.clone(), { findOptions, relationMetadatas });
-}
-
-function inStableOrder(
-  query: SelectQueryBuilder<ObjectLiteral>,
-): SelectQueryBuilder<ObjectLiteral> {
-  const order = { ...query.expressionMap.allOrderBys };
-  for (const { propertyPath } of query.expressionMap.mainAlias!.metadata.primaryColumns)
-    order[`${query.alias}.${propertyPath}`] ??= 'ASC';
-  return query.orderBy(order);
 }

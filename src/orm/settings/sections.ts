@@ -7,7 +7,7 @@ import type {
 import * as z from 'zod';
 import type { Class } from '../../support/value-kind.js';
 import type { CacheStore } from './parts/cache-store.js';
-import type { StructuredLogger } from '../manager/logging.js';
+import type { StructuredLogger } from './parts/structured-logger.js';
 import type { MappingDriver, MappedEntity } from './parts/mapping-driver.js';
 import { migrationsSection } from './migrations-section.js';
 import { flag, whole } from './scalars.js';
@@ -44,6 +44,8 @@ const address = {
   user: z.string().optional(),
   password: z.string().optional(),
   dbname: z.string().optional(),
+  server_public_key: z.string().optional(),
+  allow_public_key_retrieval: flag.optional(),
   ssl: z
     .union([flag, tls], 'must be true, false or a map with ca, cert, key, passphrase and verify')
     .optional(),
@@ -78,6 +80,7 @@ const connection = z.strictObject({
   connect_timeout_ms: whole(1).optional(),
   connect_retries: whole(0, 1000).optional(),
   statement_timeout_ms: whole(1).optional(),
+  max_replica_lag_ms: whole(0).optional(),
   session: z.record(z.string().regex(/^\w+$/), z.union([z.string(), z.number()])).optional(),
   native_uuid: flag.optional(),
   options: z.custom<TypeormOptions>(isCode, 'must be a map').optional(),

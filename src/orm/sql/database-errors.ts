@@ -1,6 +1,8 @@
 import { causesOf } from '../../support/bundle-error.js';
 
-/** Galera reports a certification conflict as ER_LOCK_DEADLOCK. The last three are PostgreSQL's and SQLite's. */
+// mysql2 names errors by MySQL's list. From 1900 up MariaDB's differs, so those go by number and text.
+
+/** Galera reports a certification conflict as ER_LOCK_DEADLOCK. The rest are not MySQL's. */
 const CONFLICTS = new Set([
   'ER_LOCK_DEADLOCK',
   '40001',
@@ -8,7 +10,7 @@ const CONFLICTS = new Set([
   'SQLITE_BUSY',
   'SQLITE_BUSY_SNAPSHOT',
 ]);
-
+const LOCK_TIMEOUTS = new Set(['ER_LOCK_WAIT_TIMEOUT', '55P03', 'SQLITE_BUSY']);
 const BROKEN_SOCKET = new Set([
   'PROTOCOL_CONNECTION_LOST',
   'ECONNRESET',
@@ -18,61 +20,107 @@ const BROKEN_SOCKET = new Set([
   '57P02',
   '08006',
 ]);
-/** MySQL: shutdown, killed (MariaDB), idle too long. */
-const CLOSED_BY_SERVER = new Set([1053, 1927, 4031]);
-/** Galera: this node is not part of the primary component, or is still joining. */
-const NODE_NOT_READY = 1047;
+const POSTGRES_LOST = /^(Connection terminated|Client has encountered a connection error)/;
+const ALREADY_CLOSED = /connection is in closed state|is not queryable/;
+
 /** MariaDB with innodb_snapshot_isolation: the row changed since this transaction read it. */
 export const RECORD_CHANGED = 1020;
+export const PACKET_TOO_LARGE = 1153;
+/** Group Replication: the commit lost a conflict, or the member left the group during it. */
+export const ROLLED_BACK_BY_GROUP = 3101;
+export const READ_ONLY_TRANSACTION = 1792;
+const OPTION_PREVENTS_STATEMENT = 1290;
+const READ_ONLY_ENGINE = 1836;
+/** MySQL only. MariaDB gives this number to a missing trigger. */
+const IDLE_TOO_LONG = 4031;
+/** Shutting down; killed, on MariaDB and on MySQL; and a proxy's loss of its server. */
+const CLOSED_BY_SERVER = new Set([1053, 1927, 3169, 2006, 2013, PACKET_TOO_LARGE]);
+/** A Galera node that is cut off or still joining, and a member of a group in the same state. */
+const NODE_NOT_READY = new Set([1047, 3795, 3796, 3797, 3948]);
+
+type DriverError = Record<string, unknown>;
 
 /** Whether the transaction lost to another one, so that running it again may succeed. */
 export function isDeadlock(error: unknown): boolean {
-  const causes = causesOf(error);
-  if (causes.some(({ code }) => code === 'COMMIT_OUTCOME_UNKNOWN')) return false;
-  return causes.some(
-    ({ code, errno }) => CONFLICTS.has(code as string) || errno === RECORD_CHANGED,
+  if (isOutcomeUnknown(error)) return false;
+  return causesOf(error).some(
+    ({ code, errno }) =>
+      CONFLICTS.has(String(code)) || errno === RECORD_CHANGED || errno === ROLLED_BACK_BY_GROUP,
   );
 }
 
 /** Whether a statement gave up waiting for another session's lock. */
 export function isLockTimeout(error: unknown): boolean {
-  return causesOf(error).some(({ code }) =>
-    ['ER_LOCK_WAIT_TIMEOUT', '55P03', 'SQLITE_BUSY'].includes(String(code)),
-  );
+  return causesOf(error).some(({ code }) => LOCK_TIMEOUTS.has(String(code)));
 }
 
-/** Whether the database could not be reached, or no connection came free. */
+/**
+ * Whether the work was not done because the database was out of reach or read-only, or no
+ * connection came free. It is false for a write that may have been stored.
+ */
 export function isUnavailable(error: unknown): boolean {
-  const refused = causesOf(error).some(
-    ({ code }) => code === 'DATABASE_UNAVAILABLE' || code === 'POOL_EXHAUSTED',
-  );
-  return refused || isConnectionLost(error) || isNodeNotReady(error);
+  if (isOutcomeUnknown(error) || hasCode(error, 'STATEMENT_TOO_LARGE')) return false;
+  const refused = hasCode(error, 'DATABASE_UNAVAILABLE') || hasCode(error, 'POOL_EXHAUSTED');
+  return refused || isConnectionLost(error) || isTurnedAway(error);
+}
+
+/** Whether a server answered, but is not the one to do this work now. */
+export function isTurnedAway(error: unknown): boolean {
+  return !isOutcomeUnknown(error) && (isNodeNotReady(error) || isServerReadOnly(error));
+}
+
+export function isOutcomeUnknown(error: unknown): boolean {
+  return hasCode(error, 'COMMIT_OUTCOME_UNKNOWN');
 }
 
 export function isConnectionLost(error: unknown): boolean {
   return driverErrorsOf(error).some(
-    ({ code, errno, fatal, message }) =>
-      fatal === true ||
-      BROKEN_SOCKET.has(code as string) ||
-      CLOSED_BY_SERVER.has(errno as number) ||
-      /^(Connection terminated|Client has encountered a connection error)/.test(message as string),
+    (cause) =>
+      cause.fatal === true ||
+      BROKEN_SOCKET.has(String(cause.code)) ||
+      CLOSED_BY_SERVER.has(Number(cause.errno)) ||
+      wasClosedAsIdle(cause) ||
+      POSTGRES_LOST.test(String(cause.message)),
   );
 }
 
-/** The client already knew that the connection was closed. */
-export function wasNeverSent(error: unknown): boolean {
-  return driverErrorsOf(error).some(({ message }) =>
-    /connection is in closed state|is not queryable/.test(message as string),
-  );
+/** The connection is lost, but the server is known not to have read the statement. */
+export function wasNeverRun(error: unknown): boolean {
+  const wasClosed = (cause: DriverError): boolean =>
+    ALREADY_CLOSED.test(String(cause.message)) || wasClosedAsIdle(cause);
+  return hasCode(error, 'STATEMENT_TOO_LARGE') || driverErrorsOf(error).some(wasClosed);
 }
 
 export function isNodeNotReady(error: unknown): boolean {
-  return driverErrorsOf(error).some(({ errno }) => errno === NODE_NOT_READY);
+  return driverErrorsOf(error).some(({ errno }) => NODE_NOT_READY.has(Number(errno)));
+}
+
+export function isServerReadOnly(error: unknown): boolean {
+  return driverErrorsOf(error).some(
+    ({ errno, message }) =>
+      errno === READ_ONLY_ENGINE ||
+      (errno === OPTION_PREVENTS_STATEMENT && /read.only/i.test(String(message))),
+  );
+}
+
+/** The server's number for the error, however it is wrapped. */
+export function errnoOf(error: unknown): number | undefined {
+  const numbers = causesOf(error).map(({ errno }) => errno);
+  return numbers.find((errno) => typeof errno === 'number');
+}
+
+export function hasCode(error: unknown, code: string): boolean {
+  return causesOf(error).some((cause) => cause.code === code);
+}
+
+function wasClosedAsIdle({ errno, code, message }: DriverError): boolean {
+  // When it arrives unasked, mysql2 puts the number into `code`.
+  return (errno ?? code) === IDLE_TOO_LONG && String(message).includes('wait_timeout');
 }
 
 /** Only what a statement failed with: the application's other sockets fail with the same codes. */
-function driverErrorsOf(error: unknown): Record<string, unknown>[] {
+function driverErrorsOf(error: unknown): DriverError[] {
   return causesOf(error).flatMap(({ driverError }) =>
-    driverError ? [driverError as Record<string, unknown>] : [],
+    driverError ? [driverError as DriverError] : [],
   );
 }

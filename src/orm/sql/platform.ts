@@ -12,7 +12,20 @@ export function isMysqlFamily(platform: Platform): platform is 'mysql' | 'mariad
   return platform === 'mysql' || platform === 'mariadb';
 }
 
+/** What the bundle's MySQL driver has learnt about the server that takes the writes. */
+export interface ServerTraits {
+  isGalera?: boolean;
+  /** A member of a Group Replication group. */
+  isInGroup?: boolean;
+  /** The level of a transaction that asks for none. */
+  defaultIsolation?: string;
+}
+
+export function traitsOf(dataSource: DataSource): ServerTraits {
+  return (dataSource.driver as { traits?: ServerTraits }).traits ?? {};
+}
+
 /** Whether the server was a Galera node when the manager connected. */
 export function isGalera(em: EntityManager): boolean {
-  return (em.dataSource.driver as { isGalera?: boolean }).isGalera ?? false;
+  return traitsOf(em.dataSource).isGalera ?? false;
 }

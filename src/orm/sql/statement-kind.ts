@@ -10,6 +10,7 @@ export type StatementKind = 'read' | 'session' | 'write' | 'schema' | 'control' 
 const LEADING_NOISE = /^(?:[\s(]|\/\*M?!\d*|\/\*[^]*?\*\/|(?:--|#)[^\n]*)+/;
 const LOCKING = /\b(?:FOR (?:NO KEY |KEY )?(?:UPDATE|SHARE)|LOCK IN SHARE MODE)\b/i;
 const LOCK_CLAUSE_LENGTH = 120;
+const WRITING = /\b(?:INSERT|UPDATE|DELETE|MERGE)\b/i;
 
 const KINDS: [RegExp, StatementKind][] = [
   [/^(?:INSERT|UPDATE|DELETE)\b/i, 'write'],
@@ -19,10 +20,8 @@ const KINDS: [RegExp, StatementKind][] = [
   [/^(?:SHOW|EXPLAIN(?!\s+\(?ANALYZE)|DESCRIBE|DESC|VALUES|TABLE)\b/i, 'read'],
   [/^(?:SET(?!\s+STATEMENT\b)|PRAGMA|USE)\b/i, 'session'],
   [/^(?:CREATE|DROP)\s+(?:OR\s+REPLACE\s+)?TEMP(?:ORARY)?\b/i, 'session'],
-  [
-    /^(?:ALTER|CREATE|DROP|RENAME|TRUNCATE|GRANT|REVOKE|LOCK|ANALYZE|OPTIMIZE|REPAIR|CHECK|FLUSH)\b/i,
-    'schema',
-  ],
+  [/^(?:ALTER|CREATE|DROP|RENAME|TRUNCATE|GRANT|REVOKE)\b/i, 'schema'],
+  [/^(?:LOCK|ANALYZE|OPTIMIZE|REPAIR|CHECK|FLUSH)\b/i, 'schema'],
 ];
 
 /** MariaDB's way of setting a variable for the one statement that follows. */
@@ -36,11 +35,17 @@ export function statementKind(sql: string): StatementKind {
   const text = sql.startsWith('SELECT ') ? sql : withoutLeadingComments(sql);
   if (/^SELECT\b/i.test(text))
     return LOCKING.test(text.slice(-LOCK_CLAUSE_LENGTH)) ? 'session' : 'read';
-  if (/^WITH\b/i.test(text))
-    return /\b(?:INSERT|UPDATE|DELETE|MERGE)\b/i.test(text) ? 'write' : 'read';
+  if (/^WITH\b/i.test(text)) return WRITING.test(text) ? 'write' : 'read';
   return KINDS.find(([pattern]) => pattern.test(text))?.[1] ?? 'write';
 }
 
 export function changesData(kind: StatementKind): boolean {
   return kind === 'write' || kind === 'schema';
+}
+
+/** Whether a refusal means that none of it ran. A procedure or a second statement may fail halfway. */
+export function isAllOrNothing(sql: string): boolean {
+  const isSingle = !/;\s*\S/.test(sql);
+  const text = withoutLeadingComments(sql);
+  return isSingle && /^(?:SELECT|WITH|INSERT|REPLACE|UPDATE|DELETE)\b/i.test(text);
 }

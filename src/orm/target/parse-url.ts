@@ -1,148 +1,112 @@
-import { suggest } from '../../support/suggest.js';
+import { suggestNearest } from '../../support/suggest.js';
 import { configError } from '../settings/config-error.js';
-import type { ConnectionParams, TlsSettings } from '../settings/sections.js';
+import { OptionValue } from './option-value.js';
+import { URL_OPTIONS } from './url-options.js';
+import { ENCODE, type Address, type UrlParts } from './url-parts.js';
 
-/** What a URL says, in the words of the config. */
-export interface UrlParts extends Pick<
-  ConnectionParams,
-  | 'driver'
-  | 'path'
-  | 'user'
-  | 'password'
-  | 'dbname'
-  | 'unix_socket'
-  | 'charset'
-  | 'timezone'
-  | 'ssl'
-> {
-  addresses?: Address[];
-  pool_size?: number;
-  connect_timeout_ms?: number;
-}
-
-export interface Address {
-  host?: string;
-  port?: number;
-}
-
-type Option = (parts: UrlParts, value: string, refuse: (expected: string) => never) => void;
-
-const ENCODE = 'Percent-encode the user name and password: / is %2F, ? is %3F, # is %23, % is %25.';
-const SERVER_URL = /^([a-z][\w+]*):\/\/(?:([^/?#]*)@)?([^/?#@]*)(?:\/([^?#@]*))?(?:\?([^#]*))?$/i;
-const ADDRESS = /^(?:\[([\da-f:.]+(?:%[\w.-]+)?)\]|([^\s:[\]]*))(?::(\d{1,5}))?$/i;
-
-const withTls = (parts: UrlParts, more: TlsSettings): void =>
-  void (parts.ssl = { ...(typeof parts.ssl === 'object' ? parts.ssl : {}), ...more });
-const count = (value: string, refuse: (expected: string) => never): number =>
-  /^[1-9]\d*$/.test(value) ? Number(value) : refuse('a whole number from 1');
-
-const SSL_MODES: Record<string, TlsSettings['verify'] | false> = {
-  disable: false,
-  disabled: false,
-  require: 'identity',
-  required: 'identity',
-  'verify-ca': 'ca',
-  'verify-full': 'identity',
-  'verify-identity': 'identity',
-  'no-verify': 'none',
-};
-
-/** Keyed by name in lower case without `-` and `_`, as tools spell them in every way. */
-const OPTIONS: Record<string, Option> = {
-  ssl: (parts, value, refuse) => {
-    if (/^(true|1)$/i.test(value)) withTls(parts, {});
-    else if (/^(false|0)$/i.test(value)) parts.ssl ??= false;
-    else refuse('true or false');
-  },
-  sslmode: (parts, value, refuse) => {
-    const verify =
-      SSL_MODES[value.toLowerCase().replace('_', '-')] ??
-      refuse('disable, require, verify-ca, verify-full or no-verify');
-    if (verify) withTls(parts, { verify });
-    else parts.ssl ??= false;
-  },
-  sslca: (parts, ca) => withTls(parts, { ca }),
-  sslrootcert: (parts, ca) => withTls(parts, { ca }),
-  sslcert: (parts, cert) => withTls(parts, { cert }),
-  sslkey: (parts, key) => withTls(parts, { key }),
-  charset: (parts, value) => (parts.charset = value),
-  timezone: (parts, value) => (parts.timezone = value),
-  socket: (parts, value) => (parts.unix_socket = value),
-  socketpath: (parts, value) => (parts.unix_socket = value),
-  unixsocket: (parts, value) => (parts.unix_socket = value),
-  connectionlimit: (parts, value, refuse) => (parts.pool_size = count(value, refuse)),
-  connecttimeout: (parts, value, refuse) => (parts.connect_timeout_ms = count(value, refuse)),
-};
+const SCHEME = /(?<jdbc>jdbc:)?(?<scheme>[a-z][\w+-]*):\/\//;
+const CREDENTIALS = /(?:(?<credentials>[^/?#]*)@)?/;
+const HOSTS = /(?<hosts>(?:unix)?\([^?#@()]*\)|[^/?#@]*)/;
+const DATABASE = /(?:\/(?<database>[^?#@]*?)\/?)?/;
+const QUERY = /(?:\?(?<query>[^#]*))?/;
+const SERVER_URL = new RegExp(
+  `^${[SCHEME, CREDENTIALS, HOSTS, DATABASE, QUERY].map(({ source }) => source).join('')}$`,
+  'i',
+);
+const SQLITE_SCHEME = /^(?:pdo[-_])?sqlite3?:(?:\/\/)?/i;
+const ADDRESS = /^(?:\[([\da-f:.]+(?:%[\w.-]+)?)\]|([\p{L}\p{N}_.-]*))(?::(\d{1,5}))?$/iu;
+const SOCKET = /^(?:(?:unix)?\((.*)\)|(%2F.*))$/i;
+/** The only options whose value has a reason to hold "@": an account or a file. */
+const MAY_HOLD_AT = /^(?:user(?:name)?|password|(?:unix.?)?socket(?:path)?|ssl.?\w+)=/i;
 
 /** Errors never quote the URL: a malformed one has its password in unexpected places. */
 export function parseUrl(given: string, path: string): UrlParts {
   const url = given.trim();
-  if (/^sqlite3?:/i.test(url)) return parseSqlite(url, path);
-  const match = SERVER_URL.exec(url);
-  if (!match) {
-    throw configError(
-      path,
-      `${url ? 'is not a database URL' : 'is empty'}. Write mysql://user:password@host:3306/database or sqlite:path. ${ENCODE}`,
-    );
+  if (SQLITE_SCHEME.test(url)) return parseSqlite(url, path);
+  const groups = SERVER_URL.exec(url)?.groups;
+  if (!groups) {
+    const problem = url ? 'is not a database URL' : 'is empty';
+    const remedy = 'Write mysql://user:password@host:3306/database or sqlite:path.';
+    throw configError(path, `${problem}. ${remedy} ${ENCODE}`);
   }
-  const [, scheme = '', credentials, hosts = '', database, query = ''] = match;
-  const [user, ...password] = credentials?.split(':') ?? [];
+
+  const { jdbc, scheme = '', credentials, hosts = '', database, query = '' } = groups;
+  const options = query.split('&').filter(Boolean);
+  // A password that was cut at "/" or "?" would be reported as a host or an option.
+  const looksWhole = database !== undefined && (credentials ?? jdbc) !== undefined;
+  if (options.some((option) => option.includes('@') && !(looksWhole && MAY_HOLD_AT.test(option))))
+    throw configError(path, `has "@" after its "?". ${ENCODE}`);
+  if (/[;&:]\w*(?:password|pwd)=/i.test(database ?? ''))
+    throw configError(path, 'has options that do not follow a "?". Write /database?a=1&b=2.');
+
   const parts: UrlParts = {
     driver: scheme.toLowerCase(),
-    user: user ? decode(user, path) : undefined,
-    password: password.length > 0 ? decode(password.join(':'), path) : undefined,
+    ...parseCredentials(credentials, path),
+    ...parseHosts(hosts, path),
     dbname: database ? decode(database, path) : undefined,
-    addresses: hosts ? hosts.split(',').map((address) => parseAddress(address, path)) : undefined,
   };
-  // Without this, a password cut at "/" or "?" would be reported as a host or an option.
-  if (credentials === undefined && query.includes('@'))
-    throw configError(path, `has "@" after its "?". ${ENCODE}`);
-  for (const pair of query.split('&').filter(Boolean)) applyOption(parts, pair, path);
+  applyOptions(parts, options, path);
   return parts;
 }
 
 export function parseAddress(address: string, path: string): Address {
   const [matched, ipv6, host, port] = ADDRESS.exec(address.trim()) ?? [];
   if (matched === undefined || Number(port) > 65_535) {
-    throw configError(
-      path,
-      `has no valid host and port. An IPv6 address goes in brackets: [::1]:3306. ${ENCODE}`,
-    );
+    const hint = 'An IPv6 address goes in brackets: [::1]:3306.';
+    throw configError(path, `has no valid host and port. ${hint} ${ENCODE}`);
   }
   return { host: ipv6 ?? (host || undefined), port: port ? Number(port) : undefined };
 }
 
+function parseCredentials(credentials: string | undefined, path: string): UrlParts {
+  const [user, ...password] = credentials?.split(':') ?? [];
+  return {
+    user: user ? decode(user, path) : undefined,
+    password: password.length > 0 ? decode(password.join(':'), path) : undefined,
+  };
+}
+
+function parseHosts(hosts: string, path: string): UrlParts {
+  if (!hosts) return {};
+  const [, inParentheses, encoded] = SOCKET.exec(hosts) ?? [];
+  const socket = decode(inParentheses ?? encoded ?? '', path);
+  if (socket.startsWith('/')) return { unix_socket: socket };
+  const addresses = hosts.replace(/^tcp\((.*)\)$/, '$1').split(',');
+  return { addresses: addresses.map((address) => parseAddress(address, path)) };
+}
+
 function parseSqlite(url: string, path: string): UrlParts {
-  const [file = '', query] = url.replace(/^sqlite3?:(\/\/)?/i, '').split('?');
-  if (query)
-    throw configError(
-      path,
-      `has the option "${query.split(/[=&]/)[0]}", but SQLite URLs take none. Put TypeORM's options under "options".`,
-    );
+  const [file = '', query] = url.replace(SQLITE_SCHEME, '').split('?');
+  if (query) {
+    const option = url.includes('@') ? 'an option' : describeOption(query);
+    const remedy = `Put TypeORM's options under "options".`;
+    throw configError(path, `has ${option}, but SQLite URLs take none. ${remedy}`);
+  }
   return { driver: 'sqlite', path: file.replace(/^\/(?=:memory:$|[a-z]:[/\\])/i, '') };
 }
 
-function applyOption(parts: UrlParts, pair: string, path: string): void {
-  const [name = '', ...value] = pair.split('=');
-  const normalised = name.toLowerCase().replace(/[-_]/g, '');
-  // Some tools count connect_timeout in seconds; mysql2's connectTimeout is in milliseconds.
-  const apply =
-    Object.hasOwn(OPTIONS, normalised) && name !== 'connect_timeout'
-      ? OPTIONS[normalised]
-      : undefined;
-  if (!apply) {
-    const hint =
-      name === 'connect_timeout'
-        ? ' Use connectTimeout, in milliseconds.'
-        : suggest(normalised, Object.keys(OPTIONS));
-    throw configError(
-      path,
-      `has the option "${name}", which is not supported. Remove it, or set it under "options".${hint}`,
-    );
+function applyOptions(parts: UrlParts, options: string[], path: string): void {
+  let afterPassword = false;
+  for (const option of options) {
+    const [name = '', ...rest] = option.split('=');
+    const key = name.toLowerCase().replace(/[-_]/g, '');
+    const apply = Object.hasOwn(URL_OPTIONS, key) && URL_OPTIONS[key];
+    if (!apply) throw unknownOption(afterPassword ? '' : option, key, path);
+    apply(parts, new OptionValue(name, decode(rest.join('='), path), path));
+    // What follows may be the rest of a password that holds "&".
+    afterPassword ||= key.includes('password');
   }
-  apply(parts, decode(value.join('='), path), (expected) => {
-    throw configError(path, `has the option "${name}", which must be ${expected}.`);
-  });
+}
+
+function unknownOption(option: string, key: string, path: string): Error {
+  const remedy = `Remove it, or set it under "options". In a value, write & as %26.`;
+  const hint = suggestNearest(key, Object.keys(URL_OPTIONS));
+  return configError(path, `has ${describeOption(option)}, which is not known. ${remedy}${hint}`);
+}
+
+function describeOption(option: string): string {
+  const name = /^[a-z][\w.-]*(?==)/i.exec(option)?.[0];
+  return name ? `the option "${name}"` : 'an option';
 }
 
 function decode(text: string, path: string): string {

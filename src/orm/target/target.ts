@@ -1,23 +1,12 @@
 import { resolvePath } from '../../config/find-files.js';
 import { suggest } from '../../support/suggest.js';
 import { configError } from '../settings/config-error.js';
-import type { ConnectionParams, ConnectionSettings } from '../settings/sections.js';
-import { parseAddress, parseUrl, type UrlParts } from './parse-url.js';
-import { readTls, type Tls } from './tls.js';
+import type { ConnectionSettings } from '../settings/sections.js';
+import { overlay } from './overlay.js';
+import { serversOf, type Family, type Server } from './server.js';
+import type { UrlParts } from './url-parts.js';
 
-export type Family = 'mysql' | 'postgres' | 'sqlite';
-
-export interface Server {
-  host: string;
-  port: number;
-  socket?: string;
-  user?: string;
-  password?: string;
-  database?: string;
-  tls?: Tls;
-  /** Host and port, or the socket: safe to print. */
-  label: string;
-}
+export type { Family, Server };
 
 /** One `doctrine.connection` section with its URLs taken apart and its defaults filled in. */
 export interface Target {
@@ -25,9 +14,10 @@ export interface Target {
   family: Family;
   /** SQLite's file, or `:memory:`. */
   file?: string;
-  /** Those that take writes, in order of preference. */
+  /** Those that may take writes, in order of preference. */
   primaries: Server[];
   replicas: Server[];
+  /** A character set, or a collation. */
   charset: string;
   timezone: string;
   poolSize: number;
@@ -35,68 +25,61 @@ export interface Target {
   connectTimeout: number;
   connectRetries: number;
   statementTimeout?: number;
+  maxReplicaLag?: number;
   session: Record<string, string | number>;
   nativeUuid?: boolean;
+  /** mysql2's own options, from the URL. */
+  client: Record<string, unknown>;
 }
 
-type Parts = UrlParts & { host?: string; port?: number };
-type Entry = NonNullable<ConnectionParams['primary']>;
-
-const FAMILIES: Record<string, Family> = {
-  mysql: 'mysql',
-  mysql2: 'mysql',
-  mariadb: 'mysql',
-  pdo_mysql: 'mysql',
-  postgres: 'postgres',
-  postgresql: 'postgres',
-  pdo_pgsql: 'postgres',
-  sqlite: 'sqlite',
-  'better-sqlite3': 'sqlite',
-  pdo_sqlite: 'sqlite',
-};
+const FAMILIES = new Map<string, Family>([
+  ['mysql', 'mysql'],
+  ['mysql2', 'mysql'],
+  ['mysqli', 'mysql'],
+  ['mariadb', 'mysql'],
+  ['trilogy', 'mysql'],
+  ['postgres', 'postgres'],
+  ['postgresql', 'postgres'],
+  ['pgsql', 'postgres'],
+  ['sqlite', 'sqlite'],
+  ['better-sqlite3', 'sqlite'],
+]);
 
 export function resolveTarget(key: string, settings: ConnectionSettings, root: string): Target {
   const section = `doctrine.connection.${key}`;
   const path = `${section}.params`;
   const { primary, hosts, replica = [], ...own } = settings.params;
-  if (primary && hosts)
-    throw configError(
-      path,
-      'has both primary and hosts. Use hosts for servers that all take writes, as in Galera.',
-    );
+  if (primary && hosts) {
+    const remedy = 'Use hosts for servers of which any may become the primary.';
+    throw configError(path, `has both primary and hosts. ${remedy}`);
+  }
 
   const shared = overlay({}, own, path);
-  const writers = hosts?.map((entry, index) =>
-    overlay(shared, entry, `${path}.hosts.${index}`),
-  ) ?? [overlay(shared, primary ?? {}, `${path}.primary`)];
-  const main = writers[0] as Parts;
+  const listed = hosts?.map((entry, index) => overlay(shared, entry, `${path}.hosts.${index}`));
+  const [main = overlay(shared, primary ?? {}, `${path}.primary`), ...others] = listed ?? [];
   // A replica has the primary's credentials unless it says otherwise.
   const readers = replica.map((entry, index) => overlay(main, entry, `${path}.replica.${index}`));
   const family = familyOf(main, path);
-  const servers = (list: Parts[]): Server[] =>
-    family === 'sqlite' ? [] : list.flatMap((parts) => serversOf(parts, family, root, path));
+  const servers = (parts: UrlParts): Server[] => serversOf(parts, family, root, path);
 
   const target: Target = {
     section,
     family,
     file: family === 'sqlite' ? fileOf(main, root, path) : undefined,
-    primaries: servers(writers),
-    replicas: servers(readers),
-    charset: main.charset ?? 'utf8mb4',
+    primaries: [main, ...others].flatMap(servers),
+    replicas: readers.flatMap(servers),
+    charset: charsetOf(main.collation ?? main.charset, path),
     timezone: timezoneOf(main.timezone, path),
     poolSize: main.pool_size ?? settings.pool_size ?? poolSizeAmong(settings.options) ?? 10,
-    acquireTimeout: settings.acquire_timeout_ms ?? 10_000,
+    acquireTimeout: main.acquire_timeout_ms ?? settings.acquire_timeout_ms ?? 10_000,
     connectTimeout: main.connect_timeout_ms ?? settings.connect_timeout_ms ?? 5000,
     connectRetries: settings.connect_retries ?? 4,
-    statementTimeout: settings.statement_timeout_ms,
+    statementTimeout: main.statement_timeout_ms ?? settings.statement_timeout_ms,
+    maxReplicaLag: settings.max_replica_lag_ms,
     session: settings.session ?? {},
     nativeUuid: settings.native_uuid,
+    client: main.client ?? {},
   };
-  if (!/^\w+$/.test(target.charset))
-    throw configError(
-      `${path}.charset`,
-      'must be the name of a character set or collation, such as utf8mb4.',
-    );
   refuseUnsupported(target, {
     several: readers.length > 0 || target.primaries.length > 1,
     ssl: Boolean(main.ssl),
@@ -104,89 +87,48 @@ export function resolveTarget(key: string, settings: ConnectionSettings, root: s
   return target;
 }
 
-/** `entry` over `base`. As in Doctrine, what a URL says wins over the keys beside it. */
-function overlay(base: Parts, entry: Entry | ConnectionParams, path: string): Parts {
-  const isAddress = typeof entry === 'string' && !/^[\w+]+:\/|@/.test(entry);
-  const { url, ...keys } =
-    typeof entry !== 'string'
-      ? entry
-      : isAddress
-        ? { ...parseAddress(entry, path), url: undefined }
-        : { url: entry };
-  const fromUrl =
-    url === undefined ? {} : parseUrl(url, typeof entry === 'string' ? path : `${path}.url`);
-  const own: Parts = { ...defined(keys), ...defined(fromUrl) };
-  const isElsewhere = (own.host ?? own.port ?? own.addresses) !== undefined;
-  const inherited = isElsewhere
-    ? {
-        ...base,
-        ...defined(base.addresses?.[0] ?? {}),
-        addresses: undefined,
-        unix_socket: undefined,
-      }
-    : base;
-  const ssl = [base.ssl, (keys as Parts).ssl, fromUrl.ssl].reduce(mergeTls);
-  return { ...inherited, ...own, ssl };
+/** For a target that is not SQLite. */
+export function firstServerOf({ section, primaries: [first] }: Target): Server {
+  if (!first) throw configError(section, 'names no server.');
+  return first;
 }
 
-/** `?ssl=true` beside `ssl: { ca }` keeps the CA. */
-function mergeTls(earlier: Parts['ssl'], later: Parts['ssl']): Parts['ssl'] {
-  if (typeof earlier === 'object' && later)
-    return later === true ? earlier : { ...earlier, ...later };
-  return later ?? earlier;
-}
-
-function defined<T extends object>(values: T): T {
-  return Object.fromEntries(Object.entries(values).filter(([, value]) => value !== undefined)) as T;
-}
-
-function familyOf(parts: Parts, path: string): Family {
-  const { driver = parts.path ? 'sqlite' : 'mysql' } = parts;
-  if (!parts.driver && !parts.path && !parts.host && !parts.unix_socket && !parts.dbname) {
+function familyOf(parts: UrlParts, path: string): Family {
+  if (!(parts.driver || parts.path || parts.host || parts.unix_socket || parts.dbname)) {
     throw configError(
       path,
-      'names no database. Give a url, or host, user, password and dbname. If the URL comes from the environment, set that variable.',
+      'names no database. Give a url, or host, user, password and dbname. ' +
+        'If the URL comes from the environment, set that variable.',
     );
   }
-  if (Object.hasOwn(FAMILIES, driver)) return FAMILIES[driver] as Family;
-  throw configError(
-    path,
-    `asks for "${driver}", which is not supported.${suggest(driver, ['mysql', 'mariadb', 'postgres', 'sqlite'])}`,
-  );
+  const { driver = parts.path ? 'sqlite' : 'mysql' } = parts;
+  // PHP writes pdo_mysql, and SQLAlchemy mysql+pymysql.
+  const family = FAMILIES.get(driver.replace(/^pdo[-_]|\+\w+$/g, ''));
+  if (family) return family;
+  const hint = suggest(driver, ['mysql', 'mariadb', 'postgres', 'sqlite']);
+  const name = /^[\w+-]+$/.test(driver) ? `"${driver}"` : 'a driver';
+  throw configError(path, `asks for ${name}, which is not supported.${hint}`);
 }
 
-function fileOf(parts: Parts, root: string, path: string): string {
-  if (!parts.path)
-    throw configError(
-      path,
-      'names no SQLite file. Write sqlite:data/app.sqlite or sqlite::memory:.',
-    );
-  return parts.path === ':memory:' ? parts.path : resolvePath(parts.path, root);
+function fileOf({ path: file }: UrlParts, root: string, path: string): string {
+  if (file) return file === ':memory:' ? file : resolvePath(file, root);
+  throw configError(path, 'names no SQLite file. Write sqlite:data/app.sqlite or sqlite::memory:.');
 }
 
-function serversOf(parts: Parts, family: Family, root: string, path: string): Server[] {
-  const tls = readTls(parts.ssl, root, `${path}.ssl`);
-  const socket = parts.unix_socket && resolvePath(parts.unix_socket, root);
-  return (parts.addresses ?? [{}]).map((address) => {
-    const host = (address.host ?? parts.host ?? 'localhost').replace(/^\[(.*)\]$/, '$1');
-    const port = address.port ?? parts.port ?? (family === 'mysql' ? 3306 : 5432);
-    const label = socket ?? `${host.includes(':') ? `[${host}]` : host}:${port}`;
-    return {
-      host,
-      port,
-      socket,
-      user: parts.user,
-      password: parts.password,
-      database: parts.dbname,
-      tls,
-      label,
-    };
-  });
+function charsetOf(given = 'utf8mb4', path: string): string {
+  if (!/^\w+$/.test(given)) {
+    const problem = 'must be the name of a character set or collation, such as utf8mb4.';
+    throw configError(`${path}.charset`, problem);
+  }
+  // MySQL's "utf8" has no emoji, and would turn them into "?" on their way.
+  return given.toLowerCase().replace(/^utf8(?:mb3)?(?=_|$)/, 'utf8mb4');
 }
 
 function timezoneOf(given: string | undefined, path: string): string {
-  if (given === undefined || /^(Z|UTC)$/i.test(given)) return '+00:00';
-  if (given === 'local' || /^[+-]\d\d:\d\d$/.test(given)) return given;
+  if (given === undefined || /^(?:Z|(?:Etc\/)?(?:UTC|GMT))$/i.test(given)) return '+00:00';
+  if (/^local$/i.test(given)) return 'local';
+  const offset = /^(?:UTC|GMT)?([+-]\d\d:\d\d)$/.exec(given)?.[1];
+  if (offset) return offset;
   throw configError(`${path}.timezone`, 'must be UTC, local or an offset such as +09:00.');
 }
 
@@ -201,18 +143,21 @@ function poolSizeAmong(options: object = {}): number | undefined {
 function refuseUnsupported(target: Target, uses: { several: boolean; ssl: boolean }): void {
   if (target.family === 'mysql') return;
   const sqlite = target.family === 'sqlite';
-  const unsupported = Object.entries({
+  const isUsed = {
     'replicas or several hosts': uses.several,
-    charset: !/^utf8(mb4)?$/i.test(target.charset),
+    charset: target.charset !== 'utf8mb4',
     timezone: target.timezone !== '+00:00',
     native_uuid: target.nativeUuid !== undefined,
+    'an option of mysql2': Object.keys(target.client).length > 0,
     ssl: sqlite && uses.ssl,
     session: sqlite && Object.keys(target.session).length > 0,
     statement_timeout_ms: sqlite && target.statementTimeout !== undefined,
-  }).find(([, used]) => used);
-  if (unsupported)
-    throw configError(
-      target.section,
-      `sets ${unsupported[0]}, which the bundle does not support on ${sqlite ? 'SQLite' : 'PostgreSQL'}.`,
-    );
+  };
+  const [unsupported] = Object.entries(isUsed).find(([, used]) => used) ?? [];
+  if (!unsupported) return;
+  const platform = sqlite ? 'SQLite' : 'PostgreSQL';
+  throw configError(
+    target.section,
+    `sets ${unsupported}, which the bundle does not support on ${platform}.`,
+  );
 }

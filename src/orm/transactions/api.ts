@@ -1,23 +1,23 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { EntityManager } from 'typeorm';
 import { BundleError } from '../../support/bundle-error.js';
-import { isDeadlock } from '../sql/database-errors.js';
+import { isDeadlock, isTurnedAway } from '../sql/database-errors.js';
 import { runtimeOf } from '../ambient/runtime.js';
 import { runCallbacks } from './callbacks.js';
-import type { Isolation } from './guarded-runner.js';
+import type { Isolation } from './platform-runner.js';
 import { sessionOf } from './run-scope.js';
 
 export interface TransactionOptions {
   isolation?: Isolation;
-  /** How often to run the work again after a deadlock; 3 by default. */
+  /** How often to run the work again after a deadlock or a switchover; 3 by default. */
   retries?: number;
 }
 
 const LONGEST_PAUSE = 500;
 
 /**
- * `em.transaction(fn)` that runs `fn` again when it loses a deadlock, so `fn` must be safe to repeat.
- * Nested in another transaction it is a savepoint, and leaves retrying to the outermost.
+ * `em.transaction(fn)` that runs `fn` again when it loses a deadlock or its server stops being the
+ * primary, so `fn` must be safe to repeat. Nested in another transaction it is a savepoint, and leaves retrying to the outermost.
  */
 export async function transactional<T>(
   em: EntityManager,
@@ -36,7 +36,8 @@ export async function transactional<T>(
     try {
       return await (isolation ? em.transaction(isolation, work) : em.transaction(work));
     } catch (error) {
-      if (attempt === attempts || !isDeadlock(error)) throw error;
+      const mayWorkNow = isDeadlock(error) || isTurnedAway(error);
+      if (attempt === attempts || !mayWorkNow) throw error;
       // At random, or the rivals would meet again.
       await sleep(Math.random() * Math.min(LONGEST_PAUSE, 10 * 2 ** attempt));
     }
@@ -59,10 +60,8 @@ export function afterCommit(em: EntityManager, callback: () => unknown): void {
   if (!session || !scope || session.runner.depth === 0)
     return void runCallbacks(runtime, [callback]);
   // While the scope is busy, a deeper savepoint belongs to other work.
-  session.ledger.afterCommit(
-    scope.busy && scope.kind === 'transaction' ? scope.depth : session.runner.depth,
-    callback,
-  );
+  const level = scope.busy && scope.kind === 'transaction' ? scope.depth : session.runner.depth;
+  session.ledger.afterCommit(level, callback);
 }
 
 /**

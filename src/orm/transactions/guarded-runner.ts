@@ -1,59 +1,60 @@
-import type { ReadStream } from 'node:fs';
 import type { QueryRunner } from 'typeorm';
-import type { Runtime } from '../ambient/runtime.js';
+import { BundleError } from '../../support/bundle-error.js';
+import { setTransactionDepth, transactionDepthOf } from '../../typeorm-internals/drivers.js';
+import { runtimeOf, type Runtime } from '../ambient/runtime.js';
+import type { Isolation, PlatformRunner, SteeredRunner } from './platform-runner.js';
+import { RowStream } from './row-stream.js';
 import { Session } from './session.js';
 
-export type Isolation = 'READ UNCOMMITTED' | 'READ COMMITTED' | 'REPEATABLE READ' | 'SERIALIZABLE';
-
-/** What each platform's runner adds to TypeORM's. */
-export interface PlatformRunner extends QueryRunner {
-  /** The connection's settings may have changed: it has no statement timeout and never returns to the pool. */
-  held: boolean;
-  /** Gives up the connection, and with it any open transaction. */
-  discardConnection(): void;
-  /** How much of an open transaction a failed statement took with it. */
-  damageFrom(error: unknown): 'none' | 'level' | 'all';
-}
-
-export interface GuardedRunner extends PlatformRunner {
+export interface GuardedRunner extends SteeredRunner {
   readonly session: Session;
-  /** How many transactions and savepoints are open. */
-  depth: number;
-  unguardedQuery(sql: string, parameters: unknown, structured?: boolean): Promise<unknown>;
-  unguardedStart(isolation?: Isolation): Promise<void>;
-  unguardedCommit(): Promise<void>;
-  unguardedRollback(): Promise<void>;
-  unguardedRelease(): Promise<void>;
 }
 
 // A mixin's base must take `any[]`.
 // eslint-disable-next-line @typescript-eslint/no-explicit-any
 type RunnerClass<Runner> = new (...args: any[]) => Runner;
+type StreamArguments = Parameters<QueryRunner['stream']>;
 
-/** The platform's runner, with every statement and every transaction step passing through a `Session`. */
-export function guarded(Base: RunnerClass<PlatformRunner>): RunnerClass<GuardedRunner> {
-  return class extends Base {
-    declare transactionDepth: number;
-    readonly session: Session = new Session(
-      this,
-      (this.dataSource as unknown as { runtime: Runtime }).runtime,
-    );
+/** The platform's runner, with every statement and transaction step passing through a `Session`. */
+export function guarded<Base extends RunnerClass<PlatformRunner>>(
+  Platform: Base,
+): Base & RunnerClass<GuardedRunner> {
+  return class extends Platform implements GuardedRunner {
+    readonly session: Session = new Session(this, requireRuntime(this));
 
     get depth(): number {
-      return this.transactionDepth;
+      return transactionDepthOf(this);
     }
 
     set depth(depth: number) {
-      Object.assign(this, { transactionDepth: depth, isTransactionActive: depth > 0 });
+      setTransactionDepth(this, depth);
     }
 
     override query(sql: string, parameters?: unknown, structured?: boolean): Promise<never> {
-      return this.session.execute(sql, parameters, structured) as Promise<never>;
+      return this.session.query(sql, parameters, structured) as Promise<never>;
     }
 
-    override async stream(...args: Parameters<QueryRunner['stream']>): Promise<ReadStream> {
-      this.session.assertUsable(this.session.currentScope());
-      return super.stream(...args);
+    override async stream(...[sql, parameters, onEnd, onError]: StreamArguments): Promise<never> {
+      const rows = new RowStream();
+      const filling = this.session.stream(sql, parameters, rows);
+      const filled = async (): Promise<void> => {
+        try {
+          await filling;
+        } catch (error) {
+          await onError?.(error);
+          throw error;
+        }
+        // Query builders give the connection back here, before the reader sees the end.
+        await onEnd?.();
+      };
+      const outcome = filled();
+      outcome.then(
+        () => rows.finish(),
+        (error: Error) => rows.fail(error),
+      );
+      await Promise.race([rows.started, outcome]);
+      // TypeORM declares the stream of a file.
+      return rows as never;
     }
 
     override startTransaction(isolation?: Isolation): Promise<void> {
@@ -93,4 +94,15 @@ export function guarded(Base: RunnerClass<PlatformRunner>): RunnerClass<GuardedR
       return super.release();
     }
   };
+}
+
+/** Every runner of a managed data source is a guarded one. */
+export function sessionOfRunner(runner: QueryRunner): Session {
+  return (runner as GuardedRunner).session;
+}
+
+function requireRuntime(runner: QueryRunner): Runtime {
+  const runtime = runtimeOf(runner.dataSource);
+  if (runtime) return runtime;
+  throw new BundleError('ARGUMENT_INVALID', 'This driver needs a data source of the bundle.');
 }

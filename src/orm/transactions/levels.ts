@@ -1,10 +1,19 @@
 import { TransactionNotStartedError } from 'typeorm';
-import { causesOf } from '../../support/bundle-error.js';
+import type { Runtime } from '../ambient/runtime.js';
+import { isOutcomeUnknown } from '../sql/database-errors.js';
+import type { Dispatcher } from './dispatcher.js';
 import { transactionAborted } from './errors.js';
-import type { Isolation } from './guarded-runner.js';
-import type { Session } from './session.js';
+import type { Ledger } from './ledger.js';
+import type { Isolation, SteeredRunner } from './platform-runner.js';
 
-/** Opens and closes a connection's transaction and savepoints, and keeps the count true when a step fails. */
+interface Session {
+  readonly runner: SteeredRunner;
+  readonly runtime: Runtime;
+  readonly ledger: Ledger;
+  readonly dispatcher: Dispatcher;
+}
+
+/** Opens and closes a transaction and its savepoints, and keeps the count true when a step fails. */
 export class Levels {
   /** What the outermost transaction asked for. */
   isolation?: Isolation;
@@ -39,19 +48,18 @@ export class Levels {
     const { runner, ledger } = this.#session;
     const level = runner.depth;
     if (level === 0) throw new TransactionNotStartedError();
-    await this.#session.drain();
+    await this.#session.dispatcher.drain();
     if (ledger.damage) throw transactionAborted(ledger.damage.error);
     try {
       await this.#steer(() => runner.unguardedCommit());
     } catch (error) {
-      if (causesOf(error).some(({ code }) => code === 'COMMIT_OUTCOME_UNKNOWN'))
-        ledger.outcomeUnknown();
+      if (isOutcomeUnknown(error)) ledger.outcomeUnknown();
       if (runner.depth === level) throw error;
       // The data is stored, and an error would invite the caller to store it again.
       this.#session.runtime.warn('An afterTransactionCommit subscriber failed', error);
     }
     ledger.committed(level);
-    if (level === 1) await this.#session.publishWrites();
+    if (level === 1) await this.#session.dispatcher.publishWrites();
   }
 
   /** Rolls back the innermost level. It is closed afterwards, whatever happens. */
@@ -59,7 +67,7 @@ export class Levels {
     const { runner, ledger } = this.#session;
     const level = runner.depth;
     if (level === 0) throw new TransactionNotStartedError();
-    await this.#session.drain();
+    await this.#session.dispatcher.drain();
     try {
       await this.#steer(() => runner.unguardedRollback());
     } catch (error) {

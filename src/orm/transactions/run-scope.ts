@@ -2,7 +2,7 @@ import type { DataSource, EntityManager } from 'typeorm';
 import { runtimeOf } from '../ambient/runtime.js';
 import { runCallbacks } from './callbacks.js';
 import { transactionEnded } from './errors.js';
-import type { GuardedRunner } from './guarded-runner.js';
+import { sessionOfRunner } from './guarded-runner.js';
 import { Scope, type ScopeKind } from './scope.js';
 import type { Session } from './session.js';
 
@@ -10,24 +10,23 @@ import type { Session } from './session.js';
 export function ambientSession(dataSource: DataSource): Session | undefined {
   const live = runtimeOf(dataSource)?.ambient.scope?.live();
   if (live === 'ended') throw transactionEnded();
-  return live?.session;
+  return live && sessionOfRunner(live.runner);
 }
 
 /** The connection that `em` is bound to, or has joined. */
 export function sessionOf(em: EntityManager): Session | undefined {
-  return em === em.dataSource.manager
-    ? ambientSession(em.dataSource)
-    : (em.queryRunner as GuardedRunner | undefined)?.session;
+  if (em === em.dataSource.manager) return ambientSession(em.dataSource);
+  return em.queryRunner && sessionOfRunner(em.queryRunner);
 }
 
 /** Runs `work` in a new scope, in its turn on the manager's connection, or on one borrowed for it. */
 export async function inNewScope<T>(
   em: EntityManager,
   kind: ScopeKind,
-  work: (scope: Scope) => Promise<T>,
+  work: (scope: Scope, session: Session) => Promise<T>,
 ): Promise<T> {
   const joined = sessionOf(em);
-  const session = joined ?? (em.dataSource.createQueryRunner('master') as GuardedRunner).session;
+  const session = joined ?? sessionOfRunner(em.dataSource.createQueryRunner('master'));
   const parent = joined?.currentScope();
   if (!joined) session.borrowed = true;
 
@@ -36,7 +35,7 @@ export async function inNewScope<T>(
     const scope = new Scope(session, kind, parent);
     session.scopes.push(scope);
     try {
-      return await work(scope);
+      return await work(scope, session);
     } finally {
       if (scope.state === 'open') scope.state = 'done';
       session.scopes.splice(session.scopes.indexOf(scope), 1);
@@ -55,16 +54,16 @@ export async function inNewScope<T>(
 
 /** Runs a `save()` or the like, whose statements and listeners belong together. */
 export function runOperation<T>(em: EntityManager, operation: () => Promise<T>): Promise<T> {
-  return inNewScope(em, 'operation', async (scope) => {
-    const { session } = scope;
-    const writesBefore = session.writeCount;
+  return inNewScope(em, 'operation', async (scope, { dispatcher, ledger }) => {
+    const writesBefore = dispatcher.writeCount;
     try {
       return await scope.enter(operation);
     } catch (error) {
       await scope.idle().catch(() => undefined);
+      const hasWritten = dispatcher.writeCount > writesBefore;
       // Catching the error and committing would store half an entity.
-      if (scope.depth > 0 && session.writeCount > writesBefore && scope.live() !== 'ended')
-        session.ledger.markDamaged(error, scope.depth);
+      if (hasWritten && scope.depth > 0 && scope.live() !== 'ended')
+        ledger.markDamaged(error, scope.depth);
       throw error;
     } finally {
       if (scope.busy) await scope.idle();

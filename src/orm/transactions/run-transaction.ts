@@ -1,14 +1,14 @@
 import type { EntityManager } from 'typeorm';
-import { platformOf, type Platform } from '../sql/platform.js';
+import { platformOf, traitsOf, type Platform } from '../sql/platform.js';
 import { isolationRefused } from './errors.js';
-import type { Isolation } from './guarded-runner.js';
+import type { Isolation } from './platform-runner.js';
 import { inNewScope } from './run-scope.js';
 import { withHooks, type Scope } from './scope.js';
 import type { Session } from './session.js';
 
 export type Work<T> = (manager: EntityManager) => T | Promise<T>;
 
-const WEAKEST_FIRST: Isolation[] = [
+const WEAKEST_FIRST: string[] = [
   'READ UNCOMMITTED',
   'READ COMMITTED',
   'REPEATABLE READ',
@@ -27,8 +27,7 @@ export function runTransaction<T>(
   isolation: Isolation | undefined,
   work: Work<T>,
 ): Promise<T> {
-  return inNewScope(em, 'transaction', async (scope) => {
-    const { session } = scope;
+  return inNewScope(em, 'transaction', async (scope, session) => {
     if (isolation && scope.depth > 0) assertIsolated(session, isolation);
     await withHooks(session, scope.parent, () => session.levels.begin(isolation));
     scope.depth = session.runner.depth;
@@ -37,30 +36,31 @@ export function runTransaction<T>(
       await scope.idle();
       scope.assertLive();
       scope.state = 'done';
-      await close(scope, () => session.levels.commit());
+      await close(session, scope, 'commit');
       return result;
     } catch (error) {
       scope.state = 'failed';
       // Work that is under way stops at its next statement.
       await scope.idle().catch(() => undefined);
       const stillOpen = scope.parent?.live() !== 'ended' && session.runner.depth >= scope.depth;
-      if (stillOpen) await close(scope, () => session.levels.rollBack()).catch(() => undefined);
+      if (stillOpen) await close(session, scope, 'rollBack').catch(() => undefined);
       throw error;
     }
   });
 }
 
-function close(scope: Scope, step: () => Promise<void>): Promise<void> {
+function close(session: Session, scope: Scope, step: 'commit' | 'rollBack'): Promise<void> {
   // Savepoints that were opened by hand, and left open, end with this level.
-  scope.session.runner.depth = scope.depth;
-  return withHooks(scope.session, scope.parent, step);
+  session.runner.depth = scope.depth;
+  return withHooks(session, scope.parent, () => session.levels[step]());
 }
 
 function assertIsolated({ levels, runner }: Session, wanted: Isolation): void {
   const { dataSource } = runner;
   const current =
     levels.isolation ??
-    (dataSource.options.isolationLevel as Isolation | undefined) ??
+    dataSource.options.isolationLevel ??
+    traitsOf(dataSource).defaultIsolation ??
     USUAL_ISOLATION[platformOf(dataSource)];
   if (WEAKEST_FIRST.indexOf(wanted) > WEAKEST_FIRST.indexOf(current))
     throw isolationRefused(wanted, current);

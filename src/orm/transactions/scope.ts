@@ -1,6 +1,16 @@
 import { Semaphore } from '../../support/semaphore.js';
+import type { Runtime } from '../ambient/runtime.js';
+import type { AmbientScope } from '../ambient/types.js';
+import type { Dispatcher } from './dispatcher.js';
 import { transactionBusy, transactionEnded } from './errors.js';
-import type { Session } from './session.js';
+import type { SteeredRunner } from './platform-runner.js';
+
+/** What a scope needs of the session that it belongs to. */
+interface Session {
+  readonly runner: SteeredRunner;
+  readonly runtime: Runtime;
+  readonly dispatcher: Dispatcher;
+}
 
 /**
  * - `transaction`: a call of `em.transaction()`, outermost or nested.
@@ -11,20 +21,21 @@ import type { Session } from './session.js';
 export type ScopeKind = 'transaction' | 'operation' | 'hooks' | 'runner';
 
 /** A stretch of work on one connection. What changes data in it takes turns, so that no rollback undoes a sibling's work. */
-export class Scope {
-  readonly session: Session;
+export class Scope implements AmbientScope {
+  readonly runner: SteeredRunner;
   readonly kind: ScopeKind;
   /** The scope around this one on the same connection. */
   readonly parent: Scope | undefined;
-  /** The scope that was ambient when this one began, on any connection. */
-  readonly enclosing: Scope | undefined;
+  readonly enclosing: AmbientScope | undefined;
   /** How many transactions and savepoints are open for this scope's own statements. */
   depth: number;
   state: 'open' | 'done' | 'failed' = 'open';
+  readonly #session: Session;
   readonly #turn = new Semaphore(1);
 
   constructor(session: Session, kind: ScopeKind, parent?: Scope) {
-    this.session = session;
+    this.#session = session;
+    this.runner = session.runner;
     this.kind = kind;
     this.parent = parent;
     this.enclosing = kind === 'runner' ? undefined : session.runtime.ambient.scope;
@@ -35,7 +46,6 @@ export class Scope {
     return this.#turn.full;
   }
 
-  /** Where work that began in this scope belongs now: here, further out, in no transaction (undefined), or nowhere. */
   live(): Scope | undefined | 'ended' {
     if (this.kind === 'hooks' && this.state === 'open') return this;
     const outer = this.parent?.live();
@@ -52,8 +62,9 @@ export class Scope {
 
   /** Runs `work` once earlier work in this scope has finished. */
   async inTurn<T>(work: () => Promise<T>): Promise<T> {
-    const { waitMilliseconds } = this.session.runtime;
+    const { waitMilliseconds } = this.#session.runtime;
     const turn = this.#turn.acquire(waitMilliseconds);
+    if (turn !== true) this.#session.dispatcher.makeWay();
     if (turn !== true && !(await turn)) throw transactionBusy(waitMilliseconds);
     try {
       return await work();
@@ -68,7 +79,7 @@ export class Scope {
   }
 
   enter<T>(work: () => T): T {
-    return this.session.runtime.run({ scope: this }, work);
+    return this.#session.runtime.run({ scope: this }, work);
   }
 }
 

@@ -39,6 +39,10 @@ export const connections = {
       cause: 'A statement ran longer than `statement_timeout_ms` and was stopped.',
       remedy: 'Make the statement cheaper, or raise the limit.',
     },
+    STATEMENT_TOO_LARGE: {
+      cause: "A statement with its values was longer than the server's `max_allowed_packet`.",
+      remedy: 'Send less at once, or raise that limit. The statement was not run.',
+    },
     TLS_FAILED: {
       cause: 'No secure connection could be made.',
       remedy: "Turn TLS on at both ends, and give the server's CA in `params.ssl.ca`.",

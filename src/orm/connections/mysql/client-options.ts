@@ -1,41 +1,39 @@
-import { connect, isIP, type Socket } from 'node:net';
 import type { PoolOptions } from 'mysql2';
 import type { Server, Target } from '../../target/target.js';
+import { AMAZON_RDS, type Tls } from '../../target/tls.js';
 
-const KEEP_ALIVE = 10_000;
+export const KEEP_ALIVE = 10_000;
 
 /** mysql2's options for one server. `base` is what TypeORM makes of the pass-through options. */
 export function clientOptions(base: PoolOptions, target: Target, server: Server): PoolOptions {
-  const { tls } = server;
-  const { verify, ...certificates } = tls ?? {};
+  // mysql2 knows few collations by name, so the session's is set once it is open.
+  const [charset] = target.charset.split('_');
   return {
     keepAliveInitialDelay: KEEP_ALIVE,
     ...base,
+    ...target.client,
     host: server.host,
     port: server.port,
     socketPath: server.socket,
     user: server.user,
     password: server.password,
     database: server.database,
-    charset: target.charset,
+    charset,
     timezone: target.timezone === '+00:00' ? 'Z' : target.timezone,
     connectTimeout: target.connectTimeout,
     connectionLimit: target.poolSize,
-    ssl: tls && {
-      ...certificates,
-      rejectUnauthorized: verify !== 'none',
-      verifyIdentity: verify === 'identity',
-    },
-    ...(tls && !server.socket && isIP(server.host)
-      ? { stream: () => socketNamedByAddress(server) }
-      : {}),
+    ssl: server.tls && sslOptions(server.tls),
+    // Older versions of mysql2 warn about these two, even when they are undefined.
+    ...(server.publicKey && { serverPublicKey: server.publicKey }),
+    ...(server.asksForPublicKey && { allowPublicKeyRetrieval: true }),
   };
 }
 
-/** mysql2 gives TLS no name for an IP address, and Node then checks the certificate against "localhost". */
-function socketNamedByAddress({ host, port }: Server): Socket {
-  return Object.assign(
-    connect({ host, port, noDelay: true, keepAlive: true, keepAliveInitialDelay: KEEP_ALIVE }),
-    { _host: host },
-  );
+function sslOptions({ verify, ...certificates }: Tls): PoolOptions['ssl'] {
+  if (certificates.ca === AMAZON_RDS) return AMAZON_RDS;
+  return {
+    ...certificates,
+    rejectUnauthorized: verify !== 'none',
+    verifyIdentity: verify === 'identity',
+  };
 }

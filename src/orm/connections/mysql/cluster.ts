@@ -1,107 +1,61 @@
-import { BundleError } from '../../../support/bundle-error.js';
-import type { Warn } from '../../ambient/runtime.js';
-import { isTransient } from '../errors.js';
-import { withConnectRetries } from '../retry.js';
-import type { Target } from '../../target/target.js';
-import type { Host, Lease } from './host.js';
+import type { Warn } from '../../ambient/types.js';
+import { firstServerOf, type Server, type Target } from '../../target/target.js';
+import type { Dialer } from './dialer.js';
+import { ElectedPrimary } from './elected-primary.js';
+import { Host, type Lease } from './host.js';
+import { SinglePrimary, type Primary } from './primary.js';
+import { Replicas } from './replicas.js';
+import type { Watch } from './watch.js';
 
-const PROBE_INTERVAL = 1000;
-
-/** Chooses a server for each connection, and steers around the ones that are down. */
+/** All the servers of one connection section. */
 export class Cluster {
-  readonly #target: Target;
-  readonly #warn: Warn;
-  readonly #primaries: Host[];
-  readonly #replicas: Host[];
-  /** Replicas that are left out, each with the timer of its next probe. */
-  readonly #leftOut = new Map<Host, NodeJS.Timeout>();
-  #writer: Host;
-  #nextReplica = 0;
+  readonly primary: Primary;
+  readonly replicas: Replicas;
+  readonly size: number;
 
-  constructor(target: Target, primaries: Host[], replicas: Host[], warn: Warn) {
-    this.#target = target;
-    this.#primaries = primaries;
-    this.#replicas = replicas;
-    this.#warn = warn;
-    this.#writer = primaries[0] as Host;
+  constructor(target: Target, dialerFor: (server: Server) => Dialer, warn: Warn) {
+    const hostFor = (server: Server): Host => new Host(dialerFor(server), target);
+    const first = hostFor(firstServerOf(target));
+    const others = target.primaries.slice(1).map(hostFor);
+    this.primary =
+      others.length === 0
+        ? new SinglePrimary(first, target)
+        : new ElectedPrimary([first, ...others], target, warn);
+    this.replicas = new Replicas(target.replicas.map(hostFor), target, warn);
+    this.size = target.primaries.length + target.replicas.length;
   }
 
-  /** All writes go to one server until it fails, because Galera nodes that write the same rows conflict. */
-  get writer(): Host {
-    return this.#writer;
+  /** The next replica that can be used, else the primary. */
+  async leaseForReads(): Promise<Lease> {
+    return (await this.replicas.lease()) ?? this.primary.lease();
   }
 
-  get size(): number {
-    return this.#primaries.length + this.#replicas.length;
+  /** A connection to `host` broke. */
+  reportLoss(host: Host): void {
+    host.sessions.doubtIdle();
+    void this.#watchOf(host)?.check();
   }
 
-  leasePrimary(): Promise<Lease> {
-    return withConnectRetries(this.#target.connectRetries, () => this.#tryEachPrimary());
+  /** `host` does no work at present. */
+  reportDown(host: Host, error: Error): void {
+    host.sessions.retire();
+    const watch = this.#watchOf(host);
+    if (!watch?.error) watch?.report({ state: 'down', error, isStuck: false });
   }
 
-  /** The next replica that answers, else the primary. */
-  async leaseReplica(): Promise<Lease> {
-    for (;;) {
-      const usable = this.#replicas.filter((replica) => !this.#leftOut.has(replica));
-      if (usable.length === 0) return this.leasePrimary();
-      const host = usable[this.#nextReplica++ % usable.length] as Host;
-      try {
-        return await host.lease();
-      } catch (error) {
-        if (
-          error instanceof BundleError &&
-          ['POOL_EXHAUSTED', 'CONNECTION_CLOSED'].includes(error.code)
-        )
-          throw error;
-        this.reportDown(host, error);
-      }
-    }
-  }
-
-  reportDown(host: Host, error: unknown): void {
-    if (host === this.#writer && this.#primaries.length > 1) {
-      this.#writer = this.#primaries[
-        (this.#primaries.indexOf(host) + 1) % this.#primaries.length
-      ] as Host;
-      this.#warn(`Moving from ${host.server.label} to ${this.#writer.server.label}`, error);
-    } else if (this.#replicas.includes(host) && !this.#leftOut.has(host)) {
-      this.#warn(`Leaving out the replica ${host.server.label} until it answers`, error);
-      this.#probeLater(host);
-    }
+  /** The lease's server refused a write. */
+  reportReadOnly({ host, facts }: Lease): void {
+    if (this.replicas.watches.some((watch) => watch.host === host)) return;
+    host.sessions.retire();
+    const watch = this.#watchOf(host);
+    if (watch?.isWritable) watch.report({ state: 'read-only', isInGroup: facts.isInGroup });
   }
 
   async close(): Promise<void> {
-    for (const timer of this.#leftOut.values()) clearTimeout(timer);
-    this.#leftOut.clear();
-    await Promise.all([...this.#primaries, ...this.#replicas].map((host) => host.close()));
+    await Promise.all([this.primary.close(), this.replicas.close()]);
   }
 
-  async #tryEachPrimary(): Promise<Lease> {
-    for (let left = this.#primaries.length - 1; ; left--) {
-      const host = this.#writer;
-      try {
-        return await host.lease();
-      } catch (error) {
-        if (!isTransient(error)) throw error;
-        this.reportDown(host, error);
-        if (left === 0) throw error;
-      }
-    }
-  }
-
-  #probeLater(host: Host): void {
-    const probe = async (): Promise<void> => {
-      try {
-        const lease = await host.lease();
-        await lease.connection
-          .promise()
-          .query({ sql: 'DO 1', timeout: this.#target.connectTimeout })
-          .finally(() => host.giveBack(lease, 'close'));
-        if (this.#leftOut.delete(host)) this.#warn(`The replica ${host.server.label} is back`);
-      } catch {
-        if (this.#leftOut.has(host)) this.#probeLater(host);
-      }
-    };
-    this.#leftOut.set(host, setTimeout(() => void probe(), PROBE_INTERVAL).unref());
+  #watchOf(host: Host): Watch | undefined {
+    return [...this.primary.watches, ...this.replicas.watches].find((watch) => watch.host === host);
   }
 }

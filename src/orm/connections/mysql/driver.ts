@@ -1,22 +1,32 @@
 import type { Pool, PoolConnection, PoolOptions } from 'mysql2';
-import type { DataSource, QueryRunner, ReplicationMode } from 'typeorm';
-import { MysqlDriver } from 'typeorm/driver/mysql/MysqlDriver.js';
-import type { Warn } from '../../ambient/runtime.js';
+import type { DataSource, EntityMetadata, ObjectLiteral, ReplicationMode } from 'typeorm';
+import {
+  MysqlDriver,
+  setFlavour,
+  setNativeUuid,
+  usesNativeUuid,
+} from '../../../typeorm-internals/drivers.js';
+import type { Warn } from '../../ambient/types.js';
+import type { Server, Target } from '../../target/target.js';
 import { guarded } from '../../transactions/guarded-runner.js';
 import { poolClosed } from '../errors.js';
-import type { Server, Target } from '../../target/target.js';
-import { clientOptions } from './client-options.js';
 import { Cluster } from './cluster.js';
-import { Host, type Lease } from './host.js';
+import { Dialer } from './dialer.js';
+import type { Lease } from './host.js';
 import { MysqlRunner } from './runner.js';
+import type { ServerFacts } from './server-facts.js';
 
 const Runner = guarded(MysqlRunner);
+const ANY_NATIVE_UUID = `SELECT 1 FROM information_schema.COLUMNS
+  WHERE TABLE_SCHEMA = DATABASE() AND DATA_TYPE = 'uuid' LIMIT 1`;
 
 export class ManagedMysqlDriver extends MysqlDriver {
   readonly target: Target;
-  isGalera = false;
+  /** Of the server that took the writes when the manager connected. */
+  traits?: ServerFacts;
+  /** Undefined before connecting and after closing. */
+  openCluster?: Cluster;
   readonly #warn: Warn;
-  #cluster?: Cluster;
 
   constructor(dataSource: DataSource, target: Target, warn: Warn) {
     super(dataSource);
@@ -25,30 +35,21 @@ export class ManagedMysqlDriver extends MysqlDriver {
   }
 
   get cluster(): Cluster {
-    if (!this.#cluster) throw poolClosed(this.target);
-    return this.#cluster;
+    if (!this.openCluster) throw poolClosed(this.target);
+    return this.openCluster;
   }
 
   override async connect(): Promise<void> {
     const { target } = this;
     const base = this.createConnectionOptions(this.options, {}) as PoolOptions;
-    const hosts = (servers: Server[]): Host[] =>
-      servers.map(
-        (server) => new Host(this.mysql, clientOptions(base, target, server), target, server),
-      );
-    this.#cluster = new Cluster(
-      target,
-      hosts(target.primaries),
-      hosts(target.replicas),
-      this.#warn,
-    );
+    const dialerFor = (server: Server): Dialer => new Dialer(this.mysql, base, target, server);
+    this.openCluster = new Cluster(target, dialerFor, this.#warn);
     try {
-      const lease = await this.cluster.leasePrimary();
+      const lease = await this.cluster.primary.lease();
       lease.host.giveBack(lease, 'reuse');
-      this.isGalera = lease.facts.isGalera;
-      // TypeORM chooses its SQL by these, so they follow the server and not the URL.
-      for (const options of [this.options, this.dataSource.options])
-        Object.assign(options, { type: lease.facts.isMariaDb ? 'mariadb' : 'mysql' });
+      this.traits = lease.facts;
+      // By the server, and not by the URL.
+      setFlavour(this.dataSource, lease.facts.isMariaDb ? 'mariadb' : 'mysql');
       await super.connect();
       await this.#chooseUuidType();
     } catch (error) {
@@ -58,42 +59,52 @@ export class ManagedMysqlDriver extends MysqlDriver {
   }
 
   override async disconnect(): Promise<void> {
-    const cluster = this.#cluster;
-    this.#cluster = this.pool = undefined;
+    const cluster = this.openCluster;
+    this.openCluster = this.pool = undefined;
     await cluster?.close();
   }
 
-  override createQueryRunner(mode: ReplicationMode): MysqlRunner & QueryRunner {
-    return new Runner(this, mode) as unknown as MysqlRunner;
+  override createQueryRunner(mode: ReplicationMode): MysqlRunner {
+    return new Runner(this, mode);
   }
 
   override async obtainMasterConnection(): Promise<PoolConnection> {
-    return handOver(await this.cluster.leasePrimary());
+    return handOver(await this.cluster.primary.lease());
   }
 
   override async obtainSlaveConnection(): Promise<PoolConnection> {
-    return handOver(await this.cluster.leaseReplica());
+    return handOver(await this.cluster.leaseForReads());
+  }
+
+  /** TypeORM takes the keys of a multi-row insert to be consecutive. On many hosts they are not. */
+  override createGeneratedMap(
+    metadata: EntityMetadata,
+    insertResult: unknown,
+    entityIndex: number,
+  ): ObjectLiteral | undefined {
+    const offset = entityIndex * (this.traits?.keyIncrement ?? 1);
+    return super.createGeneratedMap(metadata, insertResult, offset);
   }
 
   protected override async createPool(): Promise<Pool> {
-    return this.cluster.writer.pool;
+    return this.cluster.primary.host.sessions.pool;
   }
 
   /**
-   * On MariaDB 10.7 and later TypeORM maps `uuid` to the native type, and would convert the varchar(36) columns of a
-   * database that it set up as "mysql". So the native type is used only where the database already has it, or on request.
+   * On MariaDB 10.7 and later TypeORM maps `uuid` to the native type, and would convert the
+   * varchar(36) columns of a database that it set up as "mysql". So the native type is used only
+   * where the database already has it, or on request.
    */
   async #chooseUuidType(): Promise<void> {
-    const flags = this as unknown as { uuidColumnTypeSuported: boolean };
-    if (!flags.uuidColumnTypeSuported) return;
-    const sql =
-      "SELECT 1 FROM information_schema.COLUMNS WHERE TABLE_SCHEMA = DATABASE() AND DATA_TYPE = 'uuid' LIMIT 1";
-    const mayMatter =
-      this.target.nativeUuid === undefined &&
-      [this.dataSource.options.entities ?? []].flat().length > 0;
-    flags.uuidColumnTypeSuported =
-      this.target.nativeUuid ??
-      (mayMatter && (await this.dataSource.query<unknown[]>(sql)).length > 0);
+    if (!usesNativeUuid(this)) return;
+    setNativeUuid(this, this.target.nativeUuid ?? (await this.#hasNativeUuid()));
+  }
+
+  async #hasNativeUuid(): Promise<boolean> {
+    const entities = [this.dataSource.options.entities ?? []].flat();
+    if (entities.length === 0) return false;
+    const columns = await this.dataSource.query<unknown[]>(ANY_NATIVE_UUID);
+    return columns.length > 0;
   }
 }
 

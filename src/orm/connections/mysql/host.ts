@@ -1,70 +1,102 @@
-import type { Socket } from 'node:net';
-import type * as Mysql from 'mysql2';
+import type { PoolConnection } from 'mysql2';
 import { Semaphore } from '../../../support/semaphore.js';
-import { within } from '../../../support/within.js';
-import { connectFailure, poolClosed, poolExhausted } from '../errors.js';
+import { WaitingRoom } from '../../../support/waiting-room.js';
 import type { Server, Target } from '../../target/target.js';
-import { identityOf, readVariables, setUpSession, type ServerFacts } from './session-setup.js';
-
-export type MysqlClient = typeof Mysql;
+import { connectFailure, isAccountLimit, isConnectionLimit } from '../connect-failure.js';
+import { connectionLimitReached, poolClosed, poolExhausted, unavailable } from '../errors.js';
+import type { Dialer } from './dialer.js';
+import { ask, factsOf, readVariables, type ServerFacts } from './server-facts.js';
+import { SessionPool, type PooledSession } from './session-pool.js';
+import { answeredWithin, sever } from './sever.js';
 
 /** A connection that is lent out. */
 export interface Lease {
-  host: Host;
-  connection: Mysql.PoolConnection;
-  facts: ServerFacts;
+  readonly host: Host;
+  readonly session: PooledSession;
+  readonly connection: PoolConnection;
+  readonly facts: ServerFacts;
 }
+
+/** At a connection limit: how often to see whether another process has closed one. */
+const LIMIT_POLL = 250;
 
 /** One server and its pool. Callers wait here, not in mysql2's queue, which has no timeout. */
 export class Host {
   readonly server: Server;
-  readonly pool: Mysql.Pool;
-  readonly #client: MysqlClient;
-  readonly #options: Mysql.PoolOptions;
+  readonly dialer: Dialer;
+  readonly sessions: SessionPool;
   readonly #target: Target;
   readonly #places: Semaphore;
-  readonly #known = new WeakMap<object, ServerFacts>();
+  readonly #atLimit = new WaitingRoom();
+  readonly #lent = new Set<Lease>();
+  #timesLeft = 0;
   #closed = false;
 
-  constructor(client: MysqlClient, options: Mysql.PoolOptions, target: Target, server: Server) {
-    this.server = server;
-    this.#client = client;
-    this.#options = options;
+  constructor(dialer: Dialer, target: Target) {
+    this.server = dialer.server;
+    this.dialer = dialer;
     this.#target = target;
     this.#places = new Semaphore(target.poolSize);
     try {
-      this.pool = client.createPool(options);
+      this.sessions = new SessionPool(dialer, target);
     } catch (error) {
-      throw connectFailure(error, target, server);
+      throw connectFailure(error, target, this.server);
     }
   }
 
   async lease(): Promise<Lease> {
+    const deadline = performance.now() + this.#target.acquireTimeout;
+    const timesLeft = this.#timesLeft;
     const place = this.#places.acquire(this.#target.acquireTimeout);
-    if (place !== true && !(await place)) throw poolExhausted(this.#target);
+    if (place !== true && !(await place)) {
+      if (timesLeft === this.#timesLeft) throw poolExhausted(this.#target);
+      throw unavailable(
+        this.#target,
+        `${this.server.label} was left out while work waited for it.`,
+      );
+    }
     try {
-      return await this.#connect();
+      const session = await this.#takeWithinLimit(deadline);
+      const lease = { host: this, session, connection: session.connection, facts: session.facts };
+      this.#lent.add(lease);
+      return lease;
     } catch (error) {
       this.#places.release();
-      throw this.#closed
-        ? poolClosed(this.#target)
-        : connectFailure(error, this.#target, this.server);
+      if (this.#closed) throw poolClosed(this.#target);
+      throw connectFailure(error, this.#target, this.server);
     }
   }
 
+  /** With `keep`, the caller releases the connection itself. */
   giveBack(lease: Lease, fate: 'reuse' | 'close' | 'keep'): void {
-    if (fate === 'reuse') lease.connection.release();
-    if (fate === 'close') lease.connection.destroy();
+    this.#lent.delete(lease);
+    if (fate !== 'keep') this.sessions.putBack(lease.session, fate);
+    this.#atLimit.wakeFirst();
     this.#places.release();
+  }
+
+  /** Work is going elsewhere now, also the work that is waiting here. */
+  leave(): void {
+    this.#timesLeft++;
+    this.sessions.retire();
+    this.#places.turnAway();
+  }
+
+  /** Fails the statements that are under way, on a server that will not answer them. */
+  severAll(): void {
+    for (const { connection } of this.#lent) sever(connection);
   }
 
   /** Stops the statement that the lease is running, from a connection outside the pool. */
   async interrupt({ connection, facts }: Lease): Promise<void> {
-    const other = this.#client.createConnection(this.#options).on('error', () => undefined);
-    try {
+    const other = await this.dialer.connect();
+    const kill = async (): Promise<void> => {
       // Behind a load balancer this may be another server, where the same id is somebody else's.
-      if (identityOf(await readVariables(other)) === facts.identity)
-        await other.promise().query(`KILL QUERY ${Number(connection.threadId)}`);
+      if (factsOf(await readVariables(other)).identity !== facts.identity) return;
+      await ask(other, `KILL QUERY ${Number(connection.threadId)}`);
+    };
+    try {
+      await answeredWithin(this.#target.connectTimeout, other, kill());
     } finally {
       other.end(() => undefined);
     }
@@ -72,46 +104,22 @@ export class Host {
 
   async close(): Promise<void> {
     this.#closed = true;
-    await within(
-      this.#target.connectTimeout,
-      new Promise((resolve) => this.pool.end(resolve)),
-      () => undefined,
-    );
+    this.#atLimit.wakeAll();
+    await this.sessions.close();
   }
 
-  #connect(): Promise<Lease> {
-    return new Promise((resolve, reject) => {
-      this.pool.getConnection((error, connection) => {
-        if (error) return reject(error);
-        const facts = this.#known.get(connection);
-        resolve(facts ? { host: this, connection, facts } : this.#introduce(connection));
-      });
-    });
-  }
-
-  async #introduce(connection: Mysql.PoolConnection): Promise<Lease> {
-    // The statement that is running gets the error; without a listener it would also end the process.
-    connection.on('error', () => undefined);
-    // TypeORM asks for this wrapper for every statement, and mysql2 resolves a module each time to make one.
-    const wrapper = connection.promise();
-    connection.promise = () => wrapper;
-    const timer = setTimeout(() => sever(connection), this.#target.connectTimeout);
-    try {
-      const facts = await setUpSession(connection, this.#target);
-      this.#known.set(connection, facts);
-      return { host: this, connection, facts };
-    } catch (error) {
-      connection.destroy();
-      throw error;
-    } finally {
-      clearTimeout(timer);
+  async #takeWithinLimit(deadline: number): Promise<PooledSession> {
+    for (;;) {
+      try {
+        return await this.sessions.take();
+      } catch (error) {
+        // A server that is full of other people's connections counts as unavailable.
+        const mayWait = isAccountLimit(error) || (isConnectionLimit(error) && this.#lent.size > 0);
+        if (!mayWait) throw error;
+        const left = deadline - performance.now();
+        if (left <= 0) throw connectionLimitReached(this.#target, error as Error);
+        await this.#atLimit.wait(Math.min(left, LIMIT_POLL));
+      }
     }
   }
-}
-
-/** Breaks the connection so that its statement fails. After `destroy()` the statement would never settle. */
-export function sever(connection: Mysql.Connection): void {
-  (connection as unknown as { stream: Socket }).stream.destroy(
-    Object.assign(new Error('The server did not answer in time'), { code: 'ETIMEDOUT' }),
-  );
 }

@@ -1,109 +1,74 @@
 import type { PoolConnection } from 'mysql2';
-import { MysqlQueryRunner } from 'typeorm/driver/mysql/MysqlQueryRunner.js';
+import { QueryRunnerAlreadyReleasedError } from 'typeorm';
+import { MysqlQueryRunner, type MysqlDriver } from '../../../typeorm-internals/drivers.js';
 import {
-  isConnectionLost,
+  errnoOf,
   isNodeNotReady,
   RECORD_CHANGED,
-  wasNeverSent,
+  ROLLED_BACK_BY_GROUP,
 } from '../../sql/database-errors.js';
-import type { PlatformRunner } from '../../transactions/guarded-runner.js';
-import { statementKind } from '../../sql/statement-kind.js';
-import type { ManagedMysqlDriver } from './driver.js';
-import type { Lease } from './host.js';
-import { withStatementTimeout } from './statement-timeout.js';
+import type { PlatformRunner } from '../../transactions/platform-runner.js';
+import type { RowStream } from '../../transactions/row-stream.js';
+import { RowPump } from './pump-rows.js';
+import { RunnerConnection, type Owner } from './runner-connection.js';
 
-const DEADLOCK = 1213;
 const LOCK_WAIT_TIMEOUT = 1205;
 const LOCK_TABLE_FULL = 1206;
-/** A statement that fails this fast found the connection dead; it did not kill it. */
-const AT_ONCE = 250;
-const OPENS_TRANSACTION = /^(START|SET) TRANSACTION/;
+const DEADLOCK = 1213;
+const ROLLS_BACK = [DEADLOCK, RECORD_CHANGED, LOCK_TABLE_FULL, ROLLED_BACK_BY_GROUP];
 
-export class MysqlRunner extends MysqlQueryRunner implements PlatformRunner {
-  declare driver: ManagedMysqlDriver;
+/** TypeORM's runner on a connection of our cluster. Queries and streams take the same way. */
+export class MysqlRunner extends MysqlQueryRunner implements PlatformRunner, Owner {
+  declare driver: MysqlDriver & Owner['driver'];
   held = false;
-  #lease?: Lease;
-  #leasing?: Promise<PoolConnection>;
-  #statements = 0;
-  #broken = false;
+  readonly #connection = new RunnerConnection(this);
 
-  override connect(): Promise<PoolConnection> {
-    const { cluster } = this.driver;
-    return (this.#leasing ??= (
-      this.mode === 'slave' ? cluster.leaseReplica() : cluster.leasePrimary()
-    ).then(
-      (lease) => {
-        this.#lease = lease;
-        if (this.isReleased) this.#giveBack();
-        return (this.databaseConnection = lease.connection);
-      },
-      (error: unknown) => {
-        this.#leasing = undefined;
-        throw error;
-      },
-    ));
+  get readsFromReplica(): boolean {
+    return this.mode === 'slave';
+  }
+
+  override async connect(): Promise<PoolConnection> {
+    if (this.isReleased) throw new QueryRunnerAlreadyReleasedError();
+    const { connection } = this.#connection.lease ?? (await this.#connection.obtain());
+    return (this.databaseConnection = connection);
   }
 
   override async release(): Promise<void> {
     this.isReleased = true;
-    this.#giveBack();
+    this.#connection.giveBack();
   }
 
   override async query(sql: string, parameters?: unknown[], structured = false): Promise<never> {
-    const { cluster, target } = this.driver;
-    const position = ++this.#statements;
-    for (let triesLeft = cluster.size; ; triesLeft--) {
-      if (!this.isReleased) await this.connect();
-      const lease = this.#lease;
-      const start = Date.now();
-      try {
-        const statement = super.query(sql, parameters, structured) as Promise<never>;
-        if (!target.statementTimeout || this.held || !lease) return await statement;
-        return await withStatementTimeout(target, lease, statementKind(sql), statement);
-      } catch (error) {
-        const notReady = isNodeNotReady(error);
-        if (!lease || !(notReady || isConnectionLost(error))) throw error;
-        this.#broken = true;
-        const timedOut = (error as { code?: string }).code === 'STATEMENT_TIMEOUT';
-        if (notReady || timedOut) cluster.reportDown(lease.host, error);
+    if (this.isReleased) throw new QueryRunnerAlreadyReleasedError();
+    // The transaction went with its connection, and finding a new one for this would only delay.
+    if (sql === 'ROLLBACK' && this.#connection.isBetweenConnections)
+      return this.#connection.forgetTransaction() as never;
+    const send = (): Promise<never> => super.query(sql, parameters, structured) as Promise<never>;
+    return this.#connection.run({ sql, parameters, send });
+  }
 
-        // Only a connection that has done nothing yet can be swapped, and only for what cannot take effect twice.
-        const unused = position === 1 && this.#statements === 1 && !this.held;
-        const repeatable =
-          OPENS_TRANSACTION.test(sql) ||
-          (statementKind(sql) === 'read' && (cluster.size > 1 || Date.now() - start < AT_ONCE));
-        if (
-          !unused ||
-          timedOut ||
-          triesLeft === 0 ||
-          !(notReady || repeatable || wasNeverSent(error))
-        )
-          throw error;
-        this.#giveBack();
-        this.#leasing = undefined;
-      }
-    }
+  async pump(sql: string, given: unknown, rows: RowStream): Promise<void> {
+    if (this.isReleased) throw new QueryRunnerAlreadyReleasedError();
+    const parameters = given as unknown[] | undefined;
+    const mayDrop = (): boolean => /^SELECT\b/i.test(sql) && this.#connection.dropIfUnneeded();
+    const reader = new RowPump(rows, mayDrop);
+    const send = (connection: PoolConnection): Promise<void> => {
+      this.dataSource.logger.logQuery(sql, parameters, this);
+      return reader.run(connection, sql, parameters);
+    };
+    await this.#connection.run({ sql, parameters, send, reader });
   }
 
   discardConnection(): void {
-    this.#broken = true;
+    this.#connection.discard();
   }
 
   damageFrom(error: unknown): 'none' | 'all' {
-    const { errno } = error as { errno?: number };
+    const errno = errnoOf(error) ?? 0;
     const rolledBack =
-      errno === DEADLOCK ||
-      errno === RECORD_CHANGED ||
-      errno === LOCK_TABLE_FULL ||
-      isNodeNotReady(error);
-    return rolledBack || (errno === LOCK_WAIT_TIMEOUT && this.#lease?.facts.rollsBackOnLockTimeout)
-      ? 'all'
-      : 'none';
-  }
-
-  #giveBack(): void {
-    this.#lease?.host.giveBack(this.#lease, this.#broken ? 'close' : 'reuse');
-    this.#lease = undefined;
-    this.#broken = false;
+      errno === LOCK_WAIT_TIMEOUT
+        ? this.#connection.lease?.facts.rollsBackOnLockTimeout
+        : ROLLS_BACK.includes(errno) || isNodeNotReady(error);
+    return rolledBack ? 'all' : 'none';
   }
 }

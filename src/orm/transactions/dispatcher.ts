@@ -1,0 +1,110 @@
+import type { Runtime } from '../ambient/runtime.js';
+import { isConnectionLost, isOutcomeUnknown, wasNeverRun } from '../sql/database-errors.js';
+import { changesData, type StatementKind } from '../sql/statement-kind.js';
+import { commitOutcomeUnknown } from './errors.js';
+import type { Ledger } from './ledger.js';
+import type { SteeredRunner } from './platform-runner.js';
+import type { RowStream } from './row-stream.js';
+
+export interface Statement {
+  kind: StatementKind;
+  sql: string;
+  parameters: unknown;
+  /** Whether TypeORM sends it to open or close one of our transactions. */
+  isSteered: boolean;
+  /** Hands it to the platform's runner, as a query or as a stream. */
+  send(): Promise<unknown>;
+}
+
+/** The one place where statements pass to the platform's runner. It notes what each one did. */
+export class Dispatcher {
+  writeCount = 0;
+  readonly #runner: SteeredRunner;
+  readonly #runtime: Runtime;
+  readonly #ledger: Ledger;
+  #running = 0;
+  #drained: (() => void)[] = [];
+  #streams?: Set<RowStream>;
+
+  constructor(runner: SteeredRunner, runtime: Runtime, ledger: Ledger) {
+    this.#runner = runner;
+    this.#runtime = runtime;
+    this.#ledger = ledger;
+  }
+
+  get isIdle(): boolean {
+    return this.#running === 0;
+  }
+
+  async dispatch({ kind, sql, parameters, isSteered, send }: Statement): Promise<unknown> {
+    const { observers, route } = this.#runtime.ambient;
+    const start = observers ? performance.now() : 0;
+    const writes = changesData(kind);
+    const commits = this.#runner.depth === 0 ? writes : kind === 'control' && sql === 'COMMIT';
+    // A transaction of the user's own SQL commits where we cannot tell what it wrote.
+    const mayOutdateCache = writes || (kind === 'control' && !isSteered);
+    if (writes) route?.noteWrite();
+    if (this.#runtime.tableCache && mayOutdateCache) this.#ledger.writes.push(sql);
+
+    let failure: unknown;
+    this.#running++;
+    try {
+      const result = await send();
+      if (writes) this.writeCount++;
+      return result;
+    } catch (error) {
+      failure = await this.#noteFailure(error, commits);
+      throw failure;
+    } finally {
+      this.#noteEnd();
+      if (observers) {
+        const milliseconds = performance.now() - start;
+        for (const observe of observers) observe({ sql, parameters, milliseconds, error: failure });
+      }
+      if (this.#runner.depth === 0 && this.#ledger.writes.length > 0) await this.publishWrites();
+    }
+  }
+
+  /** Keeps track of a stream for as long as `filling` it takes. */
+  async track(rows: RowStream, filling: Promise<unknown>): Promise<void> {
+    const streams = (this.#streams ??= new Set());
+    streams.add(rows);
+    await filling.finally(() => streams.delete(rows));
+  }
+
+  /** A stream that waits for its reader would block whatever comes next, perhaps for ever. */
+  makeWay(): void {
+    this.#streams?.forEach((rows) => rows.makeWay());
+  }
+
+  /** Waits for the statements that are under way. */
+  async drain(): Promise<void> {
+    this.makeWay();
+    if (this.#running > 0) await new Promise<void>((resolve) => this.#drained.push(resolve));
+  }
+
+  /** Tells the cache what has been committed. */
+  async publishWrites(): Promise<void> {
+    const { writes } = this.#ledger;
+    if (writes.length > 0) await this.#runtime.tableCache?.invalidate(writes.splice(0));
+  }
+
+  #noteEnd(): void {
+    this.#running--;
+    if (this.#running > 0 || this.#drained.length === 0) return;
+    for (const resume of this.#drained.splice(0)) resume();
+  }
+
+  /** Gives the error that the caller is to see. */
+  async #noteFailure(error: unknown, commits: boolean): Promise<unknown> {
+    const { depth } = this.#runner;
+    const isUnknown = isOutcomeUnknown(error);
+    const lost = isUnknown || isConnectionLost(error);
+    const damage = lost ? 'all' : this.#runner.damageFrom(error);
+    if (depth > 0 && damage !== 'none')
+      this.#ledger.markDamaged(error, damage === 'all' ? 0 : depth);
+    if (!lost || !commits || wasNeverRun(error)) return error;
+    await this.publishWrites();
+    return isUnknown ? error : commitOutcomeUnknown(error);
+  }
+}
