@@ -1,4 +1,4 @@
-import { basename, relative } from 'node:path';
+import { basename, extname, relative } from 'node:path';
 import { warnOnce } from '../support/warn-once.js';
 import { readText } from './read-text.js';
 
@@ -11,8 +11,8 @@ export function warnOfUnread(
   if (files.unread.length === 0) return;
   const texts = files.read.map((file) => readText(file));
   for (const file of files.unread) {
-    const stem = basename(file).replace(/\.[cm]?[jt]s$/, '');
-    const mentions = [`/${stem}`, `'${stem}'`, `"${stem}"`];
+    const stem = basename(file, extname(file));
+    const mentions = ['/', "'", '"', '`'].map((before) => before + stem);
     const isUsed = texts.some((text) => mentions.some((mention) => text.includes(mention)));
     if (!isUsed) warnOnce(`${relative(root, file)} is not read. ${remedy}`);
   }

@@ -29,6 +29,7 @@ export const RANGE: OptionKinds<Exclude<VersionSelection, string>> = { from: 'va
 export const DIFF: OptionKinds<DiffOptions> = {
   name: 'value',
   folder: 'value',
+  write: 'value',
   filter: 'value',
   lineLength: 'value',
   renames: 'value',

@@ -127,7 +127,18 @@ export interface GenerateOptions {
   name?: string;
   /** Where to write, in place of the configured folder. */
   folder?: string;
+  /**
+   * Takes the place of naming and writing the file, for TypeORM's own commands.
+   * @internal
+   */
+  write?: MigrationWriter;
 }
+
+/** @internal */
+export type MigrationWriter = (
+  render: (name: string, language: 'typescript' | 'module' | 'commonjs') => string,
+  timestamp: number,
+) => Promise<WrittenMigration>;
 
 export interface DumpOptions extends GenerateOptions {
   /** Includes only the tables whose names match. */

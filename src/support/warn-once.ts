@@ -4,5 +4,5 @@ const said = new Set<string>();
 export function warnOnce(message: string): void {
   if (said.has(message)) return;
   said.add(message);
-  process.stderr.write(`typeorm-bundle: Warning: ${message}\n`);
+  console.error(`typeorm-bundle: Warning: ${message}`);
 }

@@ -1,10 +1,13 @@
-import { basename, relative } from 'node:path';
+import { basename, dirname, relative } from 'node:path';
 import type { MigrationInterface } from 'typeorm';
-import { findSourceFiles } from '../../config/find-files.js';
+import { findFiles, findSourceFiles } from '../../config/find-files.js';
 import { importModule } from '../../config/import-module.js';
+import { warnOfUnread } from '../../config/passed-over.js';
+import { isFolder, resolvePath } from '../../config/paths.js';
 import type { Platform } from '../../orm/sql/platform.js';
 import { BundleError } from '../../support/bundle-error.js';
 import type { MigratorSettings } from '../settings.js';
+import { timestampOf } from './timestamp.js';
 
 export const GENERATED_FORMAT = 1;
 
@@ -31,6 +34,7 @@ const ENDS_IN_TIMESTAMP = /\d{13}$/;
 export async function loadMigrations(settings: MigratorSettings): Promise<Migration[]> {
   const { root } = settings;
   const files = [...new Set(settings.paths.flatMap((path) => findSourceFiles(path, root)))];
+  warnOfSqlFiles(settings, files);
   const exported = await Promise.all(
     files.map(async (file) => ({ file, classes: classesIn(await importModule(file, root)) })),
   );
@@ -61,6 +65,14 @@ export async function loadMigrations(settings: MigratorSettings): Promise<Migrat
   return migrations.sort((a, b) => a.timestamp - b.timestamp);
 }
 
+function warnOfSqlFiles({ paths, root }: MigratorSettings, read: string[]): void {
+  const folders = [...paths.map((path) => resolvePath(path, root)), ...read.map(dirname)];
+  const found = [...new Set(folders)].filter(isFolder).flatMap((folder) => findFiles('*', folder));
+  const unread = found.filter((file) => /\.sql$/i.test(file));
+  const remedy = 'A migration is a class: run the SQL from the up() method of one.';
+  warnOfUnread({ unread, read }, root, remedy);
+}
+
 function isNamedLikeMigration(file: string): boolean {
   return /^\d{13}\b/.test(basename(file));
 }
@@ -80,7 +92,7 @@ function classesIn(value: unknown, depth = 0): MigrationClass[] {
 function instantiate(type: MigrationClass, file: string | undefined, origin: string): Migration {
   const instance = new type() as MigrationInterface & { generated?: Partial<GeneratedMark> };
   const name = instance.name ?? type.name;
-  if (!ENDS_IN_TIMESTAMP.test(name)) {
+  if (!ENDS_IN_TIMESTAMP.test(name) && !(timestampOf(name) > 0)) {
     throw invalid(
       origin,
       `has the migration "${name}", whose name must end in a 13-digit timestamp, ` +
@@ -93,7 +105,7 @@ function instantiate(type: MigrationClass, file: string | undefined, origin: str
     typeof instance.generated?.format === 'number'
       ? (instance.generated as GeneratedMark)
       : undefined;
-  return { name, timestamp: Number(name.slice(-13)), file, instance, generated };
+  return { name, timestamp: timestampOf(name), file, instance, generated };
 }
 
 function refuseDuplicates(migrations: Migration[], root: string): void {

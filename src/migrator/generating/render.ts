@@ -1,5 +1,6 @@
 import { isMysqlFamily, type Platform } from '../../orm/sql/platform.js';
 import type { DataCheck } from '../../schema/model/plan.js';
+import { IS_TYPEORM_0_3 } from '../../typeorm-internals/version.js';
 import { GENERATED_FORMAT } from '../files/load-migrations.js';
 import { isChange, kindOf } from '../running/statements.js';
 import type { DumpOptions } from '../types.js';
@@ -119,12 +120,14 @@ function platformMethod(language: Language, platform: Platform): string[] {
   const family = isMysqlFamily(platform)
     ? 'MySQL or MariaDB'
     : { postgres: 'PostgreSQL', sqlite: 'SQLite' }[platform];
+  // TypeORM 1 still knows the old name, so such a file survives an upgrade.
+  const dataSource = IS_TYPEORM_0_3 ? 'connection' : 'dataSource';
   const types = DRIVER_TYPES[platform].map(quote).join(', ');
   return [
     language === 'typescript'
       ? 'private requirePlatform(queryRunner: QueryRunner): void {'
       : 'requirePlatform(queryRunner) {',
-    `  if (![${types}].includes(queryRunner.dataSource.options.type)) {`,
+    `  if (![${types}].includes(queryRunner.${dataSource}.options.type)) {`,
     `    throw new Error(\`\${this.name} was generated for ${family}.\`);`,
     '  }',
     '}',

@@ -1,7 +1,8 @@
 import { existsSync } from 'node:fs';
-import { mkdir, readFile, writeFile } from 'node:fs/promises';
+import { mkdir, writeFile } from 'node:fs/promises';
 import { dirname, extname, join, resolve } from 'node:path';
 import { findSourceFiles } from '../../config/find-files.js';
+import { isCommonJs, isTypeScript } from '../../config/typescript/module-kind.js';
 import { BundleError, messageOf } from '../../support/bundle-error.js';
 import { loadMigrations } from '../files/load-migrations.js';
 import type { MigratorSettings } from '../settings.js';
@@ -24,6 +25,7 @@ export async function writeMigration(
   const newest = (await loadMigrations(settings)).at(-1);
   // A colleague's clock may have been ahead of this one.
   const timestamp = Math.max(Date.now(), (newest?.timestamp ?? 0) + 1);
+  if (options.write) return options.write(render, timestamp);
   const folder = resolve(settings.root, options.folder ?? settings.createIn ?? folderOf(settings));
   const inUse = newest?.file?.startsWith(folder) ? extname(newest.file) : undefined;
   const extension =
@@ -33,15 +35,8 @@ export async function writeMigration(
 
   const name = `${title}${timestamp}`;
   const file = join(folder, `${timestamp}-${title}${extension}`);
-  const source = render(name, await languageOf(file));
-  try {
-    await mkdir(folder, { recursive: true });
-    await writeFile(file, source, { flag: 'wx' });
-  } catch (cause) {
-    throw new BundleError('MIGRATION_NOT_WRITTEN', `Cannot write ${file}: ${messageOf(cause)}`, {
-      cause,
-    });
-  }
+  const source = render(name, languageOf(file));
+  await writeNewFile(file, source);
   // With create_in, the paths name the compiled files.
   const isFound =
     settings.createIn !== undefined ||
@@ -55,8 +50,19 @@ export async function writeMigration(
   };
 }
 
+export async function writeNewFile(file: string, source: string): Promise<void> {
+  try {
+    await mkdir(dirname(file), { recursive: true });
+    await writeFile(file, source, { flag: 'wx' });
+  } catch (cause) {
+    throw new BundleError('MIGRATION_NOT_WRITTEN', `Cannot write ${file}: ${messageOf(cause)}`, {
+      cause,
+    });
+  }
+}
+
 /** "add user-email" → "AddUserEmail" */
-function titleOf(name: string): string {
+export function titleOf(name: string): string {
   const words = name.normalize('NFC').match(/(?:(?!_)\p{ID_Continue})+/gu) ?? [];
   const title = words
     .map((word) => word.replace(/^./u, (initial) => initial.toUpperCase()))
@@ -81,15 +87,7 @@ function defaultExtension(root: string): string {
   return existsSync(join(root, 'tsconfig.json')) ? '.ts' : '.js';
 }
 
-async function languageOf(file: string): Promise<Language> {
-  if (file.endsWith('ts')) return 'typescript';
-  if (!file.endsWith('.js')) return file.endsWith('.mjs') ? 'module' : 'commonjs';
-  for (let folder = dirname(file); folder !== dirname(folder); folder = dirname(folder)) {
-    const manifest = await readFile(join(folder, 'package.json'), 'utf8').catch(() => undefined);
-    if (manifest !== undefined)
-      return (JSON.parse(manifest.trim()) as { type?: string }).type === 'module'
-        ? 'module'
-        : 'commonjs';
-  }
-  return 'commonjs';
+function languageOf(file: string): Language {
+  if (isTypeScript(file)) return 'typescript';
+  return isCommonJs(file) ? 'commonjs' : 'module';
 }

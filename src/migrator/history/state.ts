@@ -1,6 +1,7 @@
 import { relative } from 'node:path';
 import { isEdited } from '../files/checksum.js';
 import type { Migration } from '../files/load-migrations.js';
+import { timestampOf } from '../files/timestamp.js';
 import type { Interruption, MigrationInfo, MigrationStatus } from '../types.js';
 import { createBookkeeping, hasBookkeeping } from './bookkeeping.js';
 import { readHistory, recordChecksums, type HistoryEntry } from './history.js';
@@ -94,7 +95,7 @@ export async function statusOf(
   const migrations: MigrationInfo[] = [];
   for (const name of names) {
     const [migration, entry] = [state.byName.get(name), entries.get(name)];
-    const timestamp = migration?.timestamp ?? entry?.timestamp ?? Number(name.slice(-13));
+    const timestamp = migration?.timestamp ?? entry?.timestamp ?? timestampOf(name);
     const recorded = migration ? 'applied' : 'missing';
     const finished = entry ? recorded : 'pending';
     const unfinished = running ? 'running' : 'interrupted';

@@ -71,7 +71,7 @@ function checkSharedTransaction({ session, warn }: Run, actions: Action[]): void
     const problem = `${name} sets transaction = false, so the run cannot be all or nothing.`;
     throw new BundleError('MIGRATION_INVALID', `${problem} Run it with --no-all-or-nothing.`);
   }
-  if (isMysqlFamily(session.platform))
+  if (isMysqlFamily(session.platform) && actions.length > 1)
     warn('MySQL commits at every schema change, so only row changes are all or nothing.');
 }
 

@@ -3,6 +3,7 @@ import { BundleError } from '../../support/bundle-error.js';
 import { suggest } from '../../support/suggest.js';
 import { interrupted } from '../errors.js';
 import type { Migration } from '../files/load-migrations.js';
+import { timestampOf } from '../files/timestamp.js';
 import { interruptionOf, pendingOf, type State } from '../history/state.js';
 import type { Direction } from '../types.js';
 
@@ -33,9 +34,7 @@ export function findVersion(state: State, version: string, alternatives: string[
   const unfiled = [...state.history, ...state.progress].filter(
     ({ name }) => !state.byName.has(name),
   );
-  const others = new Map(
-    unfiled.map(({ name }) => [name, { name, timestamp: Number(name.slice(-13)) }]),
-  );
+  const others = new Map(unfiled.map(({ name }) => [name, { name, timestamp: timestampOf(name) }]));
   const known: Version[] = [...state.migrations, ...others.values()];
   const matches = known.filter(({ name, timestamp, file = '' }) =>
     [
@@ -109,7 +108,7 @@ export function planFor(state: State, target: string): Action[] {
   const goal = findVersion(state, target, ['first', 'prev', 'next', 'latest']);
   const order = new Map(state.migrations.map(({ name }, index) => [name, index]));
   const isLater = (name: string): boolean => {
-    const timestamp = Number(name.slice(-13));
+    const timestamp = timestampOf(name);
     if (timestamp !== goal.timestamp) return timestamp > goal.timestamp;
     return (order.get(name) ?? 0) > (order.get(goal.name) ?? 0);
   };
