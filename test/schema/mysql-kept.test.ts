@@ -83,6 +83,16 @@ describe('what an entity does not state is kept, through a change and its rollba
     expect(after.includes('ON DELETE RESTRICT')).toBe(server.isMysql8);
   });
 
+  test.skipIf(server.isMysql57)('emoji in expressions that are dropped', async () => {
+    const em = await handWritten(
+      `${ddl("loud varchar(9) AS (CONCAT(id, '📣')), CONSTRAINT c CHECK (loud <> '🙂?')")};
+      CREATE VIEW ids AS SELECT id, '👍' AS sign FROM item`,
+      [table('item'), view('ids', 'SELECT id FROM item')],
+    );
+    const { steps } = await planSchema(em);
+    expect(steps.flatMap(({ down }) => down).join()).toMatch(/'👍'.*'🙂\?'.*'📣'/s);
+  });
+
   test('how a view runs', async () => {
     const { after } = await changeAndUndo(
       `${ddl('value int NOT NULL')};

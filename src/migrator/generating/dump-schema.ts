@@ -1,4 +1,6 @@
+import type { EntityManager } from 'typeorm';
 import { isMysqlFamily, platformOf } from '../../orm/sql/platform.js';
+import { makeExact } from '../../schema/dialects/mysql/exact-tables.js';
 import { planOfExisting } from '../../schema/plan-schema.js';
 import { scopeOf } from '../../schema/read/scope.js';
 import { BundleError } from '../../support/bundle-error.js';
@@ -8,7 +10,7 @@ import { inlineParameters } from '../running/inline-parameters.js';
 import { managerOf, withSession, type Project, type Session } from '../session.js';
 import type { DumpOptions, WrittenMigration } from '../types.js';
 import { renderGenerated, type FileStep, type GeneratedMigration } from './render.js';
-import { mysqlDefinitions, sqliteDefinitions } from './stored-definitions.js';
+import { mysqlDefinitions, sqliteDefinitions, type Definition } from './stored-definitions.js';
 import { warnAboutHiddenObjects } from './unreadable.js';
 import { writeMigration } from './write-file.js';
 
@@ -25,11 +27,8 @@ export async function writeDump(project: Project, options: DumpOptions): Promise
   }
   const em = await managerOf(project);
   const platform = platformOf(em);
-  const scope = scopeOf(em);
-  const wanted = (table: string): boolean =>
-    !scope.isInternal(table) &&
-    !scope.ignoresTable(table) &&
-    table.search(options.filter ?? '') >= 0;
+  const scope = scopeOf(em, options.filter, await hasCaselessTables(em));
+  const wanted = (table: string): boolean => !scope.isInternal(table) && !scope.ignoresTable(table);
 
   let dump: Dump;
   if (platform === 'postgres') {
@@ -55,8 +54,21 @@ export async function writeDump(project: Project, options: DumpOptions): Promise
   return { ...written, warnings: [...written.warnings, ...(dump.warnings ?? [])] };
 }
 
+async function hasCaselessTables(em: EntityManager): Promise<boolean> {
+  if (!isMysqlFamily(platformOf(em))) return false;
+  const [{ caseless }] = await em.query('SELECT @@lower_case_table_names AS caseless');
+  return Number(caseless) !== 0;
+}
+
 function step(summary: string, ...sql: string[]): FileStep {
   return { summary, sql, checks: [] };
+}
+
+function creation({ name, sql, settings }: Definition): FileStep {
+  if (!settings) return step(name, sql);
+  const remember = '@mode = @@sql_mode, @collation = @@collation_connection';
+  const restore = 'sql_mode = @mode, collation_connection = @collation';
+  return step(name, `SET ${remember}, ${settings}`, sql, `SET ${restore}`);
 }
 
 async function dumpStored(session: Session, wanted: (table: string) => boolean): Promise<Dump> {
@@ -65,7 +77,9 @@ async function dumpStored(session: Session, wanted: (table: string) => boolean):
   const mysql = isMysqlFamily(platformOf(runner.dataSource));
   const all = await (mysql ? mysqlDefinitions(runner, wanted) : sqliteDefinitions(runner));
   const definitions = all.filter(({ table }) => wanted(table));
-  const up = definitions.map(({ name, sql }) => step(name, sql));
+  const tables = definitions.filter(({ type }) => type === 'TABLE');
+  const doubts = mysql ? await makeExact(runner, tables) : [];
+  const up = definitions.map(creation);
   const down = definitions
     .toReversed()
     .map(({ type, name }) => step(name, `DROP ${type} ${driver.escape(name)}`));
@@ -91,7 +105,12 @@ async function dumpStored(session: Session, wanted: (table: string) => boolean):
         ]
       : steps;
   const warnings = mysql ? await warnAboutHiddenObjects(runner) : [];
-  return { notes: [NOTE], up: inAnyOrder(up), down: inAnyOrder(down), warnings };
+  return {
+    notes: [NOTE],
+    up: inAnyOrder(up),
+    down: inAnyOrder(down),
+    warnings: [...doubts, ...warnings],
+  };
 }
 
 async function metadataRows(

@@ -9,6 +9,8 @@ export interface Definition {
   /** The table it belongs to, or its own name. */
   table: string;
   sql: string;
+  /** The session variables, as SQL, that give the text of a stored program or view its meaning. */
+  settings?: string;
 }
 
 export async function sqliteDefinitions(runner: QueryRunner): Promise<Definition[]> {
@@ -31,6 +33,10 @@ const MYSQL_OBJECTS = [
    FROM information_schema.TRIGGERS WHERE TRIGGER_SCHEMA = DATABASE() ORDER BY 3, ACTION_ORDER`,
 ];
 
+/** Under ANSI_QUOTES, the server shows names in double quotes. */
+const DEFINER = /^(CREATE (?:ALGORITHM=\S+ )?)DEFINER=([`"]).*?\2(?:@\2.*?\2)? /;
+const QUOTED = /'(?:[^'\\]|\\.)*'|(?:`[^`]*`|"[^"]*")+\.?|--\s[^\n]*|#[^\n]*|\/\*[^!].*?\*\//gs;
+
 /** Without what ties them to this server: the database's name, definers and counters. */
 export async function mysqlDefinitions(
   runner: QueryRunner,
@@ -47,16 +53,28 @@ export async function mysqlDefinitions(
         /^(Create |SQL Original)/.test(column),
       )?.[1];
       if (!text) throw unreadableDefinition(type, name);
-      const sql = String(text)
-        .replace(/^(CREATE (?:ALGORITHM=\S+ )?)DEFINER=`[^`]*`(?:@`[^`]*`)? /, '$1')
-        .replace(/^(\) ENGINE=\S+) AUTO_INCREMENT=\d+/m, '$1')
-        .replaceAll(`${driver.escape(driver.database ?? '')}.`, (prefix) =>
-          type === 'TABLE' ? prefix : '',
-        );
-      definitions.push({ type, name, table: owner, sql });
+      const sql = withoutTies(String(text), type === 'TABLE' ? undefined : driver.database);
+      definitions.push({ type, name, table: owner, sql, settings: settingsOf(row) });
     }
   }
   return viewsAfterTheirSources(definitions, (name) => driver.escape(name));
+}
+
+function withoutTies(sql: string, database: string | undefined): string {
+  const plain = sql.replace(DEFINER, '$1').replace(/^(\).* ENGINE=\S+) AUTO_INCREMENT=\d+/m, '$1');
+  if (!database) return plain;
+  const prefixes = ['`', '"'].map(
+    (mark) => `${mark}${database.replaceAll(mark, mark + mark)}${mark}.`,
+  );
+  return plain.replace(QUOTED, (quoted) => (prefixes.includes(quoted) ? '' : quoted));
+}
+
+/** The server keeps these with each stored program, and reads and runs it under them. */
+function settingsOf(row: Row): string | undefined {
+  const settings = ['sql_mode', 'collation_connection']
+    .filter((name) => row[name] !== undefined)
+    .map((name) => `${name} = '${String(row[name])}'`);
+  return settings.join(', ') || undefined;
 }
 
 function viewsAfterTheirSources(

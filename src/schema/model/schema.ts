@@ -68,6 +68,8 @@ export interface Column {
   srid?: number;
   /** MariaDB: the expression of a check that belongs to the column. */
   check?: string;
+  /** MySQL: the account could not find out what a `?` in the members or default stands for. */
+  mayBeGarbled?: boolean;
   /** Another type that an existing column may keep. */
   toleratedType?: string;
   /** PostgreSQL: the sequence of a serial column, when it does not have the usual name. */

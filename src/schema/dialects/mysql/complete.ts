@@ -1,4 +1,4 @@
-import type { Column, Table } from '../../model/schema.js';
+import { sameText, type Column, type Table } from '../../model/schema.js';
 import { charsetOf, hasCollation, parseType, unusualWidth } from './column-type.js';
 import { holdsJson } from './read-constraints.js';
 import type { Server } from './server.js';
@@ -23,6 +23,7 @@ export function completeColumn(
   server: Server,
 ): void {
   if (existing) keepAttributes(column, existing);
+  if (existing?.mayBeGarbled) trustEntity(existing, column);
   column.displayWidth = unusualWidth(column, server.displayWidths);
   // MariaDB does not tell the reference system 0 from none.
   if (server.isMariaDb && column.srid === 0) column.srid = undefined;
@@ -42,6 +43,14 @@ function keepAttributes(column: Column, existing: Column): void {
   // MariaDB gives a compressed column this default of its own accord.
   if (column.compressed && existing.default === "''") column.default ??= existing.default;
   if (type.family === 'spatial') column.srid ??= existing.srid;
+}
+
+/** Where the account can see only question marks, the entity is taken to have the emoji right. */
+function trustEntity(existing: Column, column: Column): void {
+  if (sameText(existing.members?.join('\0'), column.members?.join('\0')))
+    existing.members = existing.members && column.members;
+  if (existing.default && sameText(existing.default, column.default))
+    existing.default = column.default;
 }
 
 function completeCollation(

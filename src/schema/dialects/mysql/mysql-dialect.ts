@@ -6,6 +6,7 @@ import { parseType } from './column-type.js';
 import { convert, overflows, storedAs } from './convert.js';
 import { sameDefaultOnSight } from './defaults.js';
 import { completeColumn, completeTable } from './complete.js';
+import { restoreEmoji } from './emoji.js';
 import { entityColumn } from './entity-column.js';
 import { entityTable } from './entity-table.js';
 import { keepUnstated } from './keep-unstated.js';
@@ -80,6 +81,7 @@ export async function openDialect(runner: QueryRunner): Promise<Dialect> {
         for (const column of table.columns)
           if (column.default || column.members) await probe.recover(column, quoteTable(table.name));
       }
+      await restoreEmoji(runner, schema, quoteTable, server);
       return schema;
     },
     async readDetails(items) {

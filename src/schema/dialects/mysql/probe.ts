@@ -132,7 +132,10 @@ export class Probe {
       const sql = `SELECT ${read} AS value FROM ${PROBE} ORDER BY \`probe:id\``;
       return queryText<{ value: string }>(this.#runner, sql);
     }).catch(unlessFatal);
-    if (!found) return;
+    if (!found) {
+      column.mayBeGarbled = true;
+      return;
+    }
 
     const values = found.map(({ value }) => value);
     const stored = hasGarbledDefault ? values.shift() : undefined;

@@ -1,5 +1,6 @@
 import type { Change } from '../../model/changes.js';
-import { sourceOf, type Comparison } from '../../model/comparison.js';
+import type { Comparison } from '../../model/comparison.js';
+import { parseLiteral } from './sql.js';
 
 /** Says where a plan does more than TypeORM, whose own tools see no drift there. */
 export function warnAboutStock(changes: Change[], { pairs }: Comparison): string[] {
@@ -13,9 +14,24 @@ export function warnAboutStock(changes: Change[], { pairs }: Comparison): string
     }
     if (change.kind !== 'change-column') return [];
     const { name, srid } = change.to;
-    const isNew = srid !== undefined && sourceOf(pairs.get(change.table), name)?.srid === undefined;
-    return isNew ? `This plan gives ${change.table}.${name} the SRID ${srid}. ${reminder}` : [];
+    const label = `${change.table}.${name}`;
+    const warnings = [];
+    if (srid !== undefined && change.from.srid === undefined)
+      warnings.push(`This plan gives ${label} the SRID ${srid}. ${reminder}`);
+    if (isMangledByStock(change.from.default, change.to.default)) {
+      const slip = `TypeORM itself writes that as ${change.from.default}.`;
+      warnings.push(`This plan gives ${label} the default ${change.to.default}. ${slip}`);
+    }
+    return warnings;
   });
+}
+
+/** TypeORM rounds a number whose column states no scale, and does not escape backslashes. */
+function isMangledByStock(stored: string | undefined, stated: string | undefined): boolean {
+  if (stored === undefined || stated === undefined || stored === stated) return false;
+  const text = parseLiteral(stated);
+  if (text === undefined) return Number(stated).toFixed() === stored;
+  return text.includes('\\') && parseLiteral(`'${text}'`) === parseLiteral(stored);
 }
 
 /** These are written when a table is created, and never changed. */

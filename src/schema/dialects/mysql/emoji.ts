@@ -1,0 +1,78 @@
+import type { QueryRunner } from 'typeorm';
+import type { Schema, Table } from '../../model/schema.js';
+import { parseType } from './column-type.js';
+import { queryRow, type Server } from './server.js';
+import { checkSql, columnSql, indexSql, quote } from './sql.js';
+
+// Servers pass definitions through a character set without emoji, and show question marks instead.
+// MySQL does so in SHOW CREATE TABLE, and MariaDB in information_schema. Each can mend the other.
+
+const EMOJI = /[\u{10000}-\u{10FFFF}]/u;
+
+/** Mends the expressions that information_schema garbled. */
+export async function restoreEmoji(
+  runner: QueryRunner,
+  { tables, views }: Schema,
+  quoteTable: (path: string) => string,
+  server: Server,
+): Promise<void> {
+  async function show(name: string): Promise<string> {
+    const row = await queryRow(runner, `SHOW CREATE TABLE ${quoteTable(name)}`);
+    return row['Create Table'] ?? row['Create View'] ?? '';
+  }
+
+  for (const view of views.values()) {
+    if (!view.expression.includes('?')) continue;
+    const shown = (await show(view.name)).replaceAll(`${quote(server.database)}.`, '');
+    view.expression = findIn(shown, view.expression);
+  }
+  for (const table of server.isMariaDb ? tables.values() : []) {
+    const expressions = [
+      ...table.columns.flatMap(({ check, generated }) => [check, generated?.expression]),
+      ...table.checks.map(({ expression }) => expression),
+    ];
+    if (expressions.some((sql) => sql?.includes('????'))) mend(table, await show(table.name));
+  }
+}
+
+function mend({ columns, checks }: Table, shown: string): void {
+  const lineOf = (start: string): string =>
+    shown.split('\n').find((line) => line.startsWith(`  ${start} `)) ?? '';
+  for (const column of columns) {
+    const line = lineOf(quote(column.name));
+    if (column.check) column.check = findIn(line, column.check);
+    if (column.generated) column.generated.expression = findIn(line, column.generated.expression);
+  }
+  for (const check of checks)
+    check.expression = findIn(lineOf(`CONSTRAINT ${quote(check.name)}`), check.expression);
+}
+
+/** The part of `source` that `garbled` stands for. An emoji became one question mark, or four. */
+function findIn(source: string, garbled: string): string {
+  const escaped = garbled.replace(/[.*+^${}()|[\]\\/]/g, '\\$&');
+  const pattern = escaped.replace(/\?+/g, `(?:\\?|${EMOJI.source})+`);
+  return new RegExp(pattern, 'u').exec(source)?.[0] ?? garbled;
+}
+
+/** The text of SHOW CREATE TABLE, with the lines that it garbles written from the model. */
+export function withExactLines(shown: string, table: Table, isMariaDb: boolean): string {
+  const exact = new Map<string, string>();
+  for (const column of table.columns) {
+    const sql = columnSql(column, table, isMariaDb);
+    const hasBytes = parseType(column.type).family === 'binary' && column.default !== undefined;
+    if (column.mayBeGarbled) continue;
+    if (hasBytes || EMOJI.test(sql)) exact.set(quote(column.name), sql);
+  }
+  for (const index of table.indexes) {
+    const sql = indexSql(index, isMariaDb);
+    const start = `${index.unique ? 'UNIQUE KEY' : 'KEY'} ${quote(index.name)}`;
+    if (EMOJI.test(sql)) exact.set(start, sql);
+  }
+  for (const check of table.checks) {
+    if (EMOJI.test(check.expression)) exact.set(`CONSTRAINT ${quote(check.name)}`, checkSql(check));
+  }
+  return shown.replace(/^ {2}(.*?)(,?)$/gm, (line, definition: string, comma: string) => {
+    const [, sql] = [...exact].find(([start]) => definition.startsWith(`${start} `)) ?? [];
+    return sql === undefined ? line : `  ${sql}${comma}`;
+  });
+}
