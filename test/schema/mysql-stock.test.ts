@@ -4,6 +4,7 @@ import { createSchema, planSchema, updateSchema } from 'typeorm-bundle/schema';
 import { describe, expect, test } from 'vitest';
 import { afterThisTest } from '../support/cleanup.js';
 import { createDatabase } from '../support/database.js';
+import { openManager } from '../support/manager.js';
 import { manyToOne, table, values, varchar } from './support/entities.js';
 import { handWritten } from './support/hand-written.js';
 import { classesOf, mapping } from './support/random-mappings.js';
@@ -43,7 +44,9 @@ describe.skipIf(server.requiresPrimaryKeys)('beside stock TypeORM', () => {
     expect.soft(summaries(await planSchema(em, { complete: true }))).toEqual([]);
 
     const url = await createDatabase();
-    const ours = await connect(url, entities);
+    // On MariaDB, TypeORM uses the server's own uuid type.
+    const config = { doctrine: { connection: { orm_default: { native_uuid: server.isMariaDb } } } };
+    const { em: ours } = await openManager({ url, entities, config });
     await createSchema(ours);
     expect.soft(summaries(await planSchema(ours))).toEqual([]);
     // TypeORM never settles on some definitions, even in a schema of its own.

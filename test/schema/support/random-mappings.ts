@@ -33,7 +33,6 @@ const INDEXABLE: ColumnOptions[] = [
     'varchar',
   ),
   ...types('nvarchar', 'national varchar', 'binary', 'varbinary', 'uuid'),
-  { type: 'uuid', length: 36 },
   { type: 'int', unsigned: true, default: 7, comment: "it's" },
   { type: 'bigint', default: '9007199254740993' },
   { type: 'boolean', default: false },
