@@ -1,6 +1,7 @@
 import type { EntityManager, EntityMetadata, EntitySchema, ObjectType } from 'typeorm';
 import { onPrimary } from '../orm/ambient/routing.js';
 import { getOrCreate } from '../support/get-or-create.js';
+import { parsePins } from './choices/pin.js';
 import { searchChoices, type SearchResult } from './choices/search.js';
 import { conventionsOf } from './codecs/codec.js';
 import { compileForm } from './definition/compile.js';
@@ -16,7 +17,13 @@ import { Subject } from './state/subject.js';
 
 /** A search request: a parsed query string, or `URLSearchParams`. */
 export type SearchQuery =
-  { readonly field?: unknown; readonly q?: unknown; readonly page?: unknown } | URLSearchParams;
+  | {
+      readonly field?: unknown;
+      readonly q?: unknown;
+      readonly page?: unknown;
+      readonly within?: unknown;
+    }
+  | URLSearchParams;
 
 /** Describes a form once, for all requests and entity managers. */
 export function defineForm<Entity extends object>(
@@ -85,7 +92,8 @@ export class FormDefinition<Entity extends object> {
     const given = query instanceof URLSearchParams ? Object.fromEntries(query) : query;
     const field = allFields(this.#shapeFor(em)).find(({ id }) => id === given.field);
     if (field?.kind !== 'choice' || !field.options.search) return null;
-    return searchChoices(field.source, { em, context }, given.q, given.page);
+    const pins = parsePins(field.relation, given.within);
+    return searchChoices(field.source, { em, context, pins }, given.q, given.page);
   }
 
   #shapeFor(em: EntityManager): Shape {

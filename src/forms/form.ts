@@ -17,14 +17,14 @@ import {
   type RenderOptions,
 } from './rendering/form-markup.js';
 import { ViewBuilder } from './rendering/view-builder.js';
-import { Refusal } from './saving/refusal.js';
 import { saveDraft } from './saving/save.js';
 import { tokenOf } from './state/staleness.js';
 import type { Subject } from './state/subject.js';
 import { applyDraft } from './validation/apply.js';
-import { report, type Attempt } from './validation/attempt.js';
+import type { Attempt } from './validation/attempt.js';
 import { own, readBody, type Data } from './validation/body.js';
 import { valuesOf, type Draft } from './validation/draft.js';
+import { Refusal, reportRefusal } from './validation/refusal.js';
 import { validate } from './validation/validate.js';
 
 export type SubmitResult<Entity> =
@@ -177,7 +177,7 @@ export class Form<Entity extends object> {
   }
 
   #begin(data: Submission['data']): Submission {
-    const { messages, translate, limits } = this.#definition;
+    const { messages, translate, limits, explainError } = this.#definition;
     const attempt: Attempt = {
       em: this.#subject.em,
       context: this.#options.context ?? {},
@@ -185,6 +185,7 @@ export class Form<Entity extends object> {
       limits: { ...DEFAULT_LIMITS, ...limits },
       fromBrowser: !(data instanceof Problem) && own(data, FORM_KEY) !== undefined,
       group: this.#group,
+      explainError,
       messages: new MessageList({
         messages: { ...messages, ...this.#options.messages },
         translate: this.#options.translate ?? translate,
@@ -199,7 +200,14 @@ export class Form<Entity extends object> {
       validate(attempt, this.#subject, data, this.#definition.secret),
     );
     if (!draft) return false;
-    applyDraft(draft, journal);
+    try {
+      applyDraft(attempt, draft, journal);
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+      journal.undo();
+      reportRefusal(attempt, error);
+      return false;
+    }
     submission.draft = draft;
     return true;
   }
@@ -210,12 +218,12 @@ export class Form<Entity extends object> {
     const draft = (await this.isValid()) && submission.draft;
     if (!draft) return { ok: false, messages: attempt.messages.toObject() };
     try {
-      await onPrimary(attempt.em, () => saveDraft(attempt.em, draft, attempt.fromBrowser));
+      await onPrimary(attempt.em, () => saveDraft(attempt, draft));
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
       journal.undo();
       Object.assign(submission, { draft: undefined, verdict: Promise.resolve(false) });
-      for (const { name, field } of error.culprits) report(attempt, name, error.problem, field);
+      reportRefusal(attempt, error);
       return { ok: false, messages: attempt.messages.toObject() };
     }
     this.#savedValues = valuesOf(draft);
@@ -233,7 +241,8 @@ export class Form<Entity extends object> {
       this.#options.id ??
       this.#definition.id ??
       shape.table.metadata.name.replace(/\s+/g, '-').toLowerCase();
-    const views = await new ViewBuilder(attempt, id).build(shape.fields, {
+    const views = await new ViewBuilder(attempt, id).build({
+      shape,
       name: '',
       entity,
       stored,

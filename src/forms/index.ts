@@ -55,6 +55,7 @@ export type {
   FormContext,
   FormValidator,
   Issue,
+  SaveFault,
   ValidationContext,
   Validator,
 } from './options/validator.js';

@@ -27,10 +27,13 @@ const DEFAULT_MESSAGES = {
   ambiguous_time:
     'This time is ambiguous: it occurs twice in {timeZone}. Add an offset, such as +01:00.',
   invalid_json: 'Enter valid JSON.',
+  invalid_vector: 'Enter {length} numbers, such as [0.5, 1, -2].',
   invalid_uuid: 'Enter a UUID.',
   invalid_base64: 'Enter the data in base64.',
   comma_in_item: 'An item of this list cannot contain a comma.',
   invalid_choice: '“{value}” is not one of the choices.',
+  tree_circle: 'This would put an item under itself or under one of its own descendants.',
+  tree_root: 'This tree has its one root already. Choose a parent.',
   unique: 'This value is already in use.',
   not_owned: 'This row does not belong to this record.',
   duplicate_row: 'This row was sent twice.',
@@ -60,6 +63,14 @@ const DEFAULT_MESSAGES = {
   text_matches: 'Matches: {count}',
   text_more_matches: 'Show more',
   text_search_failed: 'The search failed. Type to try again.',
+};
+
+const WORDINGS = {
+  number_with_sign: 'Enter the number without “{sign}”, such as {example}.',
+  unknown_word: '“{word}” was not understood. Enter the date like 2020-12-31.',
+  other_calendar: 'Enter the date in the Gregorian calendar, as year-month-day: 2020-12-31.',
+  check_failed: 'This value breaks a rule of the database.',
+  wrong_weekday: 'This date does not fall on that day of the week.',
 };
 
 export type MessageCode = keyof typeof DEFAULT_MESSAGES;
@@ -98,6 +109,15 @@ export class Problem {
     /** A validator's own wording, shown unless a text is configured for the code. */
     readonly text?: string,
   ) {}
+
+  /** A problem that is put in more exact words than its code's usual ones. */
+  static worded(
+    code: MessageCode,
+    wording: keyof typeof WORDINGS,
+    params?: MessageParams,
+  ): Problem {
+    return new Problem(code, params, WORDINGS[wording]);
+  }
 }
 
 export function invalidChoice(input: unknown): Problem {

@@ -18,12 +18,14 @@ import { ColumnOptions } from './column-options.js';
 import { callFindMethod } from './find-method.js';
 import { Labels } from './labels.js';
 import { fromValueOptions, tidy, type Option } from './option-list.js';
+import { withinPins, type Pin } from './pin.js';
 
 const MAX_OPTIONS = 10_000;
 
 export interface ChoiceRequest {
   readonly em: EntityManager;
   readonly context: FormContext;
+  readonly pins?: readonly Pin[];
 }
 
 /** The choices of one field. */
@@ -63,7 +65,10 @@ export class ChoiceSource {
   /** Everything on offer. */
   async list(request: ChoiceRequest): Promise<readonly Option[]> {
     const { maxOptions = MAX_OPTIONS } = this.options;
-    const options = (await this.#given(request)) ?? (await this.#queried(request, maxOptions));
+    const given = await this.#given(request);
+    const options = given
+      ? withinPins(given, this.table, request.pins)
+      : await this.#queried(request, maxOptions);
     if (options.length <= maxOptions) return options;
     const remedy = 'Give it `search`, narrow it with `where`, or raise `maxOptions`.';
     throw new BundleError(
@@ -114,11 +119,16 @@ export class ChoiceSource {
     );
   }
 
-  open({ em, context }: ChoiceRequest): Builder {
+  open({ em, context, pins = [] }: ChoiceRequest): Builder {
     const { needOnlyColumns, label, group } = this.labels;
-    return needOnlyColumns
+    const query = needOnlyColumns
       ? this.query.columns(em, context, { text: label.column, heading: group?.column })
       : this.query.entities(em, context);
+    for (const { column, stored } of pins) {
+      const name = `pinned_${column.index}`;
+      query.andWhere(`${this.query.pathOf(query, column)} = :${name}`, { [name]: stored });
+    }
+    return query;
   }
 
   async read(query: Builder, count?: number, start?: number): Promise<Option[]> {
@@ -146,14 +156,15 @@ export class ChoiceSource {
       return this.read(query, isLimited ? undefined : maxOptions + 1);
     };
     if (!cache) return load();
-    if (this.#fixedEntry) return cachedByTables(request.em, this.#fixedEntry, load);
+    const isFixed = this.query.isFixed && !request.pins?.length;
+    if (isFixed && this.#fixedEntry) return cachedByTables(request.em, this.#fixedEntry, load);
 
     const query = this.open(request);
     const variant = this.labels.needOnlyColumns
       ? [this.table.metadata.name, maxOptions, optionAttributes, optgroupDefault]
       : this.#identity;
     const entry = cacheEntryFor(query, variant, cache === true ? undefined : cache.ttl);
-    if (this.query.isFixed) this.#fixedEntry = entry;
+    if (isFixed) this.#fixedEntry = entry;
     return cachedByTables(request.em, entry, () => load(query));
   }
 

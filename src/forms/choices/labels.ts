@@ -7,6 +7,7 @@ import { membersOf, type Holder } from '../mapping/metadata.js';
 import { methodFor } from '../mapping/properties.js';
 import { tableOf, type Table } from '../mapping/table.js';
 import type { ChoiceOptions } from '../options/elements.js';
+import { assertAttribute } from '../options/option-kinds.js';
 import type { Option } from './option-list.js';
 
 const LABEL_COLUMNS = ['name', 'title', 'label'];
@@ -25,7 +26,7 @@ export class Labels {
   readonly needOnlyColumns: boolean;
 
   constructor(
-    subject: string,
+    private readonly subject: string,
     table: Table,
     private readonly options: ChoiceOptions,
   ) {
@@ -78,10 +79,11 @@ export class Labels {
     const option = { value, label: String(label ?? '') || value };
     if (!this.group && !optionAttributes) return option;
     const name = this.group && (String(group ?? '').trim() || optgroupDefault);
-    const attributes = Object.entries(optionAttributes ?? {}).map(([key, each]) => [
-      key,
-      typeof each === 'function' ? (each(entity) ?? undefined) : each,
-    ]);
+    const attributes = Object.entries(optionAttributes ?? {}).map(([key, each]) => {
+      const text = typeof each === 'function' ? (each(entity) ?? undefined) : each;
+      assertAttribute(this.subject, key, text);
+      return [key, text];
+    });
     return {
       ...option,
       ...(name && { group: name }),

@@ -51,10 +51,12 @@ export interface Codec {
 
 export const WRONG_TYPE = new Problem('invalid_type');
 
+/** Spaces, and characters that show as nothing, such as a zero-width space. */
+const INVISIBLE = /^[\s\p{Default_Ignorable_Code_Point}\u2800]*$/u;
+
 export function isBlank(input: unknown): boolean {
-  return (
-    input === null || input === undefined || (typeof input === 'string' && input.trim() === '')
-  );
+  if (typeof input === 'string') return INVISIBLE.test(input);
+  return input === null || input === undefined;
 }
 
 export function conventionsOf(locale: string | undefined, timeZone = 'UTC'): Conventions {

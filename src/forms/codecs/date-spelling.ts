@@ -1,98 +1,134 @@
 import { Problem } from '../messages.js';
-import { memoize } from './memoize.js';
+import { calendarOf, wordsIn, type DateOrder, type LocaleCalendar } from './locale-calendar.js';
 
 type YearMonthDay = readonly [year: number, month: number, day: number];
+
+/** One way to take the words of a date. */
+interface Meaning {
+  readonly month?: number;
+  readonly weekday?: number;
+}
 
 export const INVALID_DATE = new Problem('invalid_date');
 export const AMBIGUOUS_DATE = new Problem('ambiguous_date');
 const IMPOSSIBLE_DATE = new Problem('impossible_date');
+const OTHER_CALENDAR = Problem.worded('ambiguous_date', 'other_calendar');
+const WRONG_WEEKDAY = Problem.worded('impossible_date', 'wrong_weekday');
 
-const dayComesFirst = memoize((locale) => {
-  const types = new Intl.DateTimeFormat(locale, { calendar: 'gregory' })
-    .formatToParts(0)
-    .map((part) => part.type);
-  // Where the year leads, a date that ends in its year follows no local custom.
-  return types.indexOf('year') < types.indexOf('month')
-    ? undefined
-    : types.indexOf('day') < types.indexOf('month');
-});
+const LONGEST_DATE = 80;
+/** What a browser's date input submits under every locale. */
+const ISO_DATE = /^(\d{4})-(\d\d)-(\d\d)$/;
+const ORDINAL_SUFFIX = /(?<=\d)(?:st|nd|rd|th)\b/gi;
+const WORDS_DIGITS_AND_SEPARATORS = /^[\p{L}\p{M}\d ,./'،-]+$/u;
+const YEAR_MONTH_DAY_SIGNS = /^\d+ ?[年년] ?\d+ ?[月월]/;
 
-const monthNames = memoize((locale) => {
-  const names = new Map<string, number>();
-  for (const language of ['en', locale]) {
-    for (const style of [
-      { month: 'long' },
-      { month: 'short' },
-      { month: 'long', day: 'numeric' },
-      { month: 'short', day: 'numeric' },
-    ] as const) {
-      const format = new Intl.DateTimeFormat(language, {
-        ...style,
-        calendar: 'gregory',
-        timeZone: 'UTC',
-      });
-      for (let month = 1; month <= 12; month++) {
-        const name = format
-          .formatToParts(Date.UTC(2020, month - 1, 15))
-          .find((part) => part.type === 'month');
-        if (name) names.set(name.value.toLowerCase().replace(/\.$/, ''), month);
-      }
-    }
-  }
-  return names;
-});
-
-/** Reads a date written in digits or with a month's name, and gives it as YYYY-MM-DD. */
+/**
+ * Reads a date written in digits or with a month's name, and gives it as YYYY-MM-DD. Every word
+ * must mean something, and all readings must agree.
+ */
 export function readDate(text: string, locale: string | undefined): string | Problem {
-  const readings = text.length > 60 ? INVALID_DATE : readingsOf(text, locale);
-  if (readings instanceof Problem) return readings;
-  const dates = new Set(
-    readings
-      .filter(exists)
-      .map(([year, month, day]) => `${pad(year, 4)}-${pad(month)}-${pad(day)}`),
-  );
-  const [date = IMPOSSIBLE_DATE] = dates;
-  return dates.size > 1 ? AMBIGUOUS_DATE : date;
+  if (text.length > LONGEST_DATE || !WORDS_DIGITS_AND_SEPARATORS.test(text)) return INVALID_DATE;
+  const iso = ISO_DATE.exec(text);
+  const date = iso
+    ? ([Number(iso[1]), Number(iso[2]), Number(iso[3])] as const)
+    : readSpelt(text, locale);
+  if (date instanceof Problem) return date;
+  const [year, month, day] = date;
+  if (locale !== undefined && mayBeOfOtherCalendar(year, iso !== null, locale))
+    return OTHER_CALENDAR;
+  return exists(date) ? `${pad(year, 4)}-${pad(month)}-${pad(day)}` : IMPOSSIBLE_DATE;
 }
 
-function readingsOf(text: string, locale: string | undefined): YearMonthDay[] | Problem {
-  const numeric = /^(\d{1,4}) ?[-./年년] ?(\d{1,2}) ?[-./月월] ?(\d{1,4})[.日일]?$/.exec(text);
-  if (!numeric) return readingWithMonthName(text, locale);
-
-  const [first, second, third] = numeric.slice(1).map(Number) as [number, number, number];
-  if (numeric[1]?.length === 4) return [[first, second, third]];
-  if (numeric[3]?.length !== 4) return AMBIGUOUS_DATE;
-  const dayFirst = locale === undefined ? undefined : dayComesFirst(locale);
-  const readings: YearMonthDay[] = [];
-  if (dayFirst !== false) readings.push([third, second, first]);
-  if (dayFirst !== true) readings.push([third, first, second]);
-  return readings;
-}
-
-function readingWithMonthName(text: string, locale = 'en'): YearMonthDay[] | Problem {
-  const words = text.toLowerCase().match(/[\p{L}\p{M}]+/gu) ?? [];
-  const months = words
-    .map((word) => monthNames(locale).get(word))
-    .filter((month) => month !== undefined);
+function readSpelt(text: string, locale: string | undefined): YearMonthDay | Problem {
+  const calendar = calendarOf(locale ?? 'en');
   const numbers = text.match(/\d+/g) ?? [];
-  // Short words are what languages put between the parts: "de", "of", "st".
-  const strangers = words.filter((word) => word.length > 2 && !monthNames(locale).has(word));
-  if (months.length !== 1 || numbers.length !== 2 || strangers.length > 0) return INVALID_DATE;
-  const year = numbers.findIndex((digits) => digits.length === 4);
-  return year === -1
-    ? AMBIGUOUS_DATE
-    : [[Number(numbers[year]), Number(months[0]), Number(numbers[1 - year])]];
+  if (numbers.length < 2 || numbers.length > 3) return INVALID_DATE;
+  const meanings = meaningsOf(wordsIn(text.replace(ORDINAL_SUFFIX, ' ')), calendar);
+  if (meanings instanceof Problem) return meanings;
+  const fitting = meanings.filter(({ month }) => (month === undefined) === (numbers.length === 3));
+  if (fitting.length === 0) return INVALID_DATE;
+
+  const orders = ordersFor(text, locale === undefined ? [] : [...calendar.orders]);
+  const readings = fitting.flatMap(({ month, weekday }) =>
+    datesIn(numbers, month, orders).map((date) => ({ date, weekday })),
+  );
+  if (readings.length === 0) return AMBIGUOUS_DATE;
+  const existing = readings.filter(({ date }) => exists(date));
+  const agreeing = existing.filter(
+    ({ date, weekday = weekdayOf(date) }) => weekday === weekdayOf(date),
+  );
+  if (new Set(agreeing.map(({ date }) => date.join())).size > 1) return AMBIGUOUS_DATE;
+  return agreeing[0]?.date ?? (existing.length > 0 ? WRONG_WEEKDAY : IMPOSSIBLE_DATE);
 }
 
-function exists([year, month, day]: YearMonthDay): boolean {
+/** A word may have several meanings: in Spanish, "mar" is both March and Tuesday. */
+function meaningsOf(words: readonly string[], calendar: LocaleCalendar): Meaning[] | Problem {
+  let meanings: Meaning[] = [{}];
+  for (const word of words) {
+    const months = [...(calendar.months.get(word) ?? [])];
+    const weekdays = [...(calendar.weekdays.get(word) ?? [])];
+    const isFiller = calendar.fillers.has(word);
+    if (months.length + weekdays.length === 0 && !isFiller)
+      return Problem.worded('invalid_date', 'unknown_word', { word });
+    meanings = meanings.flatMap((sofar) => [
+      ...(isFiller ? [sofar] : []),
+      ...(sofar.month === undefined ? months.map((month) => ({ ...sofar, month })) : []),
+      ...(sofar.weekday === undefined ? weekdays.map((weekday) => ({ ...sofar, weekday })) : []),
+    ]);
+  }
+  return meanings;
+}
+
+/**
+ * The orders that a date in digits may have. Where the locale has no custom, day and month may come
+ * either way.
+ */
+function ordersFor(text: string, customs: readonly DateOrder[]): DateOrder[] {
+  if (YEAR_MONTH_DAY_SIGNS.test(text)) return ['ymd'];
+  const yearLast = customs.filter((order) => order.endsWith('y'));
+  const yearFirst = customs.includes('ydm') ? ['ymd', 'ydm'] : ['ymd'];
+  return [...yearFirst, ...(yearLast.length > 0 ? yearLast : ['dmy', 'mdy'])];
+}
+
+/** None unless the year, and only the year, has four digits. */
+function datesIn(
+  numbers: readonly string[],
+  namedMonth: number | undefined,
+  orders: readonly DateOrder[],
+): YearMonthDay[] {
+  return (namedMonth === undefined ? orders : ['dy', 'yd']).flatMap((order): YearMonthDay[] => {
+    const [year = '', month = '', day = ''] = [...'ymd'].map(
+      (part) => numbers[order.indexOf(part)],
+    );
+    if (year.length !== 4 || month.length > 2 || day.length > 2) return [];
+    return [[Number(year), namedMonth ?? Number(month), Number(day)]];
+  });
+}
+
+/** Under th-TH, 2563 is the year 2020. Only a year that is plainly Gregorian is taken there. */
+function mayBeOfOtherCalendar(year: number, isIso: boolean, locale: string): boolean {
+  const { yearOffset } = calendarOf(locale);
+  if (yearOffset === undefined) return false;
+  const isNear = (gregorian: number) => gregorian >= 1800 && gregorian <= 2200;
+  return isIso
+    ? !isNear(year) && isNear(year - yearOffset)
+    : !isNear(year) || isNear(year - yearOffset);
+}
+
+function midnightOf([year, month, day]: YearMonthDay): Date {
   const date = new Date(0);
   date.setUTCFullYear(year, month - 1, day);
-  return (
-    year > 0 &&
-    date.getUTCFullYear() === year &&
-    date.getUTCMonth() === month - 1 &&
-    date.getUTCDate() === day
-  );
+  return date;
+}
+
+function weekdayOf(date: YearMonthDay): number {
+  return midnightOf(date).getUTCDay();
+}
+
+function exists(date: YearMonthDay): boolean {
+  const [year, month, day] = date;
+  const midnight = midnightOf(date);
+  return year > 0 && midnight.getUTCMonth() === month - 1 && midnight.getUTCDate() === day;
 }
 
 export function pad(number: number, width = 2): string {

@@ -1,13 +1,7 @@
 import { Problem } from '../messages.js';
 import type { Attributes, Codec, Control, Conventions } from './codec.js';
-import {
-  decimalMark,
-  fitsDouble,
-  plainNumeral,
-  readNumeral,
-  significantDigits,
-  writeNumeral,
-} from './numeral.js';
+import { decimalMark, readNumeral } from './number-spelling.js';
+import { fitsDouble, plainNumeral, significantDigits, writeNumeral } from './numeral.js';
 
 const NOT_INTEGER = new Problem('not_integer');
 export const WOULD_ROUND = new Problem('would_round');

@@ -1,11 +1,11 @@
 import { invalidChoice, Problem } from '../messages.js';
 import { isBlank, NEUTRAL, WRONG_TYPE, type Codec } from './codec.js';
+import { longNumbersIn } from './exact-json.js';
 import { WOULD_ROUND } from './number-codecs.js';
-import { fitsDouble, plainNumeral } from './numeral.js';
+import { plainNumeral } from './numeral.js';
 import { checkBytes, isScalar } from './text-codecs.js';
 
 const INVALID_JSON = new Problem('invalid_json');
-const JSON_STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
 
 /**
  * A string is JSON text; anything else is the value itself. `storage` checks the text that will be
@@ -24,7 +24,7 @@ export function jsonCodec(storage?: Codec): Codec {
         return INVALID_JSON;
       }
       if (text === undefined || input instanceof Blob) return INVALID_JSON;
-      if (typeof input === 'string' && losesDigits(input)) return WOULD_ROUND;
+      if (longNumbersIn(input).length > 0) return WOULD_ROUND;
       const stored = storage?.parse(text, NEUTRAL);
       return stored instanceof Problem ? stored : value;
     },
@@ -33,13 +33,41 @@ export function jsonCodec(storage?: Codec): Codec {
   };
 }
 
-function losesDigits(json: string): boolean {
-  for (const [token] of json.matchAll(JSON_STRING_OR_NUMBER)) {
-    if (token.startsWith('"')) continue;
-    const numeral = plainNumeral(token);
-    if (!numeral || !fitsDouble(numeral)) return true;
+/** MySQL's and MariaDB's `vector`: a fixed number of single-precision floats. */
+export function vectorCodec(length: number | undefined): Codec {
+  const invalid = new Problem('invalid_vector', { length: length ?? 'the' });
+  const itemsIn = (text: string) => text.replace(/^\[(.*)\]$/s, '$1').split(',');
+  return {
+    kind: 'json',
+    parse(input) {
+      const items = typeof input === 'string' ? itemsIn(input) : floatsIn(input);
+      if (!items || items.length !== (length ?? items.length)) return invalid;
+      const numbers = items.map((item) => (plainNumeral(String(item).trim()) ? Number(item) : NaN));
+      const singles = numbers.map(Math.fround);
+      if (!singles.every(Number.isFinite)) return invalid;
+      const fits = (number: number) =>
+        Math.fround(number) === number || shortest(number) === number;
+      return numbers.every(fits) ? singles : WOULD_ROUND;
+    },
+    format: (value) => `[${floatsIn(value)?.map(Number).map(shortest).join(', ') ?? ''}]`,
+    control: () => ({ type: 'textarea', attributes: { spellcheck: 'false' } }),
+  };
+}
+
+/** MySQL's driver gives a vector as a list, and MariaDB's as bytes. */
+function floatsIn(value: unknown): unknown[] | undefined {
+  if (Array.isArray(value)) return value;
+  if (!(value instanceof Uint8Array) || value.length % 4 !== 0) return undefined;
+  return [...new Float32Array(Uint8Array.from(value).buffer)];
+}
+
+/** The number with the fewest digits that is the same single-precision float. */
+function shortest(number: number): number {
+  for (let digits = 1; digits < 9; digits++) {
+    const short = Number(number.toPrecision(digits));
+    if (Math.fround(short) === Math.fround(number)) return short;
   }
-  return false;
+  return Number(number.toPrecision(9));
 }
 
 /** TypeORM's `simple-array`: texts joined by commas, with no escaping. */
@@ -129,5 +157,23 @@ export function binaryCodec(maxBytes?: number): Codec {
       value instanceof Uint8Array ? Buffer.from(value).toString('base64') : String(value),
     control: () => ({ type: 'textarea', attributes: { spellcheck: 'false' } }),
     empty: () => Buffer.alloc(0),
+  };
+}
+
+/** MySQL's `bit`, which is read as bytes and may be written as a number too. */
+export function bitCodec(declaredBits: number | undefined): Codec {
+  const bits = declaredBits ?? 1;
+  const size = Math.ceil(bits / 8);
+  const bytes = binaryCodec(declaredBits && size);
+  return {
+    ...bytes,
+    parse(input, conventions) {
+      if (typeof input !== 'boolean' && !Number.isSafeInteger(input))
+        return bytes.parse(input, conventions);
+      const number = Number(input);
+      if (number < 0 || number >= 2 ** bits)
+        return new Problem('out_of_range', { min: 0, max: 2 ** bits - 1 });
+      return Buffer.from(number.toString(16).padStart(2 * size, '0'), 'hex');
+    },
   };
 }

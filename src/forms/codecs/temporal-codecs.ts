@@ -1,17 +1,13 @@
 import { Problem } from '../messages.js';
+import { toAscii } from './ascii.js';
 import { WRONG_TYPE, type Codec, type Control, type Conventions } from './codec.js';
-import { AMBIGUOUS_DATE, INVALID_DATE, pad, readDate } from './date-spelling.js';
+import { AMBIGUOUS_DATE, INVALID_DATE, readDate } from './date-spelling.js';
 import { WOULD_ROUND } from './number-codecs.js';
-import { toAscii, withoutTrailingZeros } from './numeral.js';
-import { instantsAt, offsetAt } from './time-zone.js';
+import { INVALID_DATETIME, readClock, readDateTime } from './time-spelling.js';
+import { offsetAt } from './time-zone.js';
 
 const INVALID_TIME = new Problem('invalid_time');
-const INVALID_DATETIME = new Problem('invalid_datetime');
 
-const CLOCK = /^(-?)(\d{1,3})(?::(\d\d)(?::(\d\d)(?:[.,](\d{1,9}))?)?)? ?(?:([ap])\.?m\.?)?$/i;
-const DATE_AND_CLOCK =
-  /^(.+?)(?:T|,? +)(\d{1,2}:[\d:.,]+(?: ?[ap]\.?m\.?)?) ?(Z|[+-]\d\d(?::?[0-5]\d)?)?$/i;
-const LONGEST_DATETIME = 100;
 const COMPACT_DATE = /^(?:19|20)\d\d(?:0[1-9]|1[0-2])[0-3]\d$/;
 const SECONDS_A_DAY = 86_400;
 
@@ -45,7 +41,7 @@ export function timeCodec({ precision, duration }: TimeColumn): Codec {
     parse(input, conventions) {
       const text = isValidDate(input) ? wallClock(input, conventions).slice(11) : input;
       if (typeof text !== 'string') return WRONG_TYPE;
-      const clock = readClock(toAscii(text).trim());
+      const clock = readClock(toAscii(text).trim(), conventions.locale);
       if (!clock) return INVALID_TIME;
       if (duration ? clock.hours > 838 : clock.hours > 23 || clock.negative) {
         return new Problem(
@@ -106,42 +102,6 @@ function clockControl(type: string, hasSeconds: boolean, text: string): Control 
   return { type, attributes: { step: hasSeconds ? 1 : undefined } };
 }
 
-function readClock(
-  text: string,
-): { negative: boolean; hours: number; fraction: string; text: string } | undefined {
-  const [matched, sign, hour, minutes, seconds = '00', decimals = '', half] =
-    CLOCK.exec(text) ?? [];
-  if (!matched || (minutes === undefined && !half) || Number(minutes) > 59 || Number(seconds) > 59)
-    return undefined;
-  if (half && (Number(hour) < 1 || Number(hour) > 12 || sign)) return undefined;
-  const hours = half ? (Number(hour) % 12) + (half.toLowerCase() === 'p' ? 12 : 0) : Number(hour);
-  const fraction = withoutTrailingZeros(decimals);
-  return {
-    negative: sign === '-',
-    hours,
-    fraction,
-    text: `${sign}${pad(hours)}:${minutes ?? '00'}:${seconds}${fraction && '.'}${fraction}`,
-  };
-}
-
-function readDateTime(text: string, { locale, timeZone }: Conventions): Date | Problem {
-  if (text.length > LONGEST_DATETIME) return INVALID_DATETIME;
-  const [, dateText = text, clockText = '00:00', offset] = DATE_AND_CLOCK.exec(text) ?? [];
-  const date = readDate(dateText, locale);
-  if (date instanceof Problem) return date === INVALID_DATE ? INVALID_DATETIME : date;
-  const clock = readClock(clockText);
-  if (!clock || clock.hours > 23) return INVALID_DATETIME;
-  if (clock.fraction.length > 3) return WOULD_ROUND;
-
-  if (offset) {
-    const [, hours, minutes = '00'] = /([+-]\d\d):?(\d\d)?/.exec(offset) ?? [];
-    return new Date(`${date}T${clock.text}${hours ? `${hours}:${minutes}` : 'Z'}`);
-  }
-  const instants = instantsAt(Date.parse(`${date}T${clock.text}Z`), timeZone);
-  if (instants.length === 1) return new Date(Number(instants[0]));
-  return new Problem(instants.length === 0 ? 'nonexistent_time' : 'ambiguous_time', { timeZone });
-}
-
 /**
  * A whole number is seconds since 1970, as in Doctrine's hydrator, unless it also reads as a date,
  * like 20201231.
@@ -152,7 +112,7 @@ function instantOf(input: unknown): Date | Problem {
   return COMPACT_DATE.test(String(input)) ? AMBIGUOUS_DATE : new Date((input as number) * 1000);
 }
 
-function isValidDate(value: unknown): value is Date {
+export function isValidDate(value: unknown): value is Date {
   return value instanceof Date && !Number.isNaN(value.getTime());
 }
 

@@ -1,6 +1,6 @@
 import { invalidChoice, Problem } from '../messages.js';
+import { toAscii } from './ascii.js';
 import { WRONG_TYPE, type Codec } from './codec.js';
-import { toAscii } from './numeral.js';
 
 export interface TextColumn {
   /** In code points, as databases count. */

@@ -2,20 +2,58 @@ import { isDeepStrictEqual } from 'node:util';
 import type { ValueTransformer } from 'typeorm';
 import { Problem } from '../messages.js';
 import { NEUTRAL, type Codec } from './codec.js';
+import { pad } from './date-spelling.js';
 import { DOUBLE_DIGITS, floatCodec, integerCodec, WOULD_ROUND } from './number-codecs.js';
+import { sameValue } from './read-value.js';
 import { commaListCodec, jsonCodec } from './structured-codecs.js';
-import { dateTimeCodec } from './temporal-codecs.js';
+import { dateTimeCodec, isValidDate } from './temporal-codecs.js';
 import { booleanCodec, textCodec } from './text-codecs.js';
 
 const INVALID = new Problem('invalid');
 
 /** A mapping's transformers as one. */
-export function chain(transformers: ValueTransformer | ValueTransformer[]): ValueTransformer {
+export function chain(
+  transformers: ValueTransformer | ValueTransformer[],
+  columnType: string,
+): ValueTransformer {
   const list = [transformers].flat();
   return {
-    to: (value: unknown) => list.reduce((current, each) => each.to(current), value),
+    to(value: unknown) {
+      const stored: unknown = list.reduce((current, each) => each.to(current), value);
+      return columnType === 'date' && isValidDate(stored) ? dayOf(stored) : stored;
+    },
     from: (value: unknown) => list.reduceRight((current, each) => each.from(current), value),
   };
+}
+
+/** A transformer makes a day into midnight, either in UTC or in the zone of the process. */
+function dayOf(date: Date): string {
+  const utc = date.toISOString();
+  if (utc.endsWith('T00:00:00.000Z')) return utc.slice(0, 10);
+  return `${pad(date.getFullYear(), 4)}-${pad(date.getMonth() + 1)}-${pad(date.getDate())}`;
+}
+
+/** Whether some date or time comes back from the transformer as it went in. */
+export function reversesDates(storage: Codec, transformer: ValueTransformer): boolean {
+  if (storage.kind !== 'temporal') return true;
+  const samples = ['2020-02-03', '04:00', new Date(2020, 1, 3)];
+  return samples.some((sample) => {
+    const stored = storage.parse(sample, NEUTRAL);
+    return (
+      !(stored instanceof Problem) && !(toEntity(storage, transformer, stored) instanceof Problem)
+    );
+  });
+}
+
+/** What the entity holds for a stored value, provided that saving it would store that value. */
+function toEntity(storage: Codec, transformer: ValueTransformer, stored: unknown): unknown {
+  const value = guarded(() => transformer.from(stored)) ?? INVALID;
+  // Text and bytes may be hashed, encrypted or cleaned up on purpose.
+  if (value instanceof Problem || !['temporal', 'integer', 'number'].includes(storage.kind))
+    return value;
+  const again = guarded(() => storage.parse(withoutFloatNoise(transformer.to(value)), NEUTRAL));
+  if (again instanceof Problem) return again;
+  return sameValue(storage, again, stored) ? value : WOULD_ROUND;
 }
 
 /**
@@ -86,12 +124,14 @@ function editedAsStored(
     ...storage,
     empty: empty && (() => transformer.from(empty())),
     parse(input, conventions) {
-      // A program may pass what the entity holds, such as a Money object.
-      if (survives(input) && (typeof input !== 'string' || storage.kind !== 'text')) return input;
-      return mapValue(
-        storage.parse(input, conventions),
-        (stored) => guarded(() => transformer.from(stored)) ?? INVALID,
-      );
+      // Text is read as it is shown, which is as it is stored. A program may also pass what the
+      // entity holds, such as a Money object.
+      if (typeof input !== 'string' && survives(input)) return input;
+      const stored = storage.parse(input, conventions);
+      if (!(stored instanceof Problem)) return toEntity(storage, transformer, stored);
+      const isEntityValue =
+        storage.kind !== 'text' && storage.kind !== 'temporal' && survives(input);
+      return isEntityValue ? input : stored;
     },
     format(value, conventions) {
       // Text that comes back as text is shown as it is: `to` may be a hash, which gives something
@@ -103,9 +143,10 @@ function editedAsStored(
       )
         return value;
       const stored = guarded(() => transformer.to(value));
-      return stored === null || stored === undefined || stored instanceof Problem
-        ? ''
-        : storage.format(stored, conventions);
+      if (stored === null || stored === undefined || stored instanceof Problem) return '';
+      // A transformer may give a date as text, which is in UTC and not in the form's zone.
+      const parsed = storage.kind === 'temporal' ? storage.parse(stored, NEUTRAL) : stored;
+      return storage.format(parsed instanceof Problem ? stored : parsed, conventions);
     },
   };
 }

@@ -2,16 +2,19 @@ import type { EntityMetadata } from 'typeorm';
 import { ChoiceSource } from '../choices/choice-source.js';
 import { definitionError, notMapped } from '../errors.js';
 import {
+  assertOwned,
   isInverse,
   isManaged,
   isToMany,
   membersOf,
   relationBehind,
+  type ColumnMetadata,
   type EmbeddedMetadata,
   type Member,
   type RelationMetadata,
 } from '../mapping/metadata.js';
 import { tableOf } from '../mapping/table.js';
+import { parentRelationOf } from '../mapping/trees.js';
 import type {
   ChoiceElement,
   CollectionElement,
@@ -137,11 +140,16 @@ function compileField(
       'this is a column, not a relation. Use `true` or field(), which also takes valueOptions.',
     );
   }
-  return valueField(
-    baseOf(place, name),
-    element?.options ?? {},
-    tableOf(place.metadata).column(member.metadata as EntityMetadata['columns'][number]),
-  );
+  const column = tableOf(place.metadata).column(member.metadata as ColumnMetadata);
+  const options = element?.options ?? {};
+  if (!options.readOnly && !isManaged(column.metadata) && !column.isReversible) {
+    throw definitionError(
+      subjectOf(place, name),
+      "its transformer's `to` does not undo its `from`, so an edit would store another time. " +
+        'Correct the transformer, or make the field readOnly.',
+    );
+  }
+  return valueField(baseOf(place, name), options, column);
 }
 
 function compileEmbedded(
@@ -173,6 +181,7 @@ function compileRelation(
   element: Element | undefined,
 ): Field {
   const subject = subjectOf(place, name);
+  assertOwned(relation);
   const many = isToMany(relation);
   const base = {
     ...baseOf(place, name),
@@ -223,6 +232,7 @@ function compileRelation(
     element: kind,
     options,
     source: new ChoiceSource(subject, relation, options),
+    tree: parentRelationOf(relation, options.tree),
   };
 }
 

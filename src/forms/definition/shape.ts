@@ -53,6 +53,8 @@ export interface ChoiceField extends FieldBase {
   readonly target: Table;
   readonly many: boolean;
   readonly source: ChoiceSource;
+  /** Where the relation forms a tree: its to-one side. */
+  readonly tree?: RelationMetadata;
 }
 
 export interface NestedField extends FieldBase {

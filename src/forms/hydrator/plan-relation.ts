@@ -1,6 +1,7 @@
 import { isBlank, WRONG_TYPE } from '../codecs/codec.js';
 import { inputName } from '../definition/shape.js';
 import {
+  assertOwned,
   inverseOf,
   isInverse,
   isToMany,
@@ -54,6 +55,7 @@ export async function planRelation(
   path: string,
 ): Promise<PlannedRelation> {
   const target = tableOf(relation.inverseEntityMetadata);
+  assertOwned(relation);
   const addOnly = plan.options.addOnly?.includes(path) ?? false;
   const parents = inputs.map((input) => readParent(plan, relation, path, target, input));
   if (needsStoredMembers(plan, relation, parents, addOnly))

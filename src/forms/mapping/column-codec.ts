@@ -4,9 +4,11 @@ import { decimalCodec, DOUBLE_DIGITS, floatCodec, integerCodec } from '../codecs
 import {
   arrayCodec,
   binaryCodec,
+  bitCodec,
   commaListCodec,
   jsonCodec,
   setCodec,
+  vectorCodec,
 } from '../codecs/structured-codecs.js';
 import { dateCodec, dateTimeCodec, timeCodec } from '../codecs/temporal-codecs.js';
 import { booleanCodec, enumCodec, textCodec, uuidCodec } from '../codecs/text-codecs.js';
@@ -117,15 +119,16 @@ function otherCodec(column: ColumnMetadata, type: string, platform: Platform): C
   if (type === 'boolean' || type === 'bool') return booleanCodec;
   if (type === 'uuid' || column.generationStrategy === 'uuid') return uuidCodec;
   if (type === 'json' || type === 'jsonb') return jsonCodec();
+  if (mysql && type === 'vector') return vectorCodec(length);
+  if (mysql && type === 'bit') return bitCodec(length ?? column.precision ?? undefined);
   if (platform === 'postgres' && (POSTGRES_OBJECTS.test(type) || column.hstoreType === 'object'))
     return jsonCodec();
 
   const [large, size = '', content] =
     /^(tiny|medium|long)?(text|blob)$/.exec(type.startsWith('simple-') ? 'text' : type) ?? [];
   const maxBytes = mysql && large ? MYSQL_BYTES[size] : undefined;
-  if (content === 'blob' || /binary|bytea/.test(type) || (mysql && type === 'bit')) {
-    return binaryCodec(maxBytes ?? length ?? (type === 'varbinary' ? 255 : undefined));
-  }
+  if (content === 'blob' || /binary|bytea/.test(type))
+    return binaryCodec(capacityOf(column, platform));
 
   const forbidden = forbiddenCharacters(column, type, platform);
   if (type === 'simple-json') return jsonCodec(textCodec({ maxBytes, forbidden }));
@@ -137,6 +140,14 @@ function otherCodec(column: ColumnMetadata, type: string, platform: Platform): C
     forbidden,
     multiline: large !== undefined || type === 'clob',
   });
+}
+
+/** How many bytes a binary column holds, where that is limited. */
+export function capacityOf(column: ColumnMetadata, platform: Platform): number | undefined {
+  const type = typeNameOf(column);
+  const [isBlob, size = ''] = /^(tiny|medium|long)?blob$/.exec(type) ?? [];
+  if (isBlob && isMysqlFamily(platform)) return MYSQL_BYTES[size];
+  return Number(column.length) || (type === 'varbinary' ? 255 : undefined);
 }
 
 function defaultLength(type: string, platform: Platform): number | undefined {

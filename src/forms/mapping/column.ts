@@ -1,8 +1,13 @@
 import type { Driver, ValueTransformer } from 'typeorm';
 import { isMysqlFamily, type Platform } from '../../orm/sql/platform.js';
 import { columnValues, type ColumnValues } from '../../typeorm-internals/column-values.js';
-import type { Codec } from '../codecs/codec.js';
-import { chain, transformedCodec, withoutFloatNoise } from '../codecs/transformed-codec.js';
+import type { Codec, CodecKind } from '../codecs/codec.js';
+import {
+  chain,
+  reversesDates,
+  transformedCodec,
+  withoutFloatNoise,
+} from '../codecs/transformed-codec.js';
 import { storageCodec, typeNameOf } from './column-codec.js';
 import type { ColumnMetadata, Holder } from './metadata.js';
 import { holderOf } from './properties.js';
@@ -36,7 +41,7 @@ export class Column {
     this.#type = typeNameOf(metadata);
     this.#storage = storageCodec(metadata, platform);
     this.isInteger = this.#storage.kind === 'integer';
-    this.#transformer = metadata.transformer && chain(metadata.transformer);
+    this.#transformer = metadata.transformer && chain(metadata.transformer, this.#type);
     this.isPlain =
       !this.#transformer &&
       (this.isInteger || this.#storage.kind === 'text' || this.#storage.kind === 'uuid');
@@ -54,6 +59,25 @@ export class Column {
       : this.#storage);
   }
 
+  /** Whether the driver gives the column as JSON text, with every digit of its numbers. */
+  get holdsJsonText(): boolean {
+    return /^(simple-json|jsonb?)$/.test(this.#type) && !this.metadata.isArray;
+  }
+
+  /** What the column stores, whatever a transformer makes of it. */
+  get storageKind(): CodecKind {
+    return this.#storage.kind;
+  }
+
+  get isSpatial(): boolean {
+    return this.#driver.spatialTypes.includes(this.metadata.type);
+  }
+
+  /** False where the transformer does not give back the dates that it is given. */
+  get isReversible(): boolean {
+    return !this.#transformer || reversesDates(this.#storage, this.#transformer);
+  }
+
   get(entity: Holder): unknown {
     const { embeddedMetadata, propertyName, relationMetadata } = this.metadata;
     if (relationMetadata?.propertyName === propertyName)
@@ -63,10 +87,15 @@ export class Column {
 
   toStorage(value: unknown): unknown {
     const stored = this.#transformer ? withoutFloatNoise(this.#transformer.to(value)) : value;
+    // As bytes, which MySQL and MariaDB both take for a vector.
+    if (this.#type === 'vector' && isMysqlFamily(this.#platform) && Array.isArray(stored))
+      return Buffer.from(Float32Array.from(stored).buffer);
     return this.#values.toDriver(stored);
   }
 
   fromStorage(raw: unknown): unknown {
+    if (typeof raw === 'string' && this.#isPostgresJson)
+      return this.#values.fromDriver(JSON.parse(raw));
     return this.isPlain && (typeof raw === 'number' || this.metadata.type !== Number)
       ? raw
       : this.#values.fromDriver(raw);
@@ -77,7 +106,8 @@ export class Column {
     const path = `${alias}.${this.name}`;
     if (this.metadata.isVirtualProperty && this.metadata.query)
       return `(${this.metadata.query(alias)})`;
-    if (this.#isSpatial())
+    if (this.#isPostgresJson) return `${path}::text`;
+    if (this.isSpatial)
       return this.#platform === 'postgres' ? `ST_AsGeoJSON(${path})::json` : `ST_AsText(${path})`;
     // As text it is parsed once. TypeORM parses what the driver has parsed, which turns "123" into
     // 123.
@@ -95,7 +125,7 @@ export class Column {
     const { srid } = this.metadata;
     if (this.#platform === 'sqlite')
       return this.#type === 'jsonb' ? `jsonb(${placeholder})` : placeholder;
-    if (!this.#isSpatial()) return placeholder;
+    if (!this.isSpatial) return placeholder;
     // MariaDB reads malformed text as NULL. Giving the column something else makes it refuse.
     if (this.#platform !== 'postgres')
       return `COALESCE(ST_GeomFromText(${placeholder}${srid ? `, ${srid}` : ''}), 'malformed')`;
@@ -103,7 +133,7 @@ export class Column {
     return `${srid ? `ST_SetSRID(${shape}, ${srid})` : shape}::${this.#type}`;
   }
 
-  #isSpatial(): boolean {
-    return this.#driver.spatialTypes.includes(this.metadata.type);
+  get #isPostgresJson(): boolean {
+    return this.#platform === 'postgres' && this.#type !== 'simple-json' && this.holdsJsonText;
   }
 }

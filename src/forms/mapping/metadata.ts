@@ -79,6 +79,11 @@ export function inverseOf(relation: RelationMetadata): RelationMetadata {
   throw withoutOwner(relation);
 }
 
+export function assertOwned(relation: RelationMetadata): void {
+  const owner = relation.isOwning ? relation : relation.inverseRelation;
+  if (!owner?.isOwning || owner.joinColumns.length === 0) throw withoutOwner(relation);
+}
+
 export function withoutOwner(relation: RelationMetadata): BundleError {
   const decorator = relation.isManyToMany ? '@JoinTable()' : '@JoinColumn()';
   const remedy = relation.isOneToMany

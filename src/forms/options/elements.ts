@@ -122,6 +122,11 @@ export interface ChoiceOptions<
   cache?: boolean | { ttl?: number };
   /** On the inverse side of a relation, also offers rows that belong to another parent. */
   allowMove?: boolean;
+  /**
+   * Whether a relation of an entity to itself forms a tree, which no choice may put in a circle. By
+   * default it does if TypeORM maps it as one, or if its to-one side is called `parent`.
+   */
+  tree?: boolean;
 }
 
 export interface FieldsetOptions<T = Record<string, unknown>> extends CommonOptions {

@@ -1,7 +1,7 @@
 import type { MessageTexts, Translate } from '../messages.js';
 import type { FieldsetOptions } from './elements.js';
 import type { Limits } from './limits.js';
-import type { FormContext } from './validator.js';
+import type { ExplainError, FormContext } from './validator.js';
 
 /** What a definition sets for all its forms, and one form may set otherwise. */
 export interface Presentation {
@@ -33,6 +33,8 @@ export interface FormOptions<Entity = Record<string, unknown>>
    * not shown.
    */
   secret?: string;
+  /** Turns an error from a setter, a trigger or a CHECK constraint into a message. */
+  explainError?: ExplainError;
 }
 
 export interface OpenOptions extends Presentation {

@@ -1,5 +1,6 @@
 import { assertKnownNames } from '../../support/assert-options.js';
 import { definitionError } from '../errors.js';
+import { assertKinds } from './option-kinds.js';
 
 const COMMON = ['label', 'help', 'messages', 'validators'];
 const INPUT = [...COMMON, 'required', 'readOnly', 'attributes', 'emptyOption', 'valueOptions'];
@@ -20,6 +21,7 @@ const CHOICE = [
   'maxOptions',
   'cache',
   'allowMove',
+  'tree',
 ];
 
 const OPEN = ['context', 'validationGroup', 'locale', 'timeZone', 'messages', 'translate', 'id'];
@@ -61,6 +63,7 @@ const KNOWN = {
     'limits',
     'stale',
     'secret',
+    'explainError',
     'id',
   ],
 };
@@ -71,6 +74,7 @@ export function assertKnownOptions(subject: string, kind: string, options: objec
     throw definitionError(subject, 'give `true` or an element such as field() or objectSelect().');
   const known = KNOWN[kind as keyof typeof KNOWN];
   assertKnownNames(options, known, (problem) => definitionError(subject, `there is ${problem}`));
+  assertKinds(subject, options);
   for (const name of ['limits', 'search']) {
     const inner: unknown = Reflect.get(options, name);
     if (typeof inner === 'object' && inner !== null) assertKnownOptions(subject, name, inner);

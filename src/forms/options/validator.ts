@@ -58,6 +58,27 @@ export type FormValidator<Entity> =
     }['check']
   | StandardSchemaV1;
 
+/** An error that the submitted values caused, although the form found them valid. */
+export interface SaveFault {
+  /** A setter threw, a trigger raised an error, or a CHECK constraint does not hold. */
+  readonly source: 'setter' | 'trigger' | 'check';
+  /** The error's own words. */
+  readonly message: string;
+  /** The name of the CHECK constraint. */
+  readonly constraint?: string;
+  /** The property path of the setter's field. */
+  readonly field?: string;
+  /** The row that was being changed. */
+  readonly entity: object;
+  readonly error: unknown;
+}
+
+/** Gives the message for the user, or nothing to treat the error as usual. */
+export type ExplainError = (
+  fault: SaveFault,
+  context: FormContext,
+) => string | Issue | undefined | null | false;
+
 export function resolve<T>(value: T | FromContext<T>, context: FormContext): T {
   return typeof value === 'function' ? (value as FromContext<T>)(context) : value;
 }

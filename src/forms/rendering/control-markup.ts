@@ -96,6 +96,7 @@ export class ControlMarkup {
     return {
       'data-search-url': search.url,
       'data-search-field': search.field,
+      'data-search-within': search.within,
       'data-search-texts': JSON.stringify(texts),
     };
   }

@@ -1,4 +1,5 @@
 import type { Control, Conventions } from '../codecs/codec.js';
+import { decimalMark } from '../codecs/number-spelling.js';
 import type { ValueField } from '../definition/shape.js';
 import { Problem } from '../messages.js';
 
@@ -29,6 +30,10 @@ export function controlFor(field: ValueField, text: string, conventions: Convent
     };
   if ((type === 'email' || type === 'url') && text !== text.trim())
     return { type: 'text', attributes };
+
+  // A number input submits a decimal point, which the locale may read as a thousands separator.
+  if (type === 'number' && field.codec.kind === 'number' && decimalMark(conventions) !== '.')
+    return natural;
 
   const spelling = SPELLINGS[type];
   const fits =

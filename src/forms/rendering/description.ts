@@ -25,8 +25,8 @@ export interface FieldDescription<Options = OptionDescription> {
   multiple?: boolean;
   attributes?: Attributes;
   options?: Options[];
-  /** In search mode: the `field` to search, and where. */
-  search?: { field: string; url?: string };
+  /** In search mode: where to search, and the `field` and `within` to send along. */
+  search?: { field: string; url?: string; within?: string };
   /** Of a fieldset or a row. */
   fields?: FieldDescription<Options>[];
   /** Of a collection. */

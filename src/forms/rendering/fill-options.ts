@@ -1,4 +1,6 @@
+import { groupBy } from '../../support/group-by.js';
 import { positionsIn, type Option } from '../choices/option-list.js';
+import { spellPins, type Pin } from '../choices/pin.js';
 import { searchedColumns } from '../choices/search.js';
 import { isRequired } from '../definition/field-rules.js';
 import type { ChoiceField, InputField, ValueField } from '../definition/shape.js';
@@ -17,6 +19,7 @@ export interface Offer {
   readonly stored?: StoredRow;
   /** The values that the row holds. */
   readonly shown: readonly string[];
+  readonly pins: readonly Pin[];
 }
 
 /**
@@ -28,7 +31,16 @@ export async function fillOptions(
   field: InputField,
   offers: readonly Offer[],
 ): Promise<void> {
-  const listed = await optionsOf(attempt, field);
+  for (const alike of groupBy(offers, ({ pins }) => spellPins(pins)).values())
+    await fillAlike(attempt, field, alike);
+}
+
+async function fillAlike(
+  attempt: Attempt,
+  field: InputField,
+  offers: readonly Offer[],
+): Promise<void> {
+  const listed = await optionsOf({ ...attempt, pins: offers[0]?.pins }, field);
   const positions = positionsIn(listed);
   const unlisted =
     field.kind === 'choice' ? await unlistedOptions(attempt, field, offers, positions) : undefined;

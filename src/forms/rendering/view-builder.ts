@@ -1,4 +1,5 @@
 import { getOrCreate } from '../../support/get-or-create.js';
+import { spellPins } from '../choices/pin.js';
 import { readValue } from '../codecs/read-value.js';
 import { isScalar } from '../codecs/text-codecs.js';
 import { isReadOnly, isRequired } from '../definition/field-rules.js';
@@ -8,13 +9,14 @@ import {
   type Field,
   type InputField,
   type NestedField,
+  type Shape,
   type ValueField,
 } from '../definition/shape.js';
 import { mayBeEmpty, type Holder } from '../mapping/metadata.js';
 import { relatedListOf } from '../mapping/properties.js';
 import { Problem } from '../messages.js';
 import { resolve } from '../options/validator.js';
-import { childrenOf, type StoredRow } from '../state/stored-row.js';
+import { childrenOf } from '../state/stored-row.js';
 import { inGroup, labelOf, type Attempt } from '../validation/attempt.js';
 import { isData, type Data } from '../validation/body.js';
 import {
@@ -26,16 +28,24 @@ import {
   shownValue,
   type Shown,
 } from '../validation/inputs.js';
+import { inheritedBy, offeredPins } from '../validation/pins.js';
 import { submittedRows, type SubmittedRow } from '../validation/rows.js';
 import { controlFor } from './controls.js';
 import type { View } from './description.js';
 import { fillOptions, type Offer } from './fill-options.js';
 
 interface Scene extends Shown {
+  readonly shape: Shape;
   readonly name: string;
   readonly data?: Data;
   /** Whether the whole row may be left blank, so that the browser must not insist on any of it. */
   readonly optional?: boolean;
+}
+
+interface RowToShow extends Omit<Shown, 'entity'> {
+  readonly index: number | string;
+  readonly data?: Data;
+  readonly remove?: boolean;
 }
 
 /** Works out what each field shows: the user's input if there is any, else what is stored. */
@@ -47,8 +57,8 @@ export class ViewBuilder {
     private readonly formId: string,
   ) {}
 
-  async build(fields: readonly Field[], scene: Scene): Promise<View[]> {
-    const views = this.#fields(fields, scene);
+  async build(scene: Scene): Promise<View[]> {
+    const views = this.#fields(scene.shape.fields, scene);
     for (const [field, offers] of this.#offers) await fillOptions(this.attempt, field, offers);
     return views;
   }
@@ -99,7 +109,9 @@ export class ViewBuilder {
     view.attributes = { ...view.attributes, ...field.options.attributes };
     if (!['select', 'radio', 'checkboxes'].includes(view.element)) return;
     const offers = getOrCreate(this.#offers, field, () => []);
-    offers.push({ view, stored: scene.stored, shown });
+    const pins = field.kind === 'choice' ? offeredPins(scene.shape, field, scene) : [];
+    if (view.search && pins.length > 0) view.search.within = spellPins(pins);
+    offers.push({ view, stored: scene.stored, shown, pins });
   }
 
   /** Gives the texts that the row itself holds. */
@@ -163,6 +175,8 @@ export class ViewBuilder {
       entity,
       stored,
       optional,
+      shape: field.shape,
+      inherited: stored ? undefined : inheritedBy(field, scene.entity),
       data: isData(input) ? input : undefined,
     });
   }
@@ -186,23 +200,29 @@ export class ViewBuilder {
     while (rows.length < wanted) rows.push({ index: next++ });
 
     view.element = 'collection';
+    const inherited = inheritedBy(field, scene.entity);
     view.rows = rows.map((row, position) =>
-      this.#row(view, field, row, position + 1, presets[row.index]),
+      this.#row(view, field, { ...row, inherited }, position + 1, presets[row.index]),
     );
     if (!allowAdd) return;
     view.placeholder = `__${field.id.replaceAll('.', '_').toLowerCase()}_index__`;
     view.nextIndex = next;
-    view.template = this.#row(view, field, { index: view.placeholder }, view.placeholder);
+    view.template = this.#row(
+      view,
+      field,
+      { index: view.placeholder, inherited },
+      view.placeholder,
+    );
   }
 
   #row(
     list: View,
     field: NestedField,
-    row: { index: number | string; stored?: StoredRow; data?: Data; remove?: boolean },
+    row: RowToShow,
     number: number | string,
     preset?: Holder,
   ): View {
-    const { stored, data, remove = false } = row;
+    const { stored, data, inherited, remove = false } = row;
     const view = this.#start(field, inputName(list.name, [row.index]));
     const label = this.attempt.messages.inWords(view.name, new Problem('text_row', { number }), {
       label: list.label,
@@ -216,6 +236,8 @@ export class ViewBuilder {
       stored,
       data,
       optional: !stored || remove,
+      shape: field.shape,
+      inherited,
     });
     return {
       ...view,

@@ -30,13 +30,14 @@ export async function insertIntoTree(
 
 export async function moveInTree(
   em: EntityManager,
-  parent: RelationMetadata,
+  relation: RelationMetadata,
   entity: Holder,
+  parent: unknown,
 ): Promise<void> {
-  const metadata = parent.entityMetadata;
+  const metadata = relation.entityMetadata;
   const node = {
     ...metadata.getEntityIdMap(entity),
-    [parent.propertyName]: keyOnly(metadata, relatedOf(entity, parent)),
+    [relation.propertyName]: keyOnly(metadata, parent),
   };
   await em.save(metadata.target, node, { listeners: false });
 }

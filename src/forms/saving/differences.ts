@@ -1,3 +1,5 @@
+import { longNumbersIn, restoreDigits } from '../codecs/exact-json.js';
+import { WOULD_ROUND } from '../codecs/number-codecs.js';
 import { inputName, type NestedField } from '../definition/shape.js';
 import type { Holder } from '../mapping/metadata.js';
 import { relatedListOf } from '../mapping/properties.js';
@@ -5,6 +7,8 @@ import { childrenOf, relatedRows } from '../state/stored-row.js';
 import { changesOf, type Changes } from '../storage/marks.js';
 import type { Draft } from '../validation/draft.js';
 import { emptyDraft } from '../validation/read-draft.js';
+import { refusalOn } from '../validation/refusal.js';
+import { entriesOn } from '../validation/unique-keys.js';
 import { linkChangeOf, type LinkChange } from './links.js';
 
 // Differences are taken from the entities rather than from the input, so that what setters and
@@ -16,6 +20,20 @@ export function columnChanges({ shape, entity, baseline, stored }: Draft): Chang
     const { isPrimary, isUpdate, isVersion, isDiscriminator, asExpression } = column.metadata;
     if (isPrimary || !isUpdate || isVersion || isDiscriminator || asExpression)
       changes.delete(column);
+  }
+  return changes;
+}
+
+/** The changes as they are written: long numbers in JSON have the digits that the row holds. */
+export function exactChanges(draft: Draft): Changes {
+  const changes = columnChanges(draft);
+  for (const [column, json] of changes) {
+    const before = draft.stored?.raw[column.index];
+    if (!column.holdsJsonText || typeof json !== 'string' || longNumbersIn(before).length === 0)
+      continue;
+    const restored = restoreDigits(json, String(before));
+    if (restored === undefined) throw refusalOn(draft, entriesOn(draft, [column]), WOULD_ROUND);
+    changes.set(column, restored);
   }
   return changes;
 }

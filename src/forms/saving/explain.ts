@@ -1,29 +1,76 @@
 import type { EntityManager } from 'typeorm';
 import { BundleError } from '../../support/bundle-error.js';
+import type { Column } from '../mapping/column.js';
 import type { Holder } from '../mapping/metadata.js';
-import { FORM_KEY, invalidChoice, Problem } from '../messages.js';
+import { invalidChoice, Problem } from '../messages.js';
 import { lookUp } from '../storage/lookup.js';
+import { Statement } from '../storage/sql.js';
+import type { Attempt } from '../validation/attempt.js';
 import { isChoice, type ChoiceEntry, type Draft, type Entry } from '../validation/draft.js';
+import { explained, Refusal, refusalOn } from '../validation/refusal.js';
 import { entriesOn } from '../validation/unique-keys.js';
-import { columnsNamedBy } from './named-columns.js';
-import { Refusal } from './refusal.js';
+import { columnChanges } from './differences.js';
+import { columnsNamedBy, failedCheck } from './named-columns.js';
 import { driverErrorOf, violationOf } from './violations.js';
 
-const CODES = { duplicate: 'unique', value: 'does_not_fit', check: 'invalid' };
+const DOES_NOT_FIT = new Problem('does_not_fit');
 
 /**
  * What to throw for a failed write of the draft's row: a message on the field at fault, or else the
  * error itself.
  */
-export async function explain(em: EntityManager, draft: Draft, error: unknown): Promise<unknown> {
+export async function explain(attempt: Attempt, draft: Draft, error: unknown): Promise<unknown> {
+  const { em } = attempt;
+  const { table } = draft.shape;
   const violation = violationOf(error);
   if (!violation || violation === 'changed') return error;
   if (violation === 'missing') return leftOut(draft, error) ?? error;
+  if (violation === 'geometry') return refusalOn(draft, await badShapes(em, draft), DOES_NOT_FIT);
 
-  const entries = entriesOn(draft, await columnsNamedBy(em, draft.shape.table, violation, error));
+  const fault = { message: String(driverErrorOf(error).message), entity: draft.entity, error };
+  if (violation === 'trigger')
+    return explained(attempt, draft, { ...fault, source: 'trigger' }, []) ?? error;
+  if (violation === 'check') {
+    const { constraint, columns } = await failedCheck(em, table, error);
+    const entries = entriesOn(draft, columns);
+    const custom = explained(attempt, draft, { ...fault, source: 'check', constraint }, entries);
+    return custom ?? refusalOn(draft, entries, Problem.worded('invalid', 'check_failed'));
+  }
+
+  const entries = entriesOn(draft, await columnsNamedBy(em, table, violation, error));
   if (violation === 'reference') return (await brokenReference(em, draft, entries)) ?? error;
-  const culprits = entries.length > 0 ? entries : [{ name: draft.name || FORM_KEY }];
-  return new Refusal(new Problem(CODES[violation]), culprits);
+  return refusalOn(
+    draft,
+    entries,
+    violation === 'duplicate' ? new Problem('unique') : DOES_NOT_FIT,
+  );
+}
+
+/** The server does not say which column it was, so with several it is asked about each. */
+async function badShapes(em: EntityManager, draft: Draft): Promise<Entry[]> {
+  const shapes = [...columnChanges(draft)].filter(
+    ([column, text]) => column.isSpatial && text !== null,
+  );
+  const bad: Column[] = [];
+  for (const [column, text] of shapes)
+    if (shapes.length === 1 || !(await fits(em, column, text))) bad.push(column);
+  return entriesOn(draft, bad);
+}
+
+async function fits(em: EntityManager, column: Column, text: unknown): Promise<boolean> {
+  const statement = new Statement(em);
+  try {
+    const [row] = await statement.run(
+      `SELECT ST_GeometryType(${statement.value(column, text)}) AS kind`,
+    );
+    const kind = String(row?.kind).toLowerCase().replace('geomcollection', 'geometrycollection');
+    return (
+      typeof row?.kind === 'string' && ['geometry', kind].includes(String(column.metadata.type))
+    );
+  } catch (error) {
+    if (violationOf(error)) return false;
+    throw error;
+  }
 }
 
 async function brokenReference(

@@ -9,7 +9,7 @@ import { referenceTo, spell } from '../storage/marks.js';
 import { Selection, type Found } from '../storage/projection.js';
 import { junctionOf } from '../storage/related.js';
 import { chunks, Statement } from '../storage/sql.js';
-import { Refusal, stale, type Culprit } from './refusal.js';
+import { Refusal, stale, type Culprit } from '../validation/refusal.js';
 import { violationOf } from './violations.js';
 
 /** How a relation that is stored outside the entity's own row differs from what was read. */
@@ -18,6 +18,8 @@ export interface LinkChange {
   readonly field?: ChoiceField;
   readonly added: readonly Holder[];
   readonly dropped: readonly Holder[];
+  /** Called for each child just before it gets its new parent, or none. */
+  readonly beforeMove?: (child: Holder, parent: Holder | null) => Promise<void>;
 }
 
 export function linkChangeOf(
@@ -86,7 +88,7 @@ async function writeForeignKeys(
   change: LinkChange,
   culprit: Culprit,
 ): Promise<void> {
-  const { relation, added, dropped } = change;
+  const { relation, added, dropped, beforeMove } = change;
   const table = tableOf(relation.inverseEntityMetadata);
   const foreignKey = table.columnsOf(inverseOf(relation).joinColumns);
   const own = pointingAt(parent, foreignKey);
@@ -99,6 +101,7 @@ async function writeForeignKeys(
     entities.flatMap((entity) => table.key.of(entity) ?? []);
 
   for (const some of chunks(dropped)) {
+    if (beforeMove) for (const child of some) await beforeMove(child, null);
     const statement = new Statement(em);
     const settings = foreignKey
       .filter(({ metadata }) => metadata.isNullable)
@@ -120,6 +123,7 @@ async function writeForeignKeys(
       change.field?.options.allowMove || values.includes(null) || spell(values) === spell(own);
     if (rows.length < some.length || !rows.every((row) => isFree(selection.valuesIn(row))))
       throw vanished(relation, some, culprit);
+    if (beforeMove) for (const child of some) await beforeMove(child, parent);
 
     const statement = new Statement(em);
     const settings = foreignKey

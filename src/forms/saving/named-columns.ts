@@ -11,10 +11,8 @@ export async function columnsNamedBy(
   violation: Violation,
   error: unknown,
 ): Promise<Column[]> {
-  const names = (await namesIn(em, table, violation, error))?.split(',').map(bareName) ?? [];
-  return table.columns.filter(({ metadata }) =>
-    names.includes(metadata.databaseName.toLowerCase()),
-  );
+  const names = await namesIn(em, table, violation, error);
+  return columnsCalled(table, names?.split(',') ?? []);
 }
 
 /** The names as the server spells them, joined by commas. */
@@ -55,4 +53,45 @@ async function indexColumns(
     [...(metadata.database ? [metadata.database] : []), metadata.tableName, index],
   );
   return rows.map(({ name }) => name).join();
+}
+
+/** The CHECK constraint that an error speaks of, and the columns in its expression. */
+export async function failedCheck(
+  em: EntityManager,
+  table: Table,
+  error: unknown,
+): Promise<{ constraint: string; columns: Column[] }> {
+  const { message } = driverErrorOf(error);
+  const [, quotedName, plainName] =
+    /constraint (?:['"`](.+?)['"`]|failed: (.+))/is.exec(String(message)) ?? [];
+  const constraint = quotedName ?? plainName ?? '';
+  const mapped = table.metadata.checks.find(({ name }) => name === constraint)?.expression;
+  // A constraint without a name goes by its column on MariaDB, and by its expression on SQLite.
+  const expression = mapped ?? (await checkOnServer(em, table, constraint)) ?? constraint;
+  const words = expression.replace(/'[^']*'/g, ' ').match(/`[^`]+`|"[^"]+"|[\p{L}\d_$]+/gu) ?? [];
+  return { constraint, columns: columnsCalled(table, words) };
+}
+
+async function checkOnServer(
+  em: EntityManager,
+  { metadata, platform }: Table,
+  name: string,
+): Promise<string | undefined> {
+  if (!isMysqlFamily(platform)) return undefined;
+  // MariaDB's names are unique within a table, and MySQL's within a database.
+  const inTable = platform === 'mariadb' ? [metadata.tableName] : [];
+  const rows = await em.query<{ clause: string }[]>(
+    `SELECT CHECK_CLAUSE AS clause FROM information_schema.CHECK_CONSTRAINTS
+     WHERE CONSTRAINT_SCHEMA = COALESCE(?, DATABASE()) AND CONSTRAINT_NAME = ?
+     ${inTable.length > 0 ? 'AND TABLE_NAME = ?' : ''}`,
+    [metadata.database ?? null, name, ...inTable],
+  );
+  return rows[0]?.clause;
+}
+
+function columnsCalled(table: Table, spellings: readonly string[]): Column[] {
+  const names = spellings.map(bareName);
+  return table.columns.filter(({ metadata }) =>
+    names.includes(metadata.databaseName.toLowerCase()),
+  );
 }

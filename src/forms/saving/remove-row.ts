@@ -3,8 +3,8 @@ import type { NestedField } from '../definition/shape.js';
 import { Problem } from '../messages.js';
 import { Statement } from '../storage/sql.js';
 import type { StoredDraft } from '../validation/draft.js';
+import { Refusal } from '../validation/refusal.js';
 import { removeFromTree } from './delegated.js';
-import { Refusal } from './refusal.js';
 import { violationOf } from './violations.js';
 import { updateRow, type Stamp } from './write-row.js';
 

@@ -5,19 +5,22 @@ import { Journal } from '../mapping/journal.js';
 import { Recheck, type RecheckOptions } from '../state/staleness.js';
 import type { StoredRow } from '../state/stored-row.js';
 import { lockingPastSnapshot } from '../storage/snapshot-isolation.js';
+import type { Attempt } from '../validation/attempt.js';
 import type { Draft } from '../validation/draft.js';
+import { stale } from '../validation/refusal.js';
 import { columnChanges, isDirty } from './differences.js';
 import { claimRow } from './galera.js';
-import { stale } from './refusal.js';
+import { Trees } from './trees.js';
 import { violationOf } from './violations.js';
 import { hasFineUpdateDate } from './write-row.js';
 import { Writer } from './writer.js';
 
 /**
- * Stores an applied draft, or throws a `Refusal` having stored nothing. With `guarded`, any change
- * to the rows since they were read is a reason to refuse; without, only their deletion.
+ * Stores an applied draft, or throws a `Refusal` having stored nothing. From a browser, any change
+ * to the rows since they were read is a reason to refuse; from other clients, only their deletion.
  */
-export async function saveDraft(em: EntityManager, root: Draft, guarded: boolean): Promise<void> {
+export async function saveDraft(attempt: Attempt, root: Draft): Promise<void> {
+  const { em, fromBrowser: guarded } = attempt;
   const { stored } = root;
   const { table } = root.shape;
   const assertFresh = async (manager: EntityManager, row: StoredRow, options: RecheckOptions) => {
@@ -39,10 +42,12 @@ export async function saveDraft(em: EntityManager, root: Draft, guarded: boolean
   const journal = new Journal();
   const write = async (manager: EntityManager) => {
     journal.undo();
+    const trees = new Trees(manager);
+    await trees.lock(root, isNested);
     const recheck = stored && (await assertFresh(manager, stored, { lock: true, lockLists }));
     if (stored && isGalera(em) && !showsInRow && columnChanges(root).size === 0)
       await claimRow(manager, table, stored.key);
-    await new Writer(manager, journal, recheck).write(root);
+    await new Writer(attempt, manager, trees, journal, recheck).write(root);
   };
   try {
     await transactional(em, (manager) =>

@@ -1,6 +1,7 @@
 import { causesOf } from '../../support/bundle-error.js';
 
-export type Violation = 'duplicate' | 'reference' | 'value' | 'check' | 'missing' | 'changed';
+export type Violation =
+  'duplicate' | 'reference' | 'value' | 'check' | 'missing' | 'changed' | 'trigger' | 'geometry';
 
 /**
  * Above 1900 a number may mean one thing to MySQL and another to MariaDB. Where it does, the
@@ -18,14 +19,15 @@ const MYSQL_ERRORS: readonly (readonly [errno: number, Violation, sqlState?: str
   [1364, 'missing'], // ER_NO_DEFAULT_FOR_FIELD
   [1366, 'value'], // ER_TRUNCATED_WRONG_VALUE_FOR_FIELD
   [1406, 'value'], // ER_DATA_TOO_LONG
-  [1416, 'value'], // ER_CANT_CREATE_GEOMETRY_OBJECT
+  [1416, 'geometry'], // ER_CANT_CREATE_GEOMETRY_OBJECT
   [1451, 'reference'], // ER_ROW_IS_REFERENCED_2
   [1452, 'reference'], // ER_NO_REFERENCED_ROW_2
   [1586, 'duplicate'], // ER_DUP_ENTRY_WITH_KEY_NAME
-  [3037, 'value'], // MySQL: ER_GIS_INVALID_DATA
+  [1644, 'trigger'], // ER_SIGNAL_EXCEPTION
+  [3037, 'geometry'], // MySQL: ER_GIS_INVALID_DATA
   [3140, 'value'], // MySQL: ER_INVALID_JSON_TEXT
-  [3616, 'value'], // MySQL: ER_LONGITUDE_OUT_OF_RANGE
-  [3617, 'value'], // MySQL: ER_LATITUDE_OUT_OF_RANGE
+  [3616, 'geometry'], // MySQL: ER_LONGITUDE_OUT_OF_RANGE
+  [3617, 'geometry'], // MySQL: ER_LATITUDE_OUT_OF_RANGE
   [3819, 'check'], // MySQL: ER_CHECK_CONSTRAINT_VIOLATED
   [4025, 'check', '23000'], // MariaDB: ER_CONSTRAINT_FAILED. On MySQL it is about a tablespace.
 ];
@@ -36,6 +38,7 @@ const OTHER_ERRORS: readonly (readonly [Violation, ...codes: string[]])[] = [
   ['reference', '23503', '23001', 'SQLITE_CONSTRAINT_FOREIGNKEY'],
   ['value', '22001', '22003', '22007', '22008', '22P02', '22P05'],
   ['check', '23514', '23P01', 'SQLITE_CONSTRAINT_CHECK'],
+  ['trigger', 'P0001', 'SQLITE_CONSTRAINT_TRIGGER'],
   ['missing', '23502', 'SQLITE_CONSTRAINT_NOTNULL'],
 ];
 

@@ -1,4 +1,5 @@
 import { getOrCreate } from '../../support/get-or-create.js';
+import type { Column } from '../mapping/column.js';
 import { uniqueKeysOf, type Table } from '../mapping/table.js';
 import { spell, type Changes } from '../storage/marks.js';
 import { isStored, type Draft, type StoredDraft } from '../validation/draft.js';
@@ -17,7 +18,7 @@ export function inWriteOrder(table: Table, rows: readonly Draft[]): readonly Dra
     const chain = [first];
     for (let row = chain.pop(); row; row = chain.pop()) {
       seen.add(row);
-      const blocker = blockers.get(row)?.find((other) => !seen.has(other));
+      const blocker = blockers.get(row)?.find(({ holder }) => !seen.has(holder))?.holder;
       if (blocker) chain.push(row, blocker);
       else ordered.add(row);
     }
@@ -25,22 +26,27 @@ export function inWriteOrder(table: Table, rows: readonly Draft[]): readonly Dra
   return [...ordered];
 }
 
-/** For each stored row, those that hold the unique values which it is to have. */
-function blockersOf(table: Table, rows: readonly Draft[]): Map<Draft, Draft[]> {
-  const blockers = new Map<Draft, Draft[]>();
+/** A row that holds the values of a unique key which another row is to have. */
+export interface Blocker {
+  readonly holder: StoredDraft;
+  readonly key: readonly Column[];
+}
+
+export function blockersOf(table: Table, rows: readonly Draft[]): Map<Draft, Blocker[]> {
+  const blockers = new Map<Draft, Blocker[]>();
   const stored = rows.filter(isStored);
   for (const key of stored.length > 1 ? uniqueKeysOf(table) : []) {
     if (key.every(({ metadata }) => metadata.isPrimary)) continue;
-    const valueOf = (row: StoredDraft, changes?: Changes) =>
-      spell(
-        key.map((column) =>
-          changes?.has(column) ? changes.get(column) : row.stored.raw[column.index],
-        ),
+    const valuesOf = (row: StoredDraft, changes?: Changes) =>
+      key.map((column) =>
+        changes?.has(column) ? changes.get(column) : row.stored.raw[column.index],
       );
-    const holders = new Map(stored.map((row) => [valueOf(row), row]));
+    // NULL clashes with nothing.
+    const holding = stored.filter((row) => !valuesOf(row).includes(null));
+    const holders = new Map(holding.map((row) => [spell(valuesOf(row)), row]));
     for (const row of stored) {
-      const holder = holders.get(valueOf(row, columnChanges(row)));
-      if (holder) getOrCreate(blockers, row, () => []).push(holder);
+      const holder = holders.get(spell(valuesOf(row, columnChanges(row))));
+      if (holder && holder !== row) getOrCreate(blockers, row, () => []).push({ holder, key });
     }
   }
   return blockers;

@@ -76,6 +76,8 @@ export interface Stamp {
   /** The version that the locked row has. */
   readonly version: unknown;
   readonly now: Date;
+  /** What the row held when it was read, by the column's index. */
+  readonly raw: readonly unknown[];
 }
 
 /** Writes the changes and advances the version and the update date. */
@@ -103,13 +105,26 @@ export async function updateRow(
   if (values.size === 0) return;
 
   const statement = new Statement(em);
-  const settings = [...values]
-    .map(([column, stored]) => `${column.name} = ${statement.value(column, stored)}`)
-    .join(', ');
+  const setting = ([column, stored]: [Column, unknown]) => {
+    const finer = changes.has(column) ? microsecondsOf(table, column, stored, stamp) : '';
+    return `${column.name} = ${statement.value(column, stored)}${finer}`;
+  };
+  const settings = [...values].map(setting).join(', ');
   const where = statement.hasKey('', table, [key]);
   await statement.run(`UPDATE ${table.name} SET ${settings} WHERE ${where}`);
   const recomputed = table.columns.filter((column) => !values.has(column) && isRecomputed(column));
   await reload(em, table, entity, key, recomputed);
+}
+
+/**
+ * A Date ends at milliseconds. Where those were left alone, this SQL adds the digits after them.
+ */
+function microsecondsOf(table: Table, column: Column, stored: unknown, { raw }: Stamp): string {
+  const before = raw[column.index];
+  if (!isMysqlFamily(table.platform) || (column.metadata.precision ?? 0) <= 3) return '';
+  if (!(stored instanceof Date && before instanceof Date)) return '';
+  if (stored.getUTCMilliseconds() !== before.getUTCMilliseconds()) return '';
+  return ` + INTERVAL COALESCE(MOD(MICROSECOND(${column.name}), 1000), 0) MICROSECOND`;
 }
 
 /** Whether the column can tell apart two saves that follow each other at once. */

@@ -1,19 +1,25 @@
 import type { EntityManager } from 'typeorm';
+import { groupBy } from '../../support/group-by.js';
 import { inputName, type NestedField } from '../definition/shape.js';
 import type { Journal } from '../mapping/journal.js';
-import { inverseOf, isInverse } from '../mapping/metadata.js';
-import { assignParent, syncForeignKey } from '../mapping/properties.js';
+import { inverseOf, isInverse, type Holder, type RelationMetadata } from '../mapping/metadata.js';
+import { assignParent, relatedOf, syncForeignKey } from '../mapping/properties.js';
+import { keepsTree } from '../mapping/trees.js';
 import { FORM_KEY } from '../messages.js';
 import type { Recheck } from '../state/staleness.js';
 import type { StoredRow } from '../state/stored-row.js';
-import { isStored, type Draft } from '../validation/draft.js';
-import { cascadeInserts, insertIntoTree, moveInTree } from './delegated.js';
-import { columnChanges, isDirty, linkChanges, nestedFieldsOf, rowsOf } from './differences.js';
+import type { Attempt } from '../validation/attempt.js';
+import { isChoice, isStored, type Draft } from '../validation/draft.js';
+import { rowOf, stale, type Culprit } from '../validation/refusal.js';
+import { cascadeInserts } from './delegated.js';
+import { exactChanges, isDirty, linkChanges, nestedFieldsOf, rowsOf } from './differences.js';
 import { announce, type Operation } from './events.js';
 import { explain } from './explain.js';
 import { writeLinks } from './links.js';
-import { stale } from './refusal.js';
 import { removeRow } from './remove-row.js';
+import { freeSwappedValues } from './swaps.js';
+import { movesOf, type Trees } from './trees.js';
+import { violationOf, type Violation } from './violations.js';
 import { inWriteOrder } from './write-order.js';
 import { insertRow, updateRow, type Stamp } from './write-row.js';
 
@@ -31,7 +37,9 @@ export class Writer {
 
   /** There is no `recheck` where the form's own row is new. */
   constructor(
+    private readonly attempt: Attempt,
     private readonly em: EntityManager,
+    private readonly trees: Trees,
     private readonly journal: Journal,
     private readonly recheck: Recheck | undefined,
   ) {}
@@ -69,21 +77,26 @@ export class Writer {
   }
 
   async #write({ draft, operation, field, children }: Step): Promise<void> {
-    if (isStored(draft) && operation !== 'Update')
-      return removeRow(this.em, draft, this.#stampOf(draft.stored), field);
+    if (isStored(draft) && operation !== 'Update') {
+      const stamp = this.#stampOf(draft.stored);
+      return this.#explaining(draft, () => removeRow(this.em, draft, stamp, field));
+    }
 
     for (const child of children.filter(({ field }) => !isInverse(field.relation))) {
       await this.#write(child);
       syncForeignKey(draft.entity, child.field.relation);
     }
     if (!draft.stored) await cascadeInserts(this.em, draft, 'parents');
-    try {
-      await this.#writeColumns(draft);
-    } catch (error) {
-      throw await explain(this.em, draft, error);
-    }
+    await this.#explaining(draft, () => this.#writeColumns(draft));
     if (!draft.stored) await cascadeInserts(this.em, draft, 'children');
     await this.#writeLinks(draft);
+    const updates = children.filter((child) => child.operation === 'Update');
+    for (const [{ target }, steps] of groupBy(updates, (child) => child.field))
+      await freeSwappedValues(
+        this.em,
+        target,
+        steps.map((step) => step.draft),
+      );
     for (const child of children.filter(({ field }) => isInverse(field.relation))) {
       if (!child.draft.stored)
         assignParent(child.draft.entity, inverseOf(child.field.relation), draft.entity);
@@ -91,16 +104,27 @@ export class Writer {
     }
   }
 
+  async #explaining(draft: Draft, write: () => Promise<void>, only?: Violation): Promise<void> {
+    try {
+      await write();
+    } catch (error) {
+      if (only && violationOf(error) !== only) throw error;
+      throw await explain({ ...this.attempt, em: this.em }, draft, error);
+    }
+  }
+
   async #writeColumns(draft: Draft): Promise<void> {
     const { entity, stored } = draft;
     const { table } = draft.shape;
-    const { treeType, treeParentRelation: parent } = table.metadata;
-    const keepsTree = treeType !== undefined && treeType !== 'adjacency-list';
-    const changes = columnChanges(draft);
-    if (!stored && keepsTree) return insertIntoTree(this.em, table, entity);
+    const changes = exactChanges(draft);
+    const culpritOf = (relation: RelationMetadata | undefined): Culprit =>
+      draft.entries.filter(isChoice).find(({ field }) => field.relation === relation) ??
+      rowOf(draft);
+    if (!stored && keepsTree(table.metadata))
+      return this.trees.insert(table, entity, culpritOf(table.metadata.treeParentRelation));
     if (!stored) return insertRow(this.em, table, entity, changes);
-    if (keepsTree && parent?.joinColumns.some((column) => changes.has(table.column(column))))
-      await moveInTree(this.em, parent, entity);
+    for (const relation of movesOf(draft))
+      await this.trees.move(relation, entity, parentOf(entity, relation), culpritOf(relation));
     return updateRow(this.em, table, entity, stored.key, changes, this.#stampOf(stored));
   }
 
@@ -113,12 +137,26 @@ export class Writer {
         ? change.added.filter((entity) => !present.has(field.target.key.of(entity)?.text ?? ''))
         : change.added;
       const culprit = { name: field ? inputName(draft.name, field.path) : FORM_KEY, field };
-      await writeLinks(this.em, draft.entity, { ...change, added }, culprit);
+      const tree = field?.tree;
+      const beforeMove =
+        tree &&
+        ((child: Holder, parent: Holder | null) => this.trees.move(tree, child, parent, culprit));
+      await this.#explaining(
+        draft,
+        () => writeLinks(this.em, draft.entity, { ...change, added, beforeMove }, culprit),
+        'trigger',
+      );
     }
   }
 
   #stampOf(row: StoredRow): Stamp {
     if (!this.recheck) throw stale();
-    return { version: this.recheck.versions.get(row), now: this.recheck.now };
+    return { version: this.recheck.versions.get(row), now: this.recheck.now, raw: row.raw };
   }
+}
+
+/** The application may have set the foreign key column alone. */
+function parentOf(entity: Holder, relation: RelationMetadata): unknown {
+  const parent = relatedOf(entity, relation);
+  return parent === undefined ? relation.joinColumns[0]?.getEntityValue(entity) : parent;
 }

@@ -1,3 +1,4 @@
+import { messageOf } from '../../support/bundle-error.js';
 import { sameValue } from '../codecs/read-value.js';
 import type { NestedField } from '../definition/shape.js';
 import type { Journal } from '../mapping/journal.js';
@@ -13,6 +14,7 @@ import {
   syncForeignKey,
 } from '../mapping/properties.js';
 import { childrenOf } from '../state/stored-row.js';
+import type { Attempt } from './attempt.js';
 import {
   isChoice,
   type ChoiceEntry,
@@ -20,18 +22,32 @@ import {
   type NestedDrafts,
   type ValueEntry,
 } from './draft.js';
+import { explained } from './refusal.js';
 
 /**
  * Puts a valid draft on its entity, which can then be given to `em.save` as well as to the form's
  * own `save`.
  */
-export function applyDraft(draft: Draft, journal: Journal): void {
+export function applyDraft(attempt: Attempt, draft: Draft, journal: Journal): void {
   journal.remember(draft.entity, draft.shape.table.metadata);
   for (const entry of draft.entries) {
-    if (isChoice(entry)) applyChoice(draft, entry);
-    else applyValue(draft, entry);
+    try {
+      if (isChoice(entry)) applyChoice(draft, entry);
+      else applyValue(draft, entry);
+    } catch (error) {
+      const fault = {
+        message: messageOf(error),
+        field: entry.field.path.join('.'),
+        entity: draft.entity,
+        error,
+      };
+      throw explained(attempt, draft, { ...fault, source: 'setter' }, [entry]) ?? error;
+    }
   }
-  for (const [field, nested] of draft.nested) applyNested(draft, field, nested, journal);
+  for (const [field, nested] of draft.nested) {
+    for (const row of nested.rows) applyDraft(attempt, row, journal);
+    applyNested(draft, field, nested);
+  }
 }
 
 /** A bound entity may be older than its row, or have been loaded in part. */
@@ -87,15 +103,9 @@ function applyChoice(draft: Draft, { field, value, changed, submitted }: ChoiceE
   }
 }
 
-function applyNested(
-  draft: Draft,
-  field: NestedField,
-  { rows, removed }: NestedDrafts,
-  journal: Journal,
-): void {
+function applyNested(draft: Draft, field: NestedField, { rows, removed }: NestedDrafts): void {
   const { relation } = field;
   for (const row of rows) {
-    applyDraft(row, journal);
     if (!row.stored && isInverse(relation))
       assignParent(row.entity, inverseOf(relation), draft.entity);
   }

@@ -3,7 +3,7 @@ import type { Conventions } from '../codecs/codec.js';
 import type { Field } from '../definition/shape.js';
 import type { MessageList, Problem } from '../messages.js';
 import type { Limits } from '../options/limits.js';
-import { resolve, type FormContext } from '../options/validator.js';
+import { resolve, type ExplainError, type FormContext } from '../options/validator.js';
 
 /** What reading, checking and showing one submission share. */
 export interface Attempt extends ChoiceRequest {
@@ -14,6 +14,7 @@ export interface Attempt extends ChoiceRequest {
   /** Field ids, such as `lines.quantity`. Others are neither shown, checked nor written. */
   readonly group?: readonly string[];
   readonly messages: MessageList;
+  readonly explainError?: ExplainError;
 }
 
 export function inGroup({ group }: Attempt, { id }: Field): boolean {

@@ -8,7 +8,7 @@ import type {
 import type { RowKey } from '../mapping/key.js';
 import { referencedValue, type Holder } from '../mapping/metadata.js';
 import type { StoredRow } from '../state/stored-row.js';
-import type { Marks } from '../storage/marks.js';
+import type { Changes, Marks } from '../storage/marks.js';
 import type { Found } from '../storage/projection.js';
 
 /**
@@ -21,6 +21,7 @@ export interface Draft {
   readonly entity: Holder;
   /** None for a row to insert. */
   readonly stored?: StoredRow;
+  readonly inherited?: Changes;
   /** The entity before the form or its user touched it. */
   readonly baseline: Marks;
   /** False for a row of a collection that the body left out. */

@@ -1,4 +1,5 @@
 import { isBlank, WRONG_TYPE, type Conventions } from '../codecs/codec.js';
+import { reprintExactly } from '../codecs/exact-json.js';
 import { withUnixNewlines } from '../codecs/text-codecs.js';
 import { vanishesWhenEmpty } from '../definition/field-rules.js';
 import type { ChoiceField, InputField, Leaf, ValueField } from '../definition/shape.js';
@@ -6,12 +7,16 @@ import type { Holder } from '../mapping/metadata.js';
 import { relatedListOf } from '../mapping/properties.js';
 import { Problem } from '../messages.js';
 import { relatedKeys, type StoredRow } from '../state/stored-row.js';
+import type { Changes } from '../storage/marks.js';
 import { INDEX, isData, own, type Data } from './body.js';
+import { storedLongJson } from './untouched-parts.js';
 
 /** A row as the user was shown it: what is stored, or for a new row what the entity starts with. */
 export interface Shown {
   readonly entity: Holder;
   readonly stored?: StoredRow;
+  /** The columns by which a new row will point at the row that it belongs to. */
+  readonly inherited?: Changes;
 }
 
 /**
@@ -57,7 +62,8 @@ export function shownText(field: ValueField, row: Shown, conventions: Convention
   const value = shownValue(field, row);
   if (field.writeOnly || value === null || value === undefined)
     return field.element === 'checkbox' ? '0' : '';
-  return field.codec.format(value, conventions);
+  const json = field.column?.metadata.transformer ? undefined : storedLongJson(field, row.stored);
+  return json === undefined ? field.codec.format(value, conventions) : reprintExactly(json, 2);
 }
 
 export function shownKeys(field: ChoiceField, { entity, stored }: Shown): string[] {

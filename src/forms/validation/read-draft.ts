@@ -9,20 +9,19 @@ import { marksOf, type Marks } from '../storage/marks.js';
 import { inGroup, report, type Attempt } from './attempt.js';
 import { isData, type Data } from './body.js';
 import type { Draft, NestedDrafts } from './draft.js';
-import { inputOf } from './inputs.js';
+import { inputOf, type Shown } from './inputs.js';
+import { inheritedBy } from './pins.js';
 import { readEntry } from './read-entry.js';
 import { isBlankRow, submittedRows } from './rows.js';
 
-export interface RowToRead {
+export interface RowToRead extends Shown {
   readonly shape: Shape;
   readonly name: string;
-  readonly entity: Holder;
-  readonly stored?: StoredRow;
   readonly baseline?: Marks;
 }
 
 export function emptyDraft(
-  { shape, name, entity, stored, baseline }: RowToRead,
+  { shape, name, entity, stored, inherited, baseline }: RowToRead,
   submitted = false,
 ): Draft {
   const marksBefore = (row: StoredRow) =>
@@ -33,6 +32,7 @@ export function emptyDraft(
     name,
     entity,
     stored,
+    inherited,
     baseline: new Map(before),
     submitted,
     entries: [],
@@ -74,7 +74,8 @@ function readChild(
   const isFilled =
     given && !isBlankRow(field.shape, given, { entity }, attempt.fromBrowser, attempt.conventions);
   if (!(stored ?? preset ?? (isNeeded || isFilled))) return { rows: [], removed: [] };
-  const row = { shape: field.shape, name, entity, stored };
+  const inherited = stored ? undefined : inheritedBy(field, parent.entity);
+  const row = { shape: field.shape, name, entity, stored, inherited };
   const rowData = given ?? (isNeeded ? {} : undefined);
   return { rows: [readDraft(attempt, row, rowData)], removed: [] };
 }
@@ -107,6 +108,7 @@ function readCollection(
       name: inputName(name, [index]),
       stored,
       entity: stored ? instanceOf(stored) : (presets[index] ?? field.target.create()),
+      inherited: stored ? undefined : inheritedBy(field, parent.entity),
     };
     const refuse = (reason: Problem) => report(attempt, row.name, reason, field);
     const isLeftBlank = () =>

@@ -1,5 +1,5 @@
 import { isBlank, WRONG_TYPE } from '../codecs/codec.js';
-import { emptyValue, readValue, sameValue } from '../codecs/read-value.js';
+import { emptyValue, sameValue } from '../codecs/read-value.js';
 import { isReadOnly, isRequired, mappedColumnsOf } from '../definition/field-rules.js';
 import {
   inputName,
@@ -25,6 +25,7 @@ import {
   shownText,
   shownValue,
 } from './inputs.js';
+import { readEdited } from './untouched-parts.js';
 
 const REQUIRED = new Problem('required');
 const READ_ONLY = new Problem('read_only');
@@ -114,7 +115,7 @@ function readScalar(
       : isEchoOf(input, shownText(field, draft, conventions));
   if (isPreset && field.column && isEcho()) return undefined;
 
-  let value = readValue(field.codec, input, conventions, field.trim);
+  let value = readEdited(field, input, stored, conventions);
   if (value === null && stored && field.writeOnly && input !== null) return undefined;
   if (value === null && !field.nullable) {
     const hasDefault =

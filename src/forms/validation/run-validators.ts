@@ -150,7 +150,7 @@ function findingsOf(verdict: Verdict): Finding[] {
     );
 }
 
-function problemOf({ code = 'custom', params, message }: Issue): Problem {
+export function problemOf({ code = 'custom', params, message }: Issue): Problem {
   return new Problem(code, params, message);
 }
 

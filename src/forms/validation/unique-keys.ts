@@ -7,7 +7,14 @@ import { Problem } from '../messages.js';
 import type { Probe } from '../storage/lookup.js';
 import { changesOf, spell } from '../storage/marks.js';
 import { report, type Attempt } from './attempt.js';
-import { allDrafts, isChoice, type Draft, type Entry } from './draft.js';
+import {
+  allDrafts,
+  isChoice,
+  isStored,
+  type Draft,
+  type Entry,
+  type StoredDraft,
+} from './draft.js';
 
 export interface UniqueCheck extends Probe {
   readonly draft: Draft;
@@ -54,13 +61,23 @@ function checkKey(attempt: Attempt, siblings: Siblings, key: readonly Column[]):
   const valuesOf = (draft: Draft) => columns.map((column) => storedValue(attempt, draft, column));
   const unedited = rows.filter((row) => !isEdited(row));
   const seen = new Set(unedited.map((row) => spell(valuesOf(row))));
+  // Edited rows give up their values, and are compared with each other by their new ones.
+  const heldBy = ({ stored }: StoredDraft) => spell(columns.map(({ index }) => stored.raw[index]));
+  const vacated = new Set(edited.filter(isStored).map(heldBy));
   const checks: UniqueCheck[] = [];
   for (const draft of edited) {
     const stored = valuesOf(draft);
     if (stored.some((value) => value === null || value === undefined)) continue;
-    const except = draft.stored ? [draft.stored.key, ...leaving] : leaving;
+
     if (seen.has(spell(stored))) reportTaken(attempt, draft, columns);
-    else if (!isPerParent) checks.push({ draft, table, columns, stored, except });
+    else if (!isPerParent && !vacated.has(spell(stored)))
+      checks.push({
+        draft,
+        table,
+        columns,
+        stored,
+        except: [...leaving, ...(draft.stored ? [draft.stored.key] : [])],
+      });
     seen.add(spell(stored));
   }
   return checks;

@@ -4,6 +4,7 @@ import type { Subject } from '../state/subject.js';
 import { report, type Attempt } from './attempt.js';
 import { own, type Data } from './body.js';
 import { checkDatabase } from './check-database.js';
+import { checkTrees } from './check-trees.js';
 import type { Draft } from './draft.js';
 import { readDraft } from './read-draft.js';
 import { runValidators } from './run-validators.js';
@@ -31,6 +32,7 @@ export async function validate(
     data,
   );
   await checkDatabase(attempt, draft);
+  await checkTrees(attempt, draft);
   await runValidators(attempt, draft);
   return attempt.messages.count === 0 ? draft : undefined;
 }
