@@ -10,10 +10,16 @@ export interface CommandContext<Options = object> {
   /** The value of `--em`. */
   key: string;
   root: string;
+  /** Where the paths among the arguments start. */
+  startedIn: string;
+  /** The absolute path of `-d`. */
+  dataSourceFile?: string;
   output: Output;
   /** True on a terminal, unless `-n` or `--json` was given. */
   interactive: boolean;
   container(): Promise<Container>;
+  /** Merges `config` over the project's, for the rest of the command. */
+  override(config: Record<string, unknown>): Promise<void>;
   entityManager(): Promise<EntityManager>;
   /** Asks a yes/no question. The answer is no when not interactive. */
   confirm(question: string): Promise<boolean>;
@@ -35,6 +41,8 @@ export interface CommandSpec {
   options?: CommandOption[];
   /** `--root` may name a folder that does not exist yet. */
   createsRoot?: boolean;
+  /** It needs no project, so none is looked for in the folders above. */
+  worksInPlace?: boolean;
   /** The process goes on for as long as the user's code keeps it busy. */
   staysAlive?: boolean;
   /** `run` resolves to the exit code, or to nothing for 0. */

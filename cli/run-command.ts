@@ -1,16 +1,17 @@
-import { existsSync, mkdirSync } from 'node:fs';
 import * as nodeModule from 'node:module';
-import { resolve } from 'node:path';
 import { createInterface } from 'node:readline/promises';
-import type { Container } from '../src/container/container.js';
-import { BundleError } from '../src/support/bundle-error.js';
+import type { EntityManager } from 'typeorm';
+import { requireSupportedTypeorm } from '../src/typeorm-internals/supported-versions.js';
 import type { CommandContext, CommandSpec } from './command.js';
+import { enterProject } from './enter-project.js';
 import { Output } from './output.js';
+import { ProjectContainer, sendConsoleToStandardError } from './project-container.js';
 import { reportError } from './report-error.js';
 
 export interface GlobalOptions {
   em: string;
   root?: string;
+  dataSource?: string;
   json?: boolean;
   interaction: boolean;
   verbose?: boolean;
@@ -28,39 +29,35 @@ export async function runCommand(
 ): Promise<number> {
   const output = new Output({ json: globals.json ?? false });
   const verbose = globals.verbose ?? false;
-  let opened: Promise<Container> | undefined;
+  let project: ProjectContainer | undefined;
   prepareProcess(verbose);
+  if (output.json && !spec.staysAlive) sendConsoleToStandardError();
   try {
-    const root = enterProject(globals.root, spec);
-    const interactive =
-      Boolean(process.stdin.isTTY && process.stdout.isTTY) && globals.interaction && !output.json;
-    const container = (): Promise<Container> => (opened ??= openContainer(root));
+    if (!spec.createsRoot) requireSupportedTypeorm();
+    const place = await enterProject(globals, spec);
+    const opened = (project = new ProjectContainer(place, globals.em));
+    const isTerminal = Boolean(process.stdin.isTTY && process.stdout.isTTY);
+    const interactive = isTerminal && globals.interaction && !output.json;
     const context: CommandContext = {
+      ...place,
       args,
       options: { ...options, verbose },
       key: globals.em,
-      root,
       output,
       interactive,
-      container,
-      entityManager: async () =>
-        (await import('../src/orm/services/entity-manager-factory.js')).managerFor(
-          await container(),
-          globals.em,
-        ),
+      container: () => opened.get(),
+      override: (config) => opened.override(config),
+      entityManager: () => openManager(opened, globals.em),
       confirm: async (question) => interactive && ask(question),
     };
-    return (await (await spec.load()).run(context as CommandContext<never>)) ?? 0;
+    const command = await spec.load();
+    return (await command.run(context as CommandContext<never>)) ?? 0;
   } catch (error) {
     return reportError(error, output, verbose);
   } finally {
     // The command's own outcome decides the exit code.
-    await opened
-      ?.then(
-        (container) => container.dispose(),
-        () => undefined,
-      )
-      .catch((error: unknown) => reportError(error, new Output({ json: false }), verbose));
+    const report = (error: unknown) => reportError(error, new Output({ json: false }), verbose);
+    await project?.dispose().catch(report);
     if (!spec.staysAlive)
       setTimeout(() => process.stdout.write('', () => process.exit()), LINGER).unref();
   }
@@ -75,19 +72,9 @@ function prepareProcess(verbose: boolean): void {
   });
 }
 
-function enterProject(given: string | undefined, spec: CommandSpec): string {
-  const root = resolve(given ?? '.');
-  if (spec.createsRoot) mkdirSync(root, { recursive: true });
-  if (!existsSync(root))
-    throw new BundleError('CONFIG_NOT_FOUND', `--root names ${root}, which does not exist.`);
-  // The user's own code resolves paths as it does in their application.
-  process.chdir(root);
-  return root;
-}
-
-async function openContainer(root: string): Promise<Container> {
-  const { loadContainer } = await import('../src/container/load-container.js');
-  return loadContainer({ root });
+async function openManager(project: ProjectContainer, key: string): Promise<EntityManager> {
+  const { managerFor } = await import('../src/orm/services/entity-manager-factory.js');
+  return managerFor(await project.get(), key);
 }
 
 async function ask(question: string): Promise<boolean> {

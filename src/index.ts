@@ -26,6 +26,12 @@ export { loadContainer } from './container/load-container.js';
 export type { CacheStore } from './orm/settings/parts/cache-store.js';
 export { MemoryCache } from './orm/cache/memory-cache.js';
 export { RedisCache } from './orm/cache/redis-cache.js';
+export {
+  fromDataSource,
+  type FromDataSourceOptions,
+} from './orm/data-source-options/from-data-source.js';
+/** @internal */
+export { ListedEntitiesDriver } from './orm/mapping/drivers.js';
 export { isDeadlock, isUnavailable } from './orm/sql/database-errors.js';
 export { defineConfig, type BundleConfig } from './orm/settings/define-config.js';
 export { DoctrineConfigProvider } from './orm/services/doctrine-config-provider.js';

@@ -49,7 +49,7 @@ export const generalCommands: CommandSpec[] = [
   },
   {
     usage: 'init',
-    description: 'Write a config, an entity and a tsconfig; overwrites nothing',
+    description: 'Write a config for the project as it is, or start a new one; overwrites nothing',
     createsRoot: true,
     load: () => import('../commands/init.js'),
   },

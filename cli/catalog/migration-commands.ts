@@ -1,5 +1,5 @@
-import { createRequire } from 'node:module';
 import type { CommandOption, CommandSpec } from '../command.js';
+import { loadQuickly } from './load-quickly.js';
 
 const RUNNING: CommandOption[] = [
   { flags: '--dry-run', description: 'print the SQL and change nothing' },
@@ -49,11 +49,7 @@ export const migrationCommands: CommandSpec[] = [
         description: 'succeed although there is no migration at all',
       },
     ],
-    // Every deploy waits for this one, and `require` reads its modules faster than `import` does.
-    load: async () =>
-      process.features.require_module
-        ? createRequire(import.meta.url)('../commands/migrate.js')
-        : import('../commands/migrate.js'),
+    load: () => loadQuickly('../commands/migrate.js'),
   },
   {
     usage: 'migrations:status',

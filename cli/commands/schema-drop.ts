@@ -27,6 +27,10 @@ export async function run(context: CommandContext<Options>): Promise<number> {
   printPlan(output, { ...plan, unmappedTables: [] });
   if (plan.steps.length === 0) return finish(0, 'Nothing to drop.');
   const question = `Drop these tables and all their rows from ${database}?`;
+  if (context.dataSourceFile && !options.fullDatabase)
+    output.warn(
+      "TypeORM's schema:drop also drops the history and all other tables: --full-database.",
+    );
   if (!options.force && !(await context.confirm(question))) {
     return finish(1, 'Nothing was changed. Pass --force to drop these tables and all their rows.');
   }

@@ -46,10 +46,12 @@ export function createProject(
     }
   }
 
-  function startNode(...args: string[]) {
+  const startNode = (...args: string[]) => startNodeIn('.', args);
+
+  function startNodeIn(folder: string, args: string[]) {
     const { DATABASE_URL, ...inherited } = process.env;
     const child = spawn(process.execPath, args, {
-      cwd: root,
+      cwd: join(root, folder),
       env: { ...inherited, ...options.env },
       stdio: ['ignore', 'pipe', 'pipe'],
     });
@@ -71,6 +73,7 @@ export function createProject(
     start: (...args: string[]) => startNode(BIN, ...args),
     /** Runs the CLI to its end. */
     run: (...args: string[]) => startNode(BIN, ...args).finished,
+    runIn: (folder: string, ...args: string[]) => startNodeIn(folder, [BIN, ...args]).finished,
     node: (...args: string[]) => startNode(...args).finished,
   };
 }

@@ -2,11 +2,12 @@ import {
   Inject,
   Module,
   type DynamicModule,
-  type FactoryProvider,
   type OnApplicationShutdown,
   type Provider,
 } from '@nestjs/common';
-import { DataSource, EntityManager } from 'typeorm';
+import type { EntityManager } from 'typeorm';
+import { noticeBuild } from '../../config/builds.js';
+import { projectRoot } from '../../config/project-root.js';
 import { createContainer, type Container } from '../../container/container.js';
 import { loadContainer } from '../../container/load-container.js';
 import type { BundleConfig } from '../../orm/settings/define-config.js';
@@ -17,6 +18,7 @@ import {
   dataSourceToken,
   entityManagerToken,
   nameOf,
+  nestTokensOf,
   repositoryToken,
   type EntityType,
 } from './tokens.js';
@@ -25,7 +27,7 @@ export interface TypeormBundleOptions {
   /** The project's folder; by default the working directory. */
   root?: string;
   /** A config to use instead of the project's config files. */
-  config?: BundleConfig;
+  config?: BundleConfig | Promise<BundleConfig>;
   /** The keys of the managers to provide; by default `orm_default`. */
   managers?: readonly string[];
 }
@@ -39,19 +41,16 @@ export class TypeormBundleModule {
     config,
     managers = [DEFAULT_KEY],
   }: TypeormBundleOptions = {}): DynamicModule {
+    // By the time the factory runs, the application's own code is no longer on the call stack.
+    noticeBuild(projectRoot(root));
     const providers: Provider[] = [
       {
         provide: BUNDLE_CONTAINER,
-        useFactory: () => (config ? createContainer(config, { root }) : loadContainer({ root })),
+        useFactory: async () =>
+          config ? createContainer(await config, { root }) : loadContainer({ root }),
       },
       ...managers.flatMap(managerProviders),
     ];
-    if (managers.includes(DEFAULT_KEY)) {
-      providers.push(
-        { provide: EntityManager, useExisting: entityManagerToken() },
-        { provide: DataSource, useExisting: dataSourceToken() },
-      );
-    }
     return {
       module: TypeormBundleModule,
       global: true,
@@ -62,11 +61,14 @@ export class TypeormBundleModule {
 
   /** Provides the repositories of these entities to the importing module. */
   static forFeature(entities: readonly EntityType[], key = DEFAULT_KEY): DynamicModule {
-    const providers = entities.map((entity) => ({
-      provide: repositoryToken(entity, key),
-      inject: [BUNDLE_CONTAINER],
-      useFactory: (container: Container) => repositoryOf(container, key, entity),
-    }));
+    const providers = entities.flatMap((entity): Provider[] => [
+      {
+        provide: repositoryToken(entity, key),
+        inject: [BUNDLE_CONTAINER],
+        useFactory: (container: Container) => repositoryOf(container, key, entity),
+      },
+      { provide: nestTokensOf(key).repository(entity), useExisting: repositoryToken(entity, key) },
+    ]);
     return { module: TypeormBundleModule, providers, exports: providers };
   }
 }
@@ -84,8 +86,11 @@ class ContainerShutdown implements OnApplicationShutdown {
   }
 }
 
-function managerProviders(key: string): FactoryProvider[] {
+function managerProviders(key: string): Provider[] {
+  const nest = nestTokensOf(key);
   return [
+    { provide: nest.manager, useExisting: entityManagerToken(key) },
+    { provide: nest.dataSource, useExisting: dataSourceToken(key) },
     {
       provide: entityManagerToken(key),
       inject: [BUNDLE_CONTAINER],

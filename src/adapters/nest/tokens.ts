@@ -1,5 +1,5 @@
 import { Inject } from '@nestjs/common';
-import type { EntitySchema } from 'typeorm';
+import { DataSource, EntityManager, type EntitySchema } from 'typeorm';
 import { DEFAULT_KEY } from '../../orm/services/entity-manager-factory.js';
 
 export type EntityType = (abstract new (...args: never[]) => unknown) | EntitySchema;
@@ -19,6 +19,26 @@ export function dataSourceToken(key = DEFAULT_KEY): string {
 
 export function repositoryToken(entity: EntityType, key = DEFAULT_KEY): string {
   return `doctrine.repository.${key}.${nameOf(entity)}`;
+}
+
+interface NestTokens {
+  manager: string | typeof EntityManager;
+  dataSource: string | typeof DataSource;
+  repository(entity: EntityType): string;
+}
+
+/** The tokens of @nestjs/typeorm, so that its `forFeature` and decorators work with our module. */
+export function nestTokensOf(key: string): NestTokens {
+  const isDefault = key === DEFAULT_KEY;
+  const prefix = isDefault ? '' : `${key}_`;
+  return {
+    manager: isDefault ? EntityManager : `${key}EntityManager`,
+    dataSource: isDefault ? DataSource : `${key}DataSource`,
+    repository: (entity) => {
+      const name = typeof entity === 'function' ? entity.name : entity.options.target?.name;
+      return `${prefix}${name ?? nameOf(entity)}Repository`;
+    },
+  };
 }
 
 export function nameOf(entity: EntityType): string {

@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { dataSourceOf } from '../../typeorm-internals/new-names.js';
 import type { TableCacheEntry } from '../../orm/cache/table-cache.js';
 import type { Builder } from './choice-query.js';
 
@@ -17,8 +18,8 @@ export function cacheEntryFor(
   );
   // Searching the text also finds the tables of subqueries. A false match only costs a reload.
   const text = sql.toLowerCase();
-  const tables = query.dataSource.entityMetadatas
-    .map(({ tableName }) => tableName)
+  const tables = dataSourceOf(query)
+    .entityMetadatas.map(({ tableName }) => tableName)
     .filter((name) => text.includes(name.toLowerCase()));
   return {
     key: `options:${createHash('sha256').update(identity).digest('base64url')}`,

@@ -29,8 +29,9 @@ const CANCELLED = '57014';
 export function postgresOptions(target: Target, client: unknown, extra: object = {}): object {
   const server = firstServerOf(target);
   const { types } = client as PostgresClient;
+  const isLocal = target.timezone === 'local';
   const settings = {
-    TimeZone: 'UTC',
+    ...(!isLocal && { TimeZone: 'UTC' }),
     ...(target.statementTimeout ? { statement_timeout: target.statementTimeout } : {}),
     ...target.session,
   };
@@ -41,7 +42,7 @@ export function postgresOptions(target: Target, client: unknown, extra: object =
   // pg reads both in the process's time zone.
   const getTypeParser = (oid: number, format?: string): unknown => {
     if (oid === DATE) return (text: string) => text;
-    if (oid !== TIMESTAMP) return types.getTypeParser(oid, format);
+    if (oid !== TIMESTAMP || isLocal) return types.getTypeParser(oid, format);
     return (text: string) =>
       types.getTypeParser(TIMESTAMP_WITH_ZONE)(text.replace(/^[\d-]+ [\d:.]+/, '$&+00'));
   };
@@ -73,12 +74,14 @@ class PostgresRunner extends PostgresQueryRunner implements PlatformRunner {
   #releasedByOwner = false;
 
   override query(sql: string, parameters?: unknown[], structured = false): Promise<never> {
-    return this.#run(() => super.query(sql, allInUtc(parameters), structured) as Promise<never>);
+    return this.#run(
+      () => super.query(sql, this.#inZone(parameters), structured) as Promise<never>,
+    );
   }
 
   pump(sql: string, parameters: unknown, rows: RowStream): Promise<void> {
     return this.#run(async () => {
-      const source = await super.stream(sql, allInUtc(parameters) as unknown[]);
+      const source = await super.stream(sql, this.#inZone(parameters) as unknown[]);
       rows.attach({
         pause: () => source.pause(),
         resume: () => source.resume(),
@@ -109,6 +112,11 @@ class PostgresRunner extends PostgresQueryRunner implements PlatformRunner {
     return causesOf(error).some(({ severity }) => severity !== undefined) ? 'level' : 'none';
   }
 
+  #inZone<T>(parameters: T): T | unknown[] {
+    const isUtc = this.driver.target.timezone !== 'local';
+    return isUtc && Array.isArray(parameters) ? parameters.map(inUtc) : parameters;
+  }
+
   async #run<T>(statement: () => Promise<T>): Promise<T> {
     const { target } = this.driver;
     // TypeORM releases a runner whose connection breaks, and would report that instead of the cause.
@@ -121,10 +129,6 @@ class PostgresRunner extends PostgresQueryRunner implements PlatformRunner {
       throw timedOut ? statementTimedOut(target, error) : error;
     }
   }
-}
-
-function allInUtc<T>(parameters: T): T | unknown[] {
-  return Array.isArray(parameters) ? parameters.map(inUtc) : parameters;
 }
 
 function inUtc(value: unknown): unknown {

@@ -7,6 +7,7 @@ import {
   type QueryRunner,
   type ReplicationMode,
 } from 'typeorm';
+import { giveNewNames } from '../../typeorm-internals/new-names.js';
 import { AmbientEntityManager, RunnerEntityManager } from './entity-manager.js';
 import { findTwin } from '../mapping/twin-classes.js';
 import type { Runtime } from '../ambient/runtime.js';
@@ -29,11 +30,17 @@ export class ManagedDataSource extends DataSource {
     super(options);
     this.runtime = runtime;
     this.driver = createDriver(this);
+    giveNewNames(this);
     const createQueryRunner = (mode?: ReplicationMode): QueryRunner =>
       ambientSession(this)?.runner ?? this.createQueryRunner(mode);
     this.forBuilders = Object.create(this, {
       createQueryRunner: { value: createQueryRunner },
     }) as DataSource;
+  }
+
+  protected override async buildMetadatas(): Promise<void> {
+    await super.buildMetadatas();
+    giveNewNames(this);
   }
 
   override createEntityManager(runner?: QueryRunner): EntityManager {

@@ -1,7 +1,9 @@
-import type { Logger, QueryRunner } from 'typeorm';
+import type { Logger, LoggerOptions, QueryRunner } from 'typeorm';
+import type { ServiceLocator } from '../../container/container.js';
 import { causesOf, messageOf } from '../../support/bundle-error.js';
-import { hasMethod } from '../../support/value-kind.js';
+import { isLoggerName, namedLogger } from '../../typeorm-internals/loggers.js';
 import type { StructuredLogger } from '../settings/parts/structured-logger.js';
+import { resolvePart } from '../settings/resolve-part.js';
 import type { ConfigurationSettings } from '../settings/sections.js';
 
 type Parameters = unknown[] | undefined;
@@ -14,24 +16,42 @@ const STANDARD_ERROR: StructuredLogger = {
 };
 
 function print(fields: object, message: string): void {
-  console.error(
-    `typeorm-bundle: ${message}${Object.keys(fields).length > 0 ? ` ${JSON.stringify(fields, showBigInt)}` : ''}`,
-  );
+  const details = Object.keys(fields).length > 0 ? ` ${JSON.stringify(fields, showBigInt)}` : '';
+  console.error(`typeorm-bundle: ${message}${details}`);
 }
 
 function showBigInt(_key: string, value: unknown): unknown {
   return typeof value === 'bigint' ? String(value) : value;
 }
 
-/** The logger that TypeORM calls. Statements' values, which may be passwords, reach `target` only with `log_parameters`. */
-export function createLogger(
-  target: Logger | StructuredLogger | undefined,
+/** The logger that TypeORM calls. `levels` is TypeORM's option `logging`, if it is set. */
+export async function loggerOf(
+  container: ServiceLocator,
+  section: string,
   settings: ConfigurationSettings,
-): Logger {
-  const logger = hasMethod(target, 'logQuery')
-    ? (target as Logger)
-    : adapt((target as StructuredLogger | undefined) ?? STANDARD_ERROR, settings);
-  if (settings.log_parameters) return logger;
+  levels: LoggerOptions = settings.log_queries ? 'all' : ['warn'],
+): Promise<Logger> {
+  const logger = await chosenLogger(container, section, settings, levels);
+  return settings.log_parameters ? logger : withoutParameters(logger);
+}
+
+async function chosenLogger(
+  container: ServiceLocator,
+  section: string,
+  settings: ConfigurationSettings,
+  levels: LoggerOptions,
+): Promise<Logger> {
+  const { logger: given } = settings;
+  if (!given) return adapt(STANDARD_ERROR, settings);
+  if (isLoggerName(given) && !container.has(given)) return namedLogger(given, levels);
+  const path = `${section}.logger`;
+  const rules = { methods: ['logQuery', 'warn'] };
+  const { part } = await resolvePart<Logger | StructuredLogger>(container, path, given, rules);
+  return 'logQuery' in part ? part : adapt(part, settings);
+}
+
+/** A statement's values may be passwords. */
+function withoutParameters(logger: Logger): Logger {
   return {
     logQuery: (sql, _parameters, runner) => logger.logQuery(sql, undefined, runner),
     logQueryError: (error, sql, _parameters, runner) =>
@@ -47,9 +67,8 @@ export function createLogger(
 
 /** Servers quote the offending value in their message: "Duplicate entry 'secret'". */
 function withoutValues(error: unknown): string {
-  const code = causesOf(error).find((cause) => typeof cause.code === 'string')?.code as
-    string | undefined;
-  return code ?? 'The statement failed';
+  const codes = causesOf(error).map(({ code }) => code);
+  return codes.find((code) => typeof code === 'string') ?? 'The statement failed';
 }
 
 function adapt(target: StructuredLogger, settings: ConfigurationSettings): Logger {

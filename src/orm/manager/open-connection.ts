@@ -1,16 +1,17 @@
-import type { DataSource, DataSourceOptions, Logger, NamingStrategyInterface } from 'typeorm';
+import type { DataSource, DataSourceOptions, NamingStrategyInterface } from 'typeorm';
 import { projectRoot } from '../../config/project-root.js';
 import type { ServiceLocator } from '../../container/container.js';
 import { BundleError, messageOf } from '../../support/bundle-error.js';
+import { createCacheTableOnDemand } from '../../typeorm-internals/cache-table.js';
+import { requireSupportedTypeorm } from '../../typeorm-internals/supported-versions.js';
 import { attachCache } from './attach-cache.js';
 import { resolveTarget, type Target } from '../target/target.js';
 import { createDatabaseDriver, typeormOptions } from '../connections/typeorm-options.js';
 import { ManagedDataSource } from './data-source.js';
-import { createLogger } from './logging.js';
+import { loggerOf } from './logging.js';
 import { driverFor } from '../mapping/create-driver.js';
 import { Runtime } from '../ambient/runtime.js';
 import type { ManagerContext } from '../ambient/types.js';
-import type { StructuredLogger } from '../settings/parts/structured-logger.js';
 import { invalidConfig } from '../settings/config-error.js';
 import { loadSettings } from '../settings/load-settings.js';
 import { missingReference, sectionKeysOf } from '../settings/references.js';
@@ -40,6 +41,7 @@ export async function openConnection(
   key: string,
   { entities = true } = {},
 ): Promise<DataSource> {
+  requireSupportedTypeorm();
   const settings = await loadSettings(container);
   const context = describeManager(container, settings, key);
   const target = targetOf(settings, key, context.root);
@@ -47,8 +49,8 @@ export async function openConnection(
   const section = `doctrine.configuration.${keys.configuration}`;
   const { configuration } = context;
 
-  const logger = await loggerOf(container, section, configuration);
   const given = typeormOptions(target, settings.connection?.[keys.connection]?.options);
+  const logger = await loggerOf(container, section, configuration, given.logging);
   // `logging` among the pass-through options asks for TypeORM's own logger.
   const keepsOwnLogger = !configuration.logger && (given.logger || given.logging);
   const namingStrategy = await namingStrategyOf(container, section, configuration);
@@ -73,6 +75,7 @@ export async function openConnection(
     createDatabaseDriver(source, target, warn),
   );
   await initialize(dataSource, key);
+  createCacheTableOnDemand(dataSource);
   dataSource.subscribers.push(...subscribers);
   try {
     await attachCache(dataSource, container, settings, target);
@@ -132,19 +135,4 @@ async function namingStrategyOf(
   const rules = { methods: ['tableName'] };
   const { part } = await resolvePart<NamingStrategyInterface>(container, path, given, rules);
   return part;
-}
-
-async function loggerOf(
-  container: ServiceLocator,
-  section: string,
-  configuration: ConfigurationSettings,
-): Promise<Logger> {
-  if (!configuration.logger) return createLogger(undefined, configuration);
-  const { part } = await resolvePart<Logger | StructuredLogger>(
-    container,
-    `${section}.logger`,
-    configuration.logger,
-    { methods: ['logQuery', 'warn'] },
-  );
-  return createLogger(part, configuration);
 }

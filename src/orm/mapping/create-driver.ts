@@ -7,6 +7,11 @@ import { DecoratorDriver, EntitySchemaDriver, MappingDriverChain } from './drive
 import type { DriverOptions, MappingDriver } from '../settings/parts/mapping-driver.js';
 
 const BUILT_IN = { DecoratorDriver, EntitySchemaDriver, MappingDriverChain };
+const IGNORED_KEYS = new Map<unknown, ('paths' | 'entities' | 'drivers' | 'default_driver')[]>([
+  [MappingDriverChain, ['paths', 'entities']],
+  [DecoratorDriver, ['drivers', 'default_driver']],
+  [EntitySchemaDriver, ['drivers', 'default_driver']],
+]);
 
 /** The service `doctrine.driver.<key>` if there is one, else a driver made from that section. */
 export async function driverFor(
@@ -56,19 +61,10 @@ export async function createDriver(
     methods: ['loadEntities'],
   });
 
-  const isChain = part.constructor === MappingDriverChain;
-  const isFinder = part.constructor === DecoratorDriver || part.constructor === EntitySchemaDriver;
-  const ignored = (
-    isChain
-      ? (['paths', 'entities'] as const)
-      : isFinder
-        ? (['drivers', 'default_driver'] as const)
-        : []
-  ).find((name) => config[name]);
-  if (ignored)
-    throw configError(
-      `${section}.${ignored}`,
-      `has no effect on a ${part.constructor.name}. Give it a driver section of its own.`,
-    );
-  return part;
+  const ignored = IGNORED_KEYS.get(part.constructor)?.find((name) => config[name]);
+  if (!ignored) return part;
+  throw configError(
+    `${section}.${ignored}`,
+    `has no effect on a ${part.constructor.name}. Give it a driver section of its own.`,
+  );
 }

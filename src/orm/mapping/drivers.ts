@@ -1,6 +1,6 @@
-import { getMetadataArgsStorage, InstanceChecker } from 'typeorm';
 import { CACHED_AS } from '../../config/cache-encoding.js';
-import { findEntities } from './find-entities.js';
+import { DECORATED, SCHEMA } from './entity-kinds.js';
+import { findEntities, findEntitiesLeniently } from './find-entities.js';
 import type {
   DriverOptions,
   MappedEntity,
@@ -18,11 +18,7 @@ export class DecoratorDriver implements MappingDriver {
   }
 
   loadEntities(): Promise<MappedEntity[]> {
-    return findEntities(this.#options, {
-      noun: 'class decorated with @Entity()',
-      matches: isDecoratedEntity,
-      matchesListed: isEntity,
-    });
+    return findEntities(this.#options, DECORATED);
   }
 }
 
@@ -37,11 +33,7 @@ export class EntitySchemaDriver implements MappingDriver {
   }
 
   loadEntities(): Promise<MappedEntity[]> {
-    return findEntities(this.#options, {
-      noun: 'EntitySchema',
-      matches: isSchema,
-      matchesListed: isEntity,
-    });
+    return findEntities(this.#options, SCHEMA);
   }
 }
 
@@ -62,14 +54,19 @@ export class MappingDriverChain implements MappingDriver {
   }
 }
 
-function isDecoratedEntity(value: unknown): boolean {
-  return getMetadataArgsStorage().tables.some(({ target }) => target === value);
-}
+/**
+ * Reads the `entities` of a TypeORM data source. Exported so that the config cache can refer to it.
+ * @internal
+ */
+export class ListedEntitiesDriver implements MappingDriver {
+  static readonly [CACHED_AS] = { name: 'ListedEntitiesDriver' };
+  readonly #options: DriverOptions;
 
-function isSchema(value: unknown): boolean {
-  return InstanceChecker.isEntitySchema(value);
-}
+  constructor(options: DriverOptions) {
+    this.#options = options;
+  }
 
-function isEntity(value: unknown): boolean {
-  return isSchema(value) || isDecoratedEntity(value);
+  loadEntities(): Promise<MappedEntity[]> {
+    return findEntitiesLeniently(this.#options);
+  }
 }

@@ -1,21 +1,21 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { dirname, relative, sep } from 'node:path';
-import { findSourceFiles, nearestExistingFolder, resolvePath } from '../../config/find-files.js';
-import { importModule } from '../../config/import-module.js';
+import { findSourceFiles } from '../../config/find-files.js';
+import { nearestExistingFolder, resolvePath } from '../../config/paths.js';
 import { projectRoot } from '../../config/project-root.js';
 import { nearest } from '../../support/suggest.js';
 import { kindOf } from '../../support/value-kind.js';
+import { warnOnce } from '../../support/warn-once.js';
 import { configError } from '../settings/config-error.js';
 import type { DriverOptions, MappedEntity } from '../settings/parts/mapping-driver.js';
+import { isEntity, type EntityKind } from './entity-kinds.js';
+import { loadExports, type Exported } from './load-exports.js';
+import { warnOfDoubles } from './twin-classes.js';
 
-interface EntityKind {
-  noun: string;
-  /** Whether an export found under `paths` is an entity of this kind. */
-  matches(value: unknown): boolean;
-  matchesListed(value: unknown): boolean;
-}
-
-/** The entities listed under `entities`, and those exported by the files under `paths`. */
+/**
+ * The entities listed under `entities`, and those that the files under `paths` export. Each path
+ * must give at least one of the kind that the driver is for.
+ */
 export async function findEntities(
   options: DriverOptions,
   kind: EntityKind,
@@ -24,43 +24,49 @@ export async function findEntities(
   const root = projectRoot(options.root);
   if (options.paths === undefined && options.entities === undefined)
     throw configError(section, 'needs paths, entities or both.');
-  for (const [index, entity] of entities.entries()) {
-    if (!kind.matchesListed(entity))
-      throw configError(
-        `${section}.entities.${index}`,
-        `is ${kindOf(entity)}, which is no ${kind.noun}.`,
-      );
+  const stranger = entities.findIndex((entity) => !isEntity(entity));
+  if (stranger !== -1) {
+    const problem = `is ${kindOf(entities[stranger])}, which is no ${kind.noun.replace(/^\w+ /, '')}.`;
+    throw configError(`${section}.entities.${stranger}`, problem);
   }
 
-  const found = new Set(entities);
+  const found: Exported[] = [];
   for (const path of [options.paths ?? []].flat()) {
     const files = findSourceFiles(path, root);
-    const modules = await Promise.all(files.map((file) => importModule(file, root)));
-    const exported = modules
-      .flatMap(exportsOf)
-      .filter((value): value is MappedEntity => kind.matches(value));
-    if (exported.length === 0)
-      throw configError(
-        `${section}.paths`,
-        `names "${path}", ${whyEmpty(path, root, files.length, kind.noun)}`,
-      );
-    for (const entity of exported) found.add(entity);
+    const exported = await loadExports(files, root);
+    if (!exported.some(({ value }) => kind.matches(value))) {
+      const why = files.length > 0 ? noneExported(kind) : noFiles(path, root);
+      throw configError(`${section}.paths`, `names "${path}", ${why}`);
+    }
+    found.push(...exported);
   }
-  return [...found];
+  return combine(entities, found, root);
 }
 
-/** CommonJS exports arrive as one object under `default`, and an index file may export a list. */
-function exportsOf(module: Record<string, unknown>): unknown[] {
-  const { default: main } = module;
-  return [
-    ...Object.values(module),
-    ...(typeof main === 'object' && main ? Object.values(main) : []),
-  ].flat();
+/** The same as TypeORM does it, which minds neither an empty glob nor a class that is no entity. */
+export async function findEntitiesLeniently(options: DriverOptions): Promise<MappedEntity[]> {
+  const root = projectRoot(options.root);
+  const paths = [options.paths ?? []].flat();
+  const files = paths.flatMap((path) => findSourceFiles(path, root));
+  const entities = combine(options.entities ?? [], await loadExports(files, root), root);
+  if (entities.length === 0)
+    warnOnce(
+      `The data source has no entity. Its entities are ${JSON.stringify(paths)} in ${root}.`,
+    );
+  return entities;
 }
 
-function whyEmpty(path: string, root: string, fileCount: number, noun: string): string {
-  if (fileCount > 0)
-    return `where no file exports a${noun.startsWith('E') ? 'n' : ''} ${noun}. Export the entity, or check the driver's class.`;
+function combine(listed: MappedEntity[], exported: Exported[], root: string): MappedEntity[] {
+  const found = exported.filter(({ value }) => isEntity(value));
+  warnOfDoubles(found, root);
+  return [...new Set([...listed, ...found.map(({ value }) => value).filter(isEntity)])];
+}
+
+function noneExported({ noun }: EntityKind): string {
+  return `where no file exports ${noun}. Export the entity, or check the driver's class.`;
+}
+
+function noFiles(path: string, root: string): string {
   const target = resolvePath(path, root);
   if (existsSync(target)) return 'which holds no entity: it has no .ts or .js file.';
   const folder = nearestExistingFolder(target);

@@ -1,5 +1,6 @@
 import type { ServiceLocator } from '../../container/container.js';
 import { suggest } from '../../support/suggest.js';
+import { carryOverOptions } from './carry-over.js';
 import { configError, invalidConfig } from './config-error.js';
 import { describeIssues } from './describe-issues.js';
 import { checkReferences } from './references.js';
@@ -25,5 +26,6 @@ export async function loadSettings(container: ServiceLocator): Promise<Settings>
     ? checkReferences(result.data, container)
     : describeIssues(result.error.issues, doctrineSection, config.doctrine);
   if (!result.success || problems.length > 0) throw invalidConfig(problems);
+  carryOverOptions(result.data);
   return result.data;
 }

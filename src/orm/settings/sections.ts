@@ -121,6 +121,7 @@ const listener = z.strictObject({
   listener: part<object>(),
 });
 const eventManager = z.strictObject({
+  paths: paths.optional(),
   subscribers: z.array(part<EntitySubscriberInterface<unknown>>()).optional(),
   listeners: z.array(listener).optional(),
 });

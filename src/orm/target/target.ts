@@ -146,7 +146,7 @@ function refuseUnsupported(target: Target, uses: { several: boolean; ssl: boolea
   const isUsed = {
     'replicas or several hosts': uses.several,
     charset: target.charset !== 'utf8mb4',
-    timezone: target.timezone !== '+00:00',
+    timezone: target.timezone !== '+00:00' && target.timezone !== 'local',
     native_uuid: target.nativeUuid !== undefined,
     'an option of mysql2': Object.keys(target.client).length > 0,
     ssl: sqlite && uses.ssl,

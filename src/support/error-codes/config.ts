@@ -56,5 +56,9 @@ export const config = {
       cause: 'No service has this name, or `build()` was asked for a ready value.',
       remedy: 'Register it under `dependencies.factories`, or fetch a ready value with `get()`.',
     },
+    TYPEORM_UNSUPPORTED: {
+      cause: 'The installed TypeORM is neither 1.1 nor a 0.3 from 0.3.20 on.',
+      remedy: 'Install one of those versions.',
+    },
   },
 } satisfies ErrorArea;

@@ -46,7 +46,8 @@ export async function setUpSession(connection: Connection, target: Target): Prom
     ...own,
   };
   const assignments = Object.entries(settings).map(([name, value]) => {
-    const literal = typeof value === 'bigint' ? value : connection.escape(value);
+    const isLiteral = typeof value === 'bigint' || value === 'DEFAULT';
+    const literal = isLiteral ? value : connection.escape(value);
     return `SESSION ${name} = ${literal}`;
   });
   await ask(connection, `SET ${namesClause(target.charset)}, ${assignments.join(', ')}`);
