@@ -51,6 +51,7 @@ export class Details {
       const isNeeded = view ? mayRemake || view.algorithm : dropping.has(old.name);
       if (isNeeded) await this.#dialect.readDetails?.([old]);
       if (!view) continue;
+      if (view.expression === old.exactExpression) old.expression = view.expression;
       view.security ??= old.security;
       view.algorithm ??= old.algorithm;
     }

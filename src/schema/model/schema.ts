@@ -153,6 +153,8 @@ export interface View {
   security?: string;
   /** MySQL, a detail: MERGE, TEMPTABLE or UNDEFINED. */
   algorithm?: string;
+  /** MySQL, a detail: the query with the emoji and character sets that `expression` lacks. */
+  exactExpression?: string;
   indexes: Index[];
 }
 

@@ -1,6 +1,6 @@
 import type { ForeignKey } from './schema.js';
 
-const STRING = /'(?:[^'\\]|\\.|'')*'/gs;
+const QUOTED = /'(?:[^'\\]|\\.|'')*'|`[^`]*`|"[^"]*"/gs;
 
 /** Quotes an identifier as standard SQL does. */
 export function doubleQuote(name: string): string {
@@ -58,8 +58,13 @@ export function words(...parts: (string | false | undefined)[]): string {
 
 /** Whether SQL text may refer to an identifier. It errs towards yes. */
 export function mentions(sql: string, identifier: string): boolean {
-  const escaped = identifier.replace(/[.*+?^${}()|[\]\\]/g, '\\$&');
-  return new RegExp(`(?<![\\w$])${escaped}(?![\\w$])`, 'i').test(sql.replace(STRING, "''"));
+  const escaped = identifier.replace(/[.*+?^${}()|[\]\\]/g, '\\$&').replace(/[`"]/g, '$&$&?');
+  return new RegExp(`(?<![\\w$])${escaped}(?![\\w$])`, 'i').test(withoutTexts(sql));
+}
+
+/** An apostrophe within a quoted name starts no text. */
+function withoutTexts(sql: string): string {
+  return sql.replace(QUOTED, (quoted) => (quoted.startsWith("'") ? "''" : quoted));
 }
 
 /** Removes brackets that enclose the whole expression. */
@@ -67,7 +72,7 @@ export function unwrap(expression: string): string {
   const text = expression.trim();
   if (!text.startsWith('(') || !text.endsWith(')')) return text;
   let depth = 0;
-  for (const character of text.replace(STRING, "''").slice(0, -1)) {
+  for (const character of text.replace(QUOTED, "''").slice(0, -1)) {
     if (character === '(') depth++;
     if (character === ')' && --depth === 0) return text;
   }

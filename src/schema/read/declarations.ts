@@ -13,8 +13,9 @@ export class Declarations {
     for (const listed of Object.values(options.entities ?? [])) {
       if (isSchema(listed)) this.#schemas.set(listed.options.target ?? listed.options.name, listed);
     }
-    for (const relation of entityMetadatas.flatMap((entity) => entity.ownerManyToManyRelations)) {
-      if (relation.junctionEntityMetadata)
+    // TypeORM's own list of these is made before the relations know whether they are owners.
+    for (const relation of entityMetadatas.flatMap((entity) => entity.manyToManyRelations)) {
+      if (relation.isManyToManyOwner && relation.junctionEntityMetadata)
         this.#junctions.set(relation.junctionEntityMetadata, relation);
     }
   }

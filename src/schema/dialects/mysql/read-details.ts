@@ -22,6 +22,9 @@ const COLUMN_EXTRA = new RegExp(
 );
 const KEY_EXTRA = /(?:`\d+`|\w+)=(?:'\d+'|\S+)|\w*ENGINE_ATTRIBUTE '\d+'/g;
 const OPTION = /(`\d+`|(?:DATA |INDEX )?\w+)=('\d+'|\(.*?\)|\S+)|(TABLESPACE) (`\d+`)/g;
+const VIEW = / VIEW [`\d.]+ (?:(\([`\d,]+\)) )?AS (.*?)( WITH \w+ CHECK OPTION)?$/s;
+/** Before a table and its column, or before a table that is read. */
+const DATABASE_QUALIFIER = /`\d+`\.(?=`\d+`\.)|(?<=(?:from|join) \(*)`\d+`\./g;
 /** Options that have a place of their own in the model, and the counter. */
 const OWN_OPTIONS = new Set(['ENGINE', 'CHARSET', 'COLLATE', 'COMMENT', 'AUTO_INCREMENT']);
 
@@ -61,7 +64,21 @@ export async function readDetails(
 ): Promise<void> {
   const row = await queryRow(runner, `SHOW CREATE TABLE ${name}`);
   if ('columns' in item) addDetails(item, new Masked(row['Create Table'] ?? ''));
-  else item.algorithm = /^CREATE ALGORITHM=(\w+)/.exec(row['Create View'] ?? '')?.[1];
+  else addViewDetails(item, row['Create View'] ?? '', runner.dataSource.driver.database ?? '');
+}
+
+function addViewDetails(view: View, definition: string, database: string): void {
+  view.algorithm = /^CREATE ALGORITHM=(\w+)/.exec(definition)?.[1];
+  const masked = new Masked(definition);
+  const [, names, query, check = ''] = VIEW.exec(masked.sql) ?? [];
+  if (!query) return;
+  // An entity has no place for MySQL 8's list of column names, but a derived table has.
+  const whole = names ? `select * from (${query}) AS named ${names}` : query;
+  const isOwn = (name: string): boolean => masked.value(name) === database;
+  const local = whole.replace(DATABASE_QUALIFIER, (qualifier) =>
+    isOwn(qualifier.slice(0, -1)) ? '' : qualifier,
+  );
+  view.exactExpression = masked.restore(local + check);
 }
 
 function addDetails(table: Table, definition: Masked): void {

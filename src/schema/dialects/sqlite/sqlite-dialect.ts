@@ -30,11 +30,7 @@ export async function openDialect(runner: QueryRunner): Promise<Dialect> {
       ...base,
       type: base.members ? 'varchar' : base.type + sizeOf(metadata),
       members: metadata.isArray ? undefined : base.members,
-      default:
-        base.default &&
-        unwrap(base.default)
-          .replace(/^true$/i, '1')
-          .replace(/^false$/i, '0'),
+      default: base.default && asNumber(unwrap(base.default)),
       collation: collationOf(base.collation),
     }),
     complete(column, existing) {
@@ -42,7 +38,8 @@ export async function openDialect(runner: QueryRunner): Promise<Dialect> {
       column.extras = existing?.extras;
     },
 
-    sameDefault: async (existing, wanted) => sameWording(existing.default, wanted.default),
+    sameDefault: async (existing, wanted) =>
+      sameWording(asNumber(existing.default), wanted.default),
     sameExpression: async () => false,
     sameAction: (a, b) => a === b,
 
@@ -55,4 +52,9 @@ export async function openDialect(runner: QueryRunner): Promise<Dialect> {
       `UPDATE ${doubleQuote(table)} SET ${assignment} WHERE ${where}`,
     script,
   };
+}
+
+/** TRUE and FALSE are other spellings of 1 and 0. */
+function asNumber(sql: string): string {
+  return sql.replace(/^true$/i, '1').replace(/^false$/i, '0');
 }
