@@ -59,4 +59,26 @@ export const schemaCommands: CommandSpec[] = [
     ],
     load: () => import('../commands/schema-validate.js'),
   },
+  {
+    usage: 'schema:pull',
+    description: "Write entities that describe the database's tables",
+    options: [
+      {
+        flags: '--path <dir>',
+        description: "where to write them; by default the mapping driver's first path",
+      },
+      {
+        flags: '--table <glob...>',
+        description: 'only these tables and views; * stands for any characters',
+      },
+      { flags: '-f, --force', description: 'overwrite files that differ' },
+    ],
+    load: () => import('../commands/schema-pull.js'),
+  },
+  {
+    usage: 'schema:diagram',
+    description: 'Print the entities as a Mermaid ER diagram',
+    options: [{ flags: '--output <file>', description: 'write it to this file instead' }],
+    load: () => import('../commands/schema-diagram.js'),
+  },
 ];

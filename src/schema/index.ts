@@ -10,6 +10,8 @@ export type {
   StepKind,
 } from './model/plan.js';
 export { planSchema } from './plan-schema.js';
+export { pullSchema, type PullOptions } from './pull/pull-schema.js';
+export type { PulledFile, PulledSchema } from './pull/render-scene.js';
 export {
   applySchemaPlan,
   createSchema,

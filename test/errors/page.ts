@@ -4,11 +4,13 @@ const INTRODUCTION = `<!-- Written by "npm run errors:update" from src/support/e
 
 # Errors
 
-Every error that this package throws is a \`BundleError\`. Match on its \`code\`, which is stable. Its message names the config path,
-field or table concerned, and may change. Errors from TypeORM, such as \`QueryFailedError\`, pass through as they are.
+Every error that this package throws is a \`BundleError\`. Match on its \`code\`, which is stable.
+Its message names the config path, field or table concerned, and may change. Errors from TypeORM,
+such as \`QueryFailedError\`, pass through as they are.
 
-The type \`ErrorCode\` is the union of the codes on this page. A subclass of your own may use any other code, so \`error.code\` accepts
-any string; use the type where you want the compiler to check a spelling.
+The type \`ErrorCode\` is the union of the codes on this page. A subclass of your own may use any
+other code, so \`error.code\` accepts any string; use the type where you want the compiler to check
+a spelling.
 
 \`\`\`ts
 import { BundleError, type ErrorCode } from 'typeorm-bundle';

@@ -40,6 +40,10 @@ export const config = {
       cause: 'A file could not be read, compiled or run.',
       remedy: 'Correct the file that the message names. Its own error, if any, is in `cause`.',
     },
+    FILE_NOT_WRITTEN: {
+      cause: 'A command could not write a file.',
+      remedy: 'Check the path and its permissions.',
+    },
     PACKAGE_MISSING: {
       cause: 'A feature needs an optional package that is not installed.',
       remedy: 'Install the package that the message names.',

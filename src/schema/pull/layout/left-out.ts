@@ -1,0 +1,42 @@
+import { named } from '../read/details.js';
+import type { Catalog } from '../read/catalog.js';
+
+const HISTORY_TABLES: [tool: string, name: RegExp][] = [
+  ['Doctrine', /^(doctrine_)?migration_versions$/],
+  ['Flyway', /^flyway_schema_history$/],
+  ['Liquibase', /^databasechangelog(lock)?$/],
+  ['Prisma', /^_prisma_migrations$/],
+  ['Drizzle', /^__drizzle_migrations$/],
+  ['Knex', /^knex_migrations(_lock)?$/],
+  ['Kysely', /^kysely_migration(_lock)?$/],
+  ['MikroORM', /^mikro_orm_migrations$/],
+  ['Sequelize', /^sequelize(meta|data)$/],
+  ['Rails or a tool like it', /^(schema_migrations|ar_internal_metadata)$/],
+  ['Django', /^django_migrations$/],
+  ['Alembic', /^alembic_version$/],
+  ['Phinx', /^(\w+_)?phinxlog$/],
+  ['Entity Framework', /^__(efmigrations|migration)history$/],
+  ['Goose', /^goose_db_version$/],
+  ['Atlas', /^atlas_schema_revisions$/],
+  ['SQLx', /^_sqlx_migrations$/],
+  ['Diesel', /^__diesel_schema_migrations$/],
+];
+
+const KEEP_IT = 'List it under schema.ignore_tables, so that "schema:update --complete" keeps it.';
+
+/** Why a table or view gets no class at all, as a warning. */
+export function reasonToLeaveOut(name: string, catalog: Catalog): string | undefined {
+  const [tool] = HISTORY_TABLES.find(([, pattern]) => pattern.test(name.toLowerCase())) ?? [];
+  if (tool) return `${named(name)} is left out: it is the migration history of ${tool}. ${KEEP_IT}`;
+  if (name.startsWith(prefixOf(catalog))) return undefined;
+  return `${named(name)} is left out: it does not start with the entityPrefix. ${KEEP_IT}`;
+}
+
+/** The name that an entity gives, to which TypeORM adds the prefix. */
+export function withoutPrefix(name: string, catalog: Catalog): string {
+  return name.slice(prefixOf(catalog).length);
+}
+
+function prefixOf({ dataSource }: Catalog): string {
+  return dataSource.options.entityPrefix ?? '';
+}
