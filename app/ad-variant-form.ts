@@ -2,10 +2,12 @@ import {
   collection,
   defineForm,
   field,
+  fileUpload,
   objectMultiCheckbox,
   objectSelect,
 } from 'typeorm-bundle/forms';
 import { AdVariant } from '../entities/ad-variant.js';
+import { IMAGE_TYPES, images, MAX_IMAGE_BYTES } from './images.js';
 
 const notNegative = (value: unknown): string | undefined =>
   Number(value) < 0 ? 'Enter 0 or more.' : undefined;
@@ -21,6 +23,12 @@ export const AdVariantForm = defineForm(AdVariant, {
     status: true,
     costType: field({ help: 'Per click, 1,000 views or action.' }),
     unitCost: field({ help: 'In US dollars.', validators: [notNegative] }),
+    image: fileUpload({
+      accept: Object.values(IMAGE_TYPES),
+      maxBytes: MAX_IMAGE_BYTES,
+      store: images,
+      help: 'PNG, JPEG, GIF or WebP, up to 2 MB.',
+    }),
     adGroup: objectSelect({
       property: 'name',
       where: { status: 'ACTIVE' },
@@ -45,7 +53,9 @@ export const AdVariantForm = defineForm(AdVariant, {
       allowRemove: true,
     }),
   },
-  messages: { text_add_row: 'Add placement' },
+  stale: 'merge',
+  secret: process.env.APP_SECRET,
+  messages: { text_add_row: 'Add placement', text_remove_file: 'Delete the image' },
   classes: {
     field: 'field',
     fieldset: 'group',

@@ -17,9 +17,13 @@ import { EditAdVariant } from './actions/edit-ad-variant.js';
 import { ListAdVariants } from './actions/list-ad-variants.js';
 import { SearchProducts } from './actions/search-products.js';
 import { ShowFoo } from './actions/show-foo.js';
+import { showImage } from './actions/show-image.js';
+import { MAX_IMAGE_BYTES } from './images.js';
 
 const GET = ['GET'];
 const GET_AND_POST = ['GET', 'POST'];
+/** Enough to read an image that is somewhat too large, and say so on its field. */
+const BODY = { limit: 3 * MAX_IMAGE_BYTES };
 const NUMERIC_ID = { constraints: { id: /\d{1,15}/ } };
 
 /** The application as a module: its services, pipeline, routes and templates. */
@@ -48,7 +52,7 @@ export function AppConfigProvider(): BundleConfig {
     middleware_pipeline: {
       pages: {
         path: '/ad-variants',
-        middleware: ['app.secure_headers', bodyParser(), csrf(), 'app.read_your_writes'],
+        middleware: ['app.secure_headers', bodyParser(BODY), csrf(), 'app.read_your_writes'],
         priority: 100,
       },
       routing: { middleware: [ROUTING_MIDDLEWARE, DISPATCH_MIDDLEWARE], priority: 1 },
@@ -92,6 +96,11 @@ export function AppConfigProvider(): BundleConfig {
       'ad_variants.products': {
         path: '/ad-variants/products',
         middleware: 'app.search_products',
+        allowed_methods: GET,
+      },
+      'ad_variants.image': {
+        path: '/ad-variants/images/:key',
+        middleware: showImage,
         allowed_methods: GET,
       },
       forms_script: {

@@ -1,5 +1,4 @@
-// Adds a type-ahead to selects in search mode, and makes "add a row" work.
-// The <select> stays the source of what is submitted.
+// Adds a type-ahead to selects in search mode, makes "add a row" work, and checks files' sizes.
 (() => {
   'use strict';
 
@@ -14,35 +13,30 @@
     return node;
   }
 
+  /** An ARIA combobox. The hidden <select> stays the source of what is submitted. */
   class TypeAhead {
     matches = [];
     active = -1;
-    page = 1;
+    /** Whether the input has text that no choice has been made from yet. */
+    isTyped = false;
 
     constructor(select) {
       const { id } = select;
-      const copied = (name) => [name, select.getAttribute(name)];
+      const copied = ['id', 'class', 'aria-describedby', 'aria-invalid', 'disabled'];
+      const name = select.labels[0]?.textContent ?? null;
       this.select = select;
       this.texts = JSON.parse(select.dataset.searchTexts);
       this.required = select.required;
-      this.list = element('ul', {
-        id: `${id}--matches`,
-        role: 'listbox',
-        'aria-label': select.labels[0]?.textContent ?? null,
-        hidden: '',
-      });
+      this.list = element('ul', { id: `${id}--matches`, role: 'listbox', 'aria-label': name });
       this.chosen = element('ul', { class: 'form-search-chosen' });
       this.status = element('div', { role: 'status', class: 'form-search-status' });
       this.input = element('input', {
-        ...Object.fromEntries(
-          ['id', 'class', 'aria-describedby', 'aria-invalid', 'disabled'].map(copied),
-        ),
+        ...Object.fromEntries(copied.map((key) => [key, select.getAttribute(key)])),
         type: 'text',
         role: 'combobox',
         autocomplete: 'off',
         placeholder: select.querySelector('option[value=""]')?.textContent || null,
         'aria-autocomplete': 'list',
-        'aria-expanded': 'false',
         'aria-controls': this.list.id,
       });
 
@@ -51,157 +45,176 @@
       Object.assign(select, { id: `${id}--value`, hidden: true, required: false });
       select.style.display = 'none';
       select.after(wrapper);
-      this.showChosen();
-      this.listen();
+      // A list that scrolls would take the focus on Tab.
+      this.list.tabIndex = -1;
+      this.restore();
+      this.listen(this.input, this.list, select.form);
     }
 
-    listen() {
-      this.input.addEventListener('input', () => {
+    listen(input, list, form) {
+      input.addEventListener('input', () => {
         this.close();
-        if (!this.select.multiple && this.input.value.trim() === '')
-          this.setValue(() => (this.select.value = ''));
+        this.isTyped = true;
+        input.setCustomValidity('');
         this.timer = setTimeout(() => this.search(1), TYPING_PAUSE);
       });
-      this.input.addEventListener('click', () => this.list.hidden && this.search(1));
-      this.input.addEventListener('keydown', (event) => this.press(event));
-      this.input.addEventListener('blur', () => this.dismiss());
+      input.addEventListener('click', () => list.hidden && this.search(1));
+      input.addEventListener('keydown', (event) => this.press(event));
+      input.addEventListener('blur', () => this.settle());
       // Keeps the focus in the input, so that the click arrives before the list closes.
-      this.list.addEventListener('mousedown', (event) => event.preventDefault());
-      this.list.addEventListener('click', (event) =>
-        this.choose([...this.list.children].indexOf(event.target.closest('li'))),
-      );
-      this.select.form?.addEventListener('reset', () => setTimeout(() => this.showChosen()));
+      list.addEventListener('mousedown', (event) => event.preventDefault());
+      list.addEventListener('click', ({ target }) => this.pick([...list.children].indexOf(target)));
+      form?.addEventListener('reset', () => setTimeout(() => this.restore()));
+      form?.addEventListener('submit', (event) => this.holdBack(event, form), { capture: true });
     }
 
     press(event) {
-      const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
+      const { key } = event;
+      const step = { ArrowDown: 1, ArrowUp: -1 }[key];
       const count = this.list.children.length;
+      const isBusy = this.isTyped || !this.list.hidden;
       if (event.isComposing) return;
-      if (step && this.list.hidden) this.search(1);
+      if (key === 'Tab' && this.matches[this.active]) this.pick(this.active);
+      if (step && this.list.hidden) this.search(1, step > 0 ? 0 : -1);
       else if (step)
         this.highlight((Math.max(this.active, step > 0 ? -1 : 0) + step + count) % count);
-      else if (event.key === 'Enter' && (!this.list.hidden || this.term() !== ''))
-        this.choose(this.matches.length === 1 ? 0 : this.active);
-      else if (event.key === 'Escape') this.dismiss();
+      else if (key === 'Enter' && this.active !== -1) this.pick(this.active);
+      else if (key === 'Enter' && isBusy) this.settle();
+      else if (key === 'Escape' && isBusy) this.restore();
       else return;
       event.preventDefault();
     }
 
-    /** What was typed. The chosen option's own label is not a search. */
-    term() {
-      return this.input.value === this.chosenLabel() ? '' : this.input.value.trim();
+    /** The form waits until typed text has become a choice, and is not sent if it cannot. */
+    async holdBack(event, form) {
+      if (!this.isTyped || !this.input.isConnected || this.input.matches(':disabled')) return;
+      event.preventDefault();
+      event.stopImmediatePropagation();
+      await this.settle();
+      // Later, because a form ignores a request while it is still handling this one.
+      if (!this.isTyped) setTimeout(() => form.requestSubmit(event.submitter));
+      else this.input.reportValidity();
+    }
+
+    /** Makes a choice of the text, or marks it as invalid. Only an emptied input empties the value. */
+    async settle() {
+      const text = this.input.value.trim();
+      this.close();
+      if (!this.isTyped) return;
+      if (text === '' && !this.select.multiple) this.change(() => (this.select.value = ''));
+      if (text === this.chosenLabel().trim()) return this.restore();
+
+      const page = await this.fetchPage(1).catch(() => undefined);
+      if (!this.isTyped || this.input.value.trim() !== text) return;
+      const { options = [], more } = page ?? {};
+      const exact = options.filter(
+        ({ label }) => label.trim().toLowerCase() === text.toLowerCase(),
+      );
+      const [meant, rival] = exact.length > 0 || more ? exact : options;
+      if (meant && !rival && !meant.attributes?.disabled) return this.choose(meant);
+      const outcome = options.length > 0 ? this.texts.choose : this.texts.none;
+      this.status.textContent = page ? outcome : this.texts.failed;
+      this.input.setCustomValidity(page ? this.texts.choose : this.texts.failed);
     }
 
     chosenLabel() {
-      return this.select.multiple || this.select.value === ''
-        ? ''
-        : this.select.selectedOptions[0].textContent.replace(/[\r\n]/g, '');
+      if (this.select.multiple || this.select.value === '') return '';
+      return this.select.selectedOptions[0].textContent.replace(/[\r\n]/g, '');
     }
 
-    async search(page) {
-      this.request?.abort();
-      const request = (this.request = new AbortController());
-      const url = new URL(this.select.dataset.searchUrl, document.baseURI);
-      for (const [name, value] of Object.entries({
-        field: this.select.dataset.searchField,
-        q: this.term(),
-        page,
-      }))
+    async fetchPage(page, signal) {
+      const { searchUrl, searchField: field, searchWithin: within } = this.select.dataset;
+      const url = new URL(searchUrl, document.baseURI);
+      const q = this.isTyped ? this.input.value.trim() : '';
+      for (const [name, value] of Object.entries({ field, q, page, ...(within && { within }) }))
         url.searchParams.set(name, value);
+      const response = await fetch(url, { signal, headers: { accept: 'application/json' } });
+      if (!response.ok) throw new Error(response.statusText);
+      return response.json();
+    }
+
+    async search(page, active = -1) {
+      clearTimeout(this.timer);
+      this.request?.abort();
+      const { signal } = (this.request = new AbortController());
       try {
-        const response = await fetch(url, {
-          signal: request.signal,
-          headers: { accept: 'application/json' },
-        });
-        if (!response.ok) throw new Error(response.statusText);
-        this.showMatches(page, await response.json());
+        this.showMatches(page, await this.fetchPage(page, signal));
+        this.highlight(active);
       } catch {
-        if (!request.signal.aborted) this.status.textContent = this.texts.failed;
+        if (!signal.aborted) this.status.textContent = this.texts.failed;
       }
     }
 
     showMatches(page, { options, more }) {
-      const first = page === 1 ? -1 : this.matches.length;
+      const all = page === 1 ? options : [...this.matches, ...options];
       this.page = page;
-      this.matches = page === 1 ? options : [...this.matches, ...options];
-      const items = [...this.matches, ...(more ? [{ label: this.texts.more }] : [])].map(
-        ({ label, attributes }, index) =>
-          element(
-            'li',
-            {
-              id: `${this.list.id}-${index}`,
-              role: 'option',
-              'aria-disabled': attributes?.disabled ? 'true' : null,
-            },
-            label,
-          ),
-      );
+      this.matches = [...new Map(all.map((match) => [match.value, match])).values()];
+      const entries = more ? [...this.matches, { label: this.texts.more }] : this.matches;
+      const items = entries.map(({ label, attributes }, index) => {
+        const state = { role: 'option', 'aria-disabled': attributes?.disabled ? 'true' : null };
+        return element('li', { id: `${this.list.id}-${index}`, ...state }, label);
+      });
+      this.showItems(items);
+      const count = this.texts.count.replace('{count}', this.matches.length + (more ? '+' : ''));
+      this.status.textContent = items.length > 0 ? count : this.texts.none;
+    }
+
+    showItems(items) {
       this.list.replaceChildren(...items);
-      this.setOpen(items.length > 0);
-      this.highlight(first);
-      this.status.textContent =
-        items.length === 0
-          ? this.texts.none
-          : this.texts.count.replace('{count}', `${this.matches.length}${more ? '+' : ''}`);
+      this.list.hidden = items.length === 0;
+      this.input.setAttribute('aria-expanded', items.length > 0);
     }
 
     highlight(index) {
-      this.active = index;
-      [...this.list.children].forEach((item, position) =>
-        item.setAttribute('aria-selected', position === index),
-      );
       const item = this.list.children[index];
+      this.active = item ? index : -1;
+      for (const each of this.list.children) each.setAttribute('aria-selected', each === item);
       if (item) this.input.setAttribute('aria-activedescendant', item.id);
       else this.input.removeAttribute('aria-activedescendant');
       item?.scrollIntoView({ block: 'nearest' });
     }
 
-    choose(index) {
-      if (index === -1) return;
+    /** The item after the matches asks for more of them. */
+    pick(index) {
       const match = this.matches[index];
-      if (!match) return void this.search(this.page + 1);
-      if (match.attributes?.disabled) return;
-      const option =
-        [...this.select.options].find(({ value }) => value === match.value) ??
-        this.select.appendChild(new Option(match.label, match.value));
-      this.setValue(() => (option.selected = true));
-      this.dismiss();
+      if (index === this.matches.length) this.search(this.page + 1, index);
+      else if (match && !match.attributes?.disabled) this.choose(match);
     }
 
-    setValue(change) {
-      change();
+    choose({ value, label }) {
+      const known = [...this.select.options].find((option) => option.value === value);
+      const option = known ?? this.select.appendChild(new Option(label, value));
+      this.change(() => (option.selected = true));
+    }
+
+    change(edit) {
+      edit();
+      this.restore();
       this.select.dispatchEvent(new Event('change', { bubbles: true }));
     }
 
-    showChosen() {
+    /** Drops what was typed, and shows what would be submitted. */
+    restore() {
       const selected = [...this.select.selectedOptions].filter(({ value }) => value !== '');
+      this.close();
+      this.isTyped = false;
       this.input.value = this.chosenLabel();
+      this.input.setCustomValidity('');
       this.input.required = this.required && (!this.select.multiple || selected.length === 0);
-      if (this.select.multiple)
-        this.chosen.replaceChildren(...selected.map((option) => this.chosenItem(option)));
+      this.chosen.replaceChildren(...selected.map((option) => this.chosenItem(option)));
     }
 
     chosenItem(option) {
       const item = element('li', {}, `${option.textContent} `);
-      const button = element(
-        'button',
-        { type: 'button', 'aria-label': `${this.texts.remove}: ${option.textContent}` },
-        '×',
-      );
+      const name = `${this.texts.remove}: ${option.textContent}`;
+      const button = element('button', { type: 'button', 'aria-label': name }, '×');
       button.disabled = this.select.disabled;
       button.addEventListener('click', () => {
-        this.setValue(() => (option.selected = false));
-        this.showChosen();
+        this.change(() => (option.selected = false));
         this.input.focus();
       });
       item.append(button);
       return item;
-    }
-
-    /** Text that was typed but not chosen is dropped, so the input shows what is submitted. */
-    dismiss() {
-      this.close();
-      this.showChosen();
     }
 
     close() {
@@ -209,14 +222,8 @@
       this.request?.abort();
       this.matches = [];
       this.status.textContent = '';
-      this.list.replaceChildren();
+      this.showItems([]);
       this.highlight(-1);
-      this.setOpen(false);
-    }
-
-    setOpen(open) {
-      this.list.hidden = !open;
-      this.input.setAttribute('aria-expanded', open);
     }
   }
 
@@ -236,12 +243,22 @@
 
   /** Only names and references are touched, never values or labels. */
   function numberRow(node, placeholder, index) {
+    // A template is parsed as if scripts were off, so its stand-ins are real elements.
+    if (node.localName === 'noscript') return node.replaceChildren();
     for (const name of ['name', 'id', 'for', 'aria-describedby']) {
       if (node.hasAttribute(name))
         node.setAttribute(name, node.getAttribute(name).replaceAll(placeholder, index));
     }
     for (const child of (node instanceof HTMLTemplateElement ? node.content : node).children)
       numberRow(child, placeholder, index);
+  }
+
+  /** Spares sending a file that the server would refuse. */
+  function checkSize({ target }) {
+    if (!target.matches('input[data-max-bytes]')) return;
+    const isTooLarge = target.files[0]?.size > Number(target.dataset.maxBytes);
+    target.setCustomValidity(isTooLarge ? target.dataset.tooLarge : '');
+    if (isTooLarge) target.reportValidity();
   }
 
   function enhance(root) {
@@ -259,12 +276,11 @@
 
   function start() {
     enhance(document);
+    document.addEventListener('change', checkSize);
     document.querySelector('[role=alert][id$="--summary"]')?.focus();
     // Forms may arrive later, as with htmx or Turbo.
-    new MutationObserver(() => enhance(document)).observe(document.documentElement, {
-      childList: true,
-      subtree: true,
-    });
+    const observer = new MutationObserver(() => enhance(document));
+    observer.observe(document.documentElement, { childList: true, subtree: true });
   }
 
   if (document.readyState === 'loading') document.addEventListener('DOMContentLoaded', start);

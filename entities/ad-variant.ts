@@ -64,4 +64,8 @@ export class AdVariant {
 
   @VersionColumn({ default: 1 })
   version!: number;
+
+  /** The key of a file in the image store. */
+  @Column({ type: 'varchar', length: 64, nullable: true })
+  image!: string | null;
 }

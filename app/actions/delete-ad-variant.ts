@@ -1,6 +1,7 @@
 import type { EntityManager } from 'typeorm';
 import type { AppContext, RequestHandler } from 'typeorm-bundle/http';
 import { AdVariant } from '../../entities/ad-variant.js';
+import { images } from '../images.js';
 
 /**
  * Asks on GET and deletes on POST. The database removes the variant's placements and tag links with
@@ -15,6 +16,7 @@ export class DeleteAdVariant implements RequestHandler {
     if (c.req.method !== 'POST') return c.var.render('ad-variants::delete', { variant });
 
     await this.em.delete(AdVariant, variant.id);
+    if (variant.image) await images.remove(variant.image);
     return c.redirect(c.var.url('ad_variants', {}, { notice: 'deleted' }), 303);
   }
 }

@@ -10,10 +10,12 @@ import type { Shape } from './definition/shape.js';
 import { assertEntity } from './errors.js';
 import { Form } from './form.js';
 import { assertNotOtherEntity, metadataOf, nameOfTarget, type Holder } from './mapping/metadata.js';
+import { Tokens } from './merging/tokens.js';
 import type { CreateOptions, FormOptions, OpenOptions } from './options/form-options.js';
 import { assertKnownOptions } from './options/known-options.js';
 import { readStored } from './state/stored-row.js';
 import { Subject } from './state/subject.js';
+import { warnOfIgnoredRules } from './validation/ignored-rules.js';
 
 /** A search request: a parsed query string, or `URLSearchParams`. */
 export type SearchQuery =
@@ -36,6 +38,8 @@ export function defineForm<Entity extends object>(
 export class FormDefinition<Entity extends object> {
   readonly #target: EntitySchema<Entity> | ObjectType<Entity>;
   readonly #options: FormOptions;
+  readonly #tokens: Tokens;
+  #hasWarned = false;
   readonly #shapes = new WeakMap<EntityMetadata, Shape>();
 
   /** @internal */
@@ -44,6 +48,7 @@ export class FormDefinition<Entity extends object> {
     conventionsOf(options?.locale, options?.timeZone);
     this.#target = target;
     this.#options = { ...options };
+    this.#tokens = new Tokens(this.#options);
   }
 
   /**
@@ -61,7 +66,7 @@ export class FormDefinition<Entity extends object> {
     const stored = key && (await onPrimary(em, () => readStored(em, shape, key)));
     if (!stored) return null;
     const subject = new Subject(em, shape, stored.entity, stored.key, stored);
-    return new Form(subject, this.#options, options);
+    return new Form(subject, this.#options, this.#tokens, options);
   }
 
   /**
@@ -73,14 +78,19 @@ export class FormDefinition<Entity extends object> {
     const shape = this.#shapeFor(em);
     assertNotOtherEntity('bind', shape.table.metadata, entity);
     const key = shape.table.key.of(entity as Holder);
-    return new Form(new Subject(em, shape, entity as Holder, key), this.#options, options);
+    return new Form(
+      new Subject(em, shape, entity as Holder, key),
+      this.#options,
+      this.#tokens,
+      options,
+    );
   }
 
   /** The form for a new row. */
   create(em: EntityManager, options: CreateOptions<Entity> = {}): Form<Entity> {
     const shape = this.#shapeFor(em);
     const entity = Object.assign(shape.table.create(), options.values);
-    return new Form(new Subject(em, shape, entity), this.#options, options);
+    return new Form(new Subject(em, shape, entity), this.#options, this.#tokens, options);
   }
 
   /** A page of the choices that match `q`. Null unless `field` names a field in search mode. */
@@ -98,9 +108,10 @@ export class FormDefinition<Entity extends object> {
 
   #shapeFor(em: EntityManager): Shape {
     const metadata = metadataOf(em, this.#target);
-    const guardsWholeRow = this.#options.stale !== 'fields';
-    return getOrCreate(this.#shapes, metadata, () =>
-      compileForm(metadata, this.#options, guardsWholeRow),
-    );
+    return getOrCreate(this.#shapes, metadata, () => {
+      const shape = compileForm(metadata, this.#options, this.#options.stale !== 'fields');
+      if (!this.#options.ignoreEntityRules) this.#hasWarned ||= warnOfIgnoredRules(em, shape);
+      return shape;
+    });
   }
 }

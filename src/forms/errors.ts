@@ -1,4 +1,6 @@
-import { BundleError } from '../support/bundle-error.js';
+import type { EntityManager } from 'typeorm';
+import { runtimeOf } from '../orm/ambient/runtime.js';
+import { BundleError, messageOf } from '../support/bundle-error.js';
 import { suggest } from '../support/suggest.js';
 import type { FormMessages } from './messages.js';
 
@@ -36,4 +38,11 @@ export function assertEntity(method: string, entity: unknown): void {
 
 export function notMapped(subject: string, name: string, known: Iterable<string>): BundleError {
   return unknownField(subject, `is not a mapped property.${suggest(name, known)}`);
+}
+
+/** Through the configured logger, where the manager is one of ours. */
+export function warn(em: EntityManager, message: string, error?: unknown): void {
+  const runtime = runtimeOf(em);
+  if (runtime) runtime.warn(message, error);
+  else process.emitWarning(error === undefined ? message : `${message}: ${messageOf(error)}`);
 }

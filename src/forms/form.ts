@@ -1,9 +1,10 @@
 import { requestContextOf } from '../orm/ambient/request-context.js';
-import { onPrimary } from '../orm/ambient/routing.js';
 import { BundleError } from '../support/bundle-error.js';
 import { conventionsOf, type Conventions } from './codecs/codec.js';
 import { resolveGroup } from './definition/groups.js';
-import { Journal } from './mapping/journal.js';
+import { requestLimitsOf } from './definition/upload-field.js';
+import { asRequest, readRequest } from './files/request-body.js';
+import type { Tokens } from './merging/tokens.js';
 import { FORM_KEY, MessageList, Problem, type FormMessages } from './messages.js';
 import type { FormOptions, OpenOptions } from './options/form-options.js';
 import { assertKnownOptions } from './options/known-options.js';
@@ -17,33 +18,19 @@ import {
   type RenderOptions,
 } from './rendering/form-markup.js';
 import { ViewBuilder } from './rendering/view-builder.js';
-import { saveDraft } from './saving/save.js';
-import { tokenOf } from './state/staleness.js';
 import type { Subject } from './state/subject.js';
-import { applyDraft } from './validation/apply.js';
+import { Submission } from './submission.js';
 import type { Attempt } from './validation/attempt.js';
-import { own, readBody, type Data } from './validation/body.js';
-import { valuesOf, type Draft } from './validation/draft.js';
-import { Refusal, reportRefusal } from './validation/refusal.js';
-import { validate } from './validation/validate.js';
+import { own, readBody } from './validation/body.js';
 
 export type SubmitResult<Entity> =
   { ok: true; entity: Entity } | { ok: false; messages: FormMessages };
-
-/** One body and what became of it. */
-interface Submission {
-  readonly data: Data | Problem | undefined;
-  readonly attempt: Attempt;
-  readonly journal: Journal;
-  verdict?: Promise<boolean>;
-  /** Set while the entity holds the submitted values. */
-  draft?: Draft;
-}
 
 /** One request's form. Get it from a definition's `load`, `bind` or `create`. */
 export class Form<Entity extends object> {
   readonly #subject: Subject;
   readonly #definition: FormOptions;
+  readonly #tokens: Tokens;
   readonly #options: OpenOptions;
   readonly #conventions: Conventions;
   #group: readonly string[] | undefined;
@@ -52,7 +39,7 @@ export class Form<Entity extends object> {
   #savedValues: Record<string, unknown> | undefined;
 
   /** @internal */
-  constructor(subject: Subject, definition: FormOptions, options: OpenOptions) {
+  constructor(subject: Subject, definition: FormOptions, tokens: Tokens, options: OpenOptions) {
     assertKnownOptions(
       subject.shape.table.metadata.name,
       subject.isNew ? 'create' : 'open',
@@ -60,6 +47,7 @@ export class Form<Entity extends object> {
     );
     this.#subject = subject;
     this.#definition = definition;
+    this.#tokens = tokens;
     this.#options = options;
     this.#conventions = conventionsOf(
       options.locale ?? definition.locale,
@@ -105,16 +93,16 @@ export class Form<Entity extends object> {
    */
   isValid(): Promise<boolean> {
     const submission = this.#submission;
-    return (submission.verdict ??= this.#validate(submission).catch((error: unknown) => {
-      submission.journal.undo();
+    return submission.isValid().catch((error: unknown) => {
+      submission.undo();
       if (this.#submission === submission) this.#submission = this.#begin(submission.data);
       throw error;
-    }));
+    });
   }
 
   /** The valid values by field, unmapped ones included. */
   getData(): Record<string, unknown> {
-    const values = this.#submission.draft ? valuesOf(this.#submission.draft) : this.#savedValues;
+    const values = this.#submission.values ?? this.#savedValues;
     if (values) return values;
     throw new BundleError(
       'FORM_NOT_VALID',
@@ -130,12 +118,22 @@ export class Form<Entity extends object> {
     return (this.#saving ??= this.#save().finally(() => (this.#saving = undefined)));
   }
 
+  /**
+   * Sets the data, checks it and saves. It also takes a request, and then reads the body itself.
+   */
   async submit(body: unknown): Promise<SubmitResult<Entity>> {
+    const request = asRequest(body);
+    const data = request
+      ? await readRequest(
+          request,
+          requestLimitsOf(this.#subject.shape, this.#definition.limits?.bytes),
+        )
+      : body;
     // A second body must not be answered with the first one's result.
     while (this.#saving) await this.#saving.catch(() => undefined);
-    const submission = this.setData(body).#submission;
+    const submission = this.setData(data).#submission;
     return this.save().catch((error: unknown) => {
-      submission.journal.undo();
+      submission.undo();
       this.#submission = this.#begin(submission.data);
       throw error;
     });
@@ -159,18 +157,19 @@ export class Form<Entity extends object> {
 
   /** What `render` shows, as plain data. */
   async describe(options: Pick<RenderOptions, 'csrf'> = {}): Promise<FormDescription> {
-    const { id, token, csrf, views, messages } = await this.#page(options);
+    const { id, token, csrf, enctype, views, messages } = await this.#page(options);
     return {
       id,
       token,
       ...(csrf && { csrf }),
+      ...(enctype && { enctype }),
       fields: views.map(describeView),
       messages: messages.toObject(),
     };
   }
 
   #restart(data: Submission['data']): this {
-    if (this.#submission.draft) this.#subject.forgetRow();
+    if (this.#submission.isApplied) this.#subject.forgetRow();
     this.#savedValues = undefined;
     this.#submission = this.#begin(data);
     return this;
@@ -191,42 +190,14 @@ export class Form<Entity extends object> {
         translate: this.#options.translate ?? translate,
       }),
     };
-    return { data, attempt, journal: new Journal() };
-  }
-
-  async #validate(submission: Submission): Promise<boolean> {
-    const { attempt, data = {}, journal } = submission;
-    const draft = await onPrimary(attempt.em, () =>
-      validate(attempt, this.#subject, data, this.#definition.secret),
-    );
-    if (!draft) return false;
-    try {
-      applyDraft(attempt, draft, journal);
-    } catch (error) {
-      if (!(error instanceof Refusal)) throw error;
-      journal.undo();
-      reportRefusal(attempt, error);
-      return false;
-    }
-    submission.draft = draft;
-    return true;
+    return new Submission(data, attempt, this.#subject, this.#tokens);
   }
 
   async #save(): Promise<SubmitResult<Entity>> {
     const submission = this.#submission;
-    const { attempt, journal } = submission;
-    const draft = (await this.isValid()) && submission.draft;
-    if (!draft) return { ok: false, messages: attempt.messages.toObject() };
-    try {
-      await onPrimary(attempt.em, () => saveDraft(attempt, draft));
-    } catch (error) {
-      if (!(error instanceof Refusal)) throw error;
-      journal.undo();
-      Object.assign(submission, { draft: undefined, verdict: Promise.resolve(false) });
-      reportRefusal(attempt, error);
-      return { ok: false, messages: attempt.messages.toObject() };
-    }
-    this.#savedValues = valuesOf(draft);
+    const isSaved = (await this.isValid()) && (await submission.save());
+    if (!isSaved) return { ok: false, messages: submission.attempt.messages.toObject() };
+    this.#savedValues = submission.values;
     this.#subject.saved();
     this.#submission = this.#begin(undefined);
     return { ok: true, entity: this.entity };
@@ -234,30 +205,24 @@ export class Form<Entity extends object> {
 
   async #page({ csrf }: Pick<RenderOptions, 'csrf'>): Promise<Page> {
     const { em, shape, entity } = this.#subject;
-    const { attempt } = this.#submission;
-    const data = this.#submission.data instanceof Problem ? undefined : this.#submission.data;
+    const { attempt, shown: data } = this.#submission;
     const stored = await this.#subject.stored();
     const id =
       this.#options.id ??
       this.#definition.id ??
       shape.table.metadata.name.replace(/\s+/g, '-').toLowerCase();
-    const views = await new ViewBuilder(attempt, id).build({
-      shape,
-      name: '',
-      entity,
-      stored,
-      data,
-    });
+    const builder = new ViewBuilder(attempt, id, data);
+    const views = await builder.build({ shape, name: '', entity, stored, data });
     // The input was typed against the state that its own token names; a newer token would let it
     // overwrite later changes.
     const submitted = own(data, FORM_KEY);
-    const token =
-      typeof submitted === 'string' ? submitted : tokenOf(stored, this.#definition.secret);
+    const token = typeof submitted === 'string' ? submitted : this.#tokens.of(attempt, stored);
     const slot = csrf ? undefined : requestContextOf(em)?.csrf;
     return {
       id,
       token,
       csrf: csrf ?? (slot && { name: slot.name, value: slot.token() }),
+      enctype: builder.hasFiles ? 'multipart/form-data' : undefined,
       views,
       messages: attempt.messages,
     };

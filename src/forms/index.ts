@@ -6,6 +6,7 @@ export {
   collection,
   field,
   fieldset,
+  fileUpload,
   objectMultiCheckbox,
   objectRadio,
   objectSelect,
@@ -16,6 +17,7 @@ export type {
   FieldOptions,
   Fields,
   FieldsetOptions,
+  FileOptions,
   SearchOptions,
   ValueOption,
 } from './options/elements.js';
@@ -59,3 +61,7 @@ export type {
   ValidationContext,
   Validator,
 } from './options/validator.js';
+
+export { classValidator, type ClassValidatorOptions } from './validation/class-validator.js';
+export type { FileStore, UploadedFile } from './options/files.js';
+export { diskStore, type DiskStore } from './files/disk-store.js';

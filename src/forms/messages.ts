@@ -48,6 +48,12 @@ const DEFAULT_MESSAGES = {
   stale:
     'This record was changed or deleted after the form was opened. Nothing was saved. ' +
     'Reload the page and make your changes again.',
+  conflict:
+    'Someone else has changed this to “{value}”. Save again to replace that with your value.',
+  invalid_file: 'This is not a file. The form must be sent as multipart/form-data.',
+  empty_file: 'This file is empty.',
+  file_too_large: 'This file is too large. At most {size} are allowed.',
+  file_type: 'The content of this file is not of an allowed type: {accept}.',
   too_large: 'The form is too large: it is over the limit of {max} for {limit}.',
   invalid_body: 'The submitted data is not a form.',
 
@@ -59,6 +65,12 @@ const DEFAULT_MESSAGES = {
   text_row: '{label} {number}',
   text_add_row: 'Add a row',
   text_remove: 'Remove',
+  text_remove_file: 'Remove the file',
+  text_keep_file: 'Leave this empty to keep the current file.',
+  text_choose_again: 'Choose the file again: it has not been saved.',
+  text_search: 'Search',
+  text_search_for: 'Search for {label}',
+  text_choose_match: 'Choose one of the matches, or clear the text.',
   text_no_matches: 'No matches',
   text_matches: 'Matches: {count}',
   text_more_matches: 'Show more',
@@ -70,6 +82,10 @@ const WORDINGS = {
   unknown_word: '“{word}” was not understood. Enter the date like 2020-12-31.',
   other_calendar: 'Enter the date in the Gregorian calendar, as year-month-day: 2020-12-31.',
   check_failed: 'This value breaks a rule of the database.',
+  conflict_emptied: 'Someone else has emptied this. Save again to put your value in.',
+  conflict_hidden: 'Someone else has changed this too. Enter it again to replace their value.',
+  conflict_row_changed: 'Someone else has changed this row. Save again to remove it all the same.',
+  conflict_row_removed: 'Someone else has removed this row. Save again to add it back.',
   wrong_weekday: 'This date does not fall on that day of the week.',
 };
 

@@ -1,38 +1,15 @@
 import { once } from 'node:events';
+import { readdir } from 'node:fs/promises';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import type { Browser, Page } from 'playwright-core';
-import { beforeAll, describe, expect, it } from 'vitest';
-import { startReferenceApp } from '../app/reference-app.js';
-import { afterThisSuite, afterThisTest } from '../support/cleanup.js';
-import { createDatabase, queryMysql } from '../support/database.js';
-import { launchChromium, openTab, photograph } from './chromium.js';
+import { join } from 'node:path';
+import { describe, expect, it } from 'vitest';
+import { afterThisTest } from '../support/cleanup.js';
+import { queryMysql } from '../support/database.js';
+import { field, notice, press, useAdManager } from './ad-manager.js';
+import { photograph } from './chromium.js';
 
-const defer = afterThisSuite();
-let browser: Browser;
-let database: string;
-let url: string;
-
-beforeAll(async () => {
-  database = await createDatabase('mysql', defer);
-  ({ url } = await startReferenceApp({ DATABASE_URL: database }, defer));
-  browser = await launchChromium(defer);
-});
-
-const visit = (path: string, options?: object) => openTab(browser, url + path, options);
-const column = async (sql: string) =>
-  (await queryMysql(database, sql)).map((row: object) => Object.values(row)[0]);
-const field = (page: Page, label: string) => page.getByLabel(new RegExp(`^${label}`));
-const notice = (page: Page) => page.locator('.notice').textContent();
-
-/** Presses a button, and gives the status of the page that it leads to. */
-async function press(page: Page, name: string): Promise<number | undefined> {
-  const [response] = await Promise.all([
-    page.waitForNavigation(),
-    page.getByRole('button', { name }).click(),
-  ]);
-  return response?.status();
-}
+const { app, visit, column } = useAdManager();
 
 describe('the ad manager in Chromium', () => {
   it('pages through the list', async () => {
@@ -76,7 +53,7 @@ describe('the ad manager in Chromium', () => {
       JOIN ad_group g ON g.id = ad_group_id JOIN placement p ON p.ad_variant_id = v.id
       JOIN ad_variant_tag l ON l.ad_variant_id = v.id JOIN tag t ON t.id = tag_id
       WHERE tracking_code = 'NEW-1'`;
-    expect(await queryMysql(database, joined)).toEqual([
+    expect(await queryMysql(app.database, joined)).toEqual([
       {
         name: 'Zoë’s <offer> 😀',
         unit_cost: '1.25',
@@ -160,20 +137,61 @@ describe('the ad manager in Chromium', () => {
     ]);
   });
 
-  it("refuses the second of two tabs, and keeps the first one's change", async () => {
+  it('merges the edits of two tabs, and asks where both changed one field', async () => {
     const first = await visit('/ad-variants/6');
     const second = await first.context().newPage();
     await second.goto(first.url());
     await field(first, 'Name').fill('First tab');
+    await field(first, 'Unit cost').fill('7');
     await press(first, 'Save changes');
     await field(second, 'Name').fill('Second tab');
+    await field(second, 'Tracking code').fill('AD-6');
     expect(await press(second, 'Save changes')).toBe(409);
     await photograph(second, 'conflict');
 
+    const stored = () =>
+      column("SELECT CONCAT_WS(' ', name, unit_cost, tracking_code) FROM ad_variant WHERE id = 6");
+    expect(await second.getByRole('alert').textContent()).toMatch(/Name: .*“First tab”/);
     expect(await field(second, 'Name').inputValue()).toBe('Second tab');
-    expect(await column('SELECT name FROM ad_variant WHERE id = 6')).toEqual(['First tab']);
-    await second.getByRole('link', { name: 'Load the current version' }).click();
-    await expect.poll(() => field(second, 'Name').inputValue()).toBe('First tab');
+    expect(await stored()).toEqual(['First tab 7.00 AD-1006']);
+    await press(second, 'Save changes');
+    expect(await stored()).toEqual(['Second tab 7.00 AD-6']);
+  });
+
+  it('marks the fields that are required', async () => {
+    const page = await visit('/ad-variants/new');
+    const marked = await page.evaluate(`[...document.querySelectorAll('label')]
+      .filter((label) => getComputedStyle(label, '::after').content.includes('*'))
+      .map((label) => label.textContent)`);
+    expect(marked).toEqual(['Name', 'Tracking code', 'Unit cost', 'Ad group']);
+  });
+
+  it('uploads an image, keeps it, refuses other files, and removes it', async () => {
+    const page = await visit('/ad-variants/11');
+    const files = () => readdir(join(app.root, 'data/images'));
+    const choose = (buffer: Buffer) =>
+      field(page, 'Image').setInputFiles({ name: '<b>.png', mimeType: 'image/png', buffer });
+    await choose(await page.screenshot());
+    await press(page, 'Save changes');
+    await press(page, 'Save changes');
+    await photograph(page, 'image');
+    expect(await page.evaluate("document.querySelector('.picture img').naturalWidth")).toBe(1200);
+    expect(await files()).toEqual(await column('SELECT image FROM ad_variant WHERE id = 11'));
+
+    await choose(Buffer.from('<script>alert(1)</script>'));
+    expect(await press(page, 'Save changes')).toBe(422);
+    await choose(Buffer.alloc(3_000_000));
+    expect(
+      await page.evaluate("document.querySelector('[type=file]').validationMessage"),
+    ).toContain('2 MB');
+
+    await field(page, 'Image').setInputFiles([]);
+    await field(page, 'Delete the image').check();
+    await press(page, 'Save changes');
+    expect([await files(), await column('SELECT image FROM ad_variant WHERE id = 11')]).toEqual([
+      [],
+      [null],
+    ]);
   });
 
   it('deletes a variant after asking', async () => {
@@ -193,7 +211,7 @@ describe('the ad manager in Chromium', () => {
 
   it('shows its own 404 page', async () => {
     const page = await visit('/');
-    expect((await page.goto(`${url}/no/such/page`))?.status()).toBe(404);
+    expect((await page.goto(`${app.url}/no/such/page`))?.status()).toBe(404);
     expect([await page.title(), await page.getByRole('heading').textContent()]).toEqual([
       'Page not found · Ad manager',
       'Page not found',
@@ -202,7 +220,7 @@ describe('the ad manager in Chromium', () => {
   });
 
   it("refuses a POST from another site's page", async () => {
-    const action = `${url}/ad-variants/8/delete`;
+    const action = `${app.url}/ad-variants/8/delete`;
     const form = `<form method="post" action="${action}"><button>Win a prize</button></form>`;
     const other = createServer((_request, response) =>
       response.setHeader('Content-Type', 'text/html').end(form),
@@ -218,7 +236,7 @@ describe('the ad manager in Chromium', () => {
 
   it('saves without JavaScript, and leaves the untouched fields as they were', async () => {
     const row = async () => ({
-      ...(await queryMysql(database, 'SELECT * FROM ad_variant WHERE id = 9'))[0],
+      ...(await queryMysql(app.database, 'SELECT * FROM ad_variant WHERE id = 9'))[0],
     });
     const before = await row();
     const page = await visit('/ad-variants/9', { javaScriptEnabled: false });

@@ -3,7 +3,7 @@ import { PLATFORMS } from '../support/database.js';
 import { labelsIn, ofTenant, tenant, withCategory } from './support/categories.js';
 import { edit, open, useShop, watch } from './support/harness.js';
 import { pageOf } from './support/page.js';
-import { Product } from './support/shop.js';
+import { Category, Product } from './support/shop.js';
 
 describe.each(PLATFORMS)('choices in search mode on %s', (platform) => {
   const db = useShop(platform);
@@ -70,6 +70,18 @@ describe.each(PLATFORMS)('choices in search mode on %s', (platform) => {
       { options: [{ value: '2', label: 'Toys' }], more: false },
     ]);
     expect(statements.filter((sql) => !sql.includes('LIMIT'))).toEqual([]);
+  });
+
+  it('matches each word, and finds a whole label among many with the same words', async () => {
+    const names = ['Alpine backpack, blue, M', 'Blue tent', 'Tent, blue', 'Tent'];
+    await db.em.insert(
+      Category,
+      names.map((name, index) => ({ id: 4 + index, name })),
+    );
+    const found = async (q: string) => (await search({ q }))?.options.map(({ label }) => label);
+    expect(await found('blue backpack')).toEqual(['Alpine backpack, blue, M']);
+    expect(await found('backpack red')).toEqual([]);
+    expect(await found('tent')).toEqual(['Tent', 'Blue tent']);
   });
 
   it('is the remedy named for too many options', async () => {

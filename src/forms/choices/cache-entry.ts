@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
+import type { TableCacheEntry } from '../../orm/ambient/types.js';
 import { dataSourceOf } from '../../typeorm-internals/new-names.js';
-import type { TableCacheEntry } from '../../orm/cache/table-cache.js';
 import type { Builder } from './choice-query.js';
 
 /** Bounds how long a write that bypasses the manager goes unseen. */

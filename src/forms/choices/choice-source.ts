@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { EntityManager } from 'typeorm';
-import { cachedByTables, type TableCacheEntry } from '../../orm/cache/table-cache.js';
+import type { TableCacheEntry } from '../../orm/ambient/types.js';
+import { cachedByTables } from '../../orm/cache/table-cache.js';
 import { BundleError } from '../../support/bundle-error.js';
 import { joinsToMany, windowOf } from '../../typeorm-internals/select-query.js';
 import { definitionError } from '../errors.js';

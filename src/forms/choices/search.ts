@@ -2,6 +2,7 @@ import { windowOf } from '../../typeorm-internals/select-query.js';
 import { definitionError } from '../errors.js';
 import type { Column } from '../mapping/column.js';
 import { noRowsIfIncomparable } from '../storage/lookup.js';
+import type { Builder } from './choice-query.js';
 import type { ChoiceRequest, ChoiceSource } from './choice-source.js';
 import type { Option } from './option-list.js';
 
@@ -45,6 +46,47 @@ export async function searchChoices(
   if (text.length > LONGEST_TERM || text.includes('\0') || number > LAST_PAGE)
     return { options: [], more: false };
 
+  const find = (patterns: readonly string[], count: number, start: number) =>
+    source.read(matching(source, request, patterns), count, start).catch(noRowsIfIncomparable);
+  const patterns = wordsOf(text).map((word, index) => {
+    const isAnchored = match === 'prefix' && index === 0;
+    return `${isAnchored ? '' : '%'}${escapeLike(word)}%`;
+  });
+  const found = await find(patterns, pageSize + 1, (number - 1) * pageSize);
+  const options = found.slice(0, pageSize);
+  const more = found.length > pageSize && number < LAST_PAGE;
+
+  // Whoever types a whole label must get its row, however many others have the same words.
+  const isExact = ({ label }: Option) => isSameText(label, text);
+  if (more && number === 1 && text !== '' && !options.some(isExact)) {
+    const exact = await find([escapeLike(text)], pageSize, 0);
+    options.unshift(...exact.filter(isExact));
+  }
+  return { options, more };
+}
+
+export function isSameText(label: string, typed: string): boolean {
+  return label.trim().toLowerCase() === typed.trim().toLowerCase();
+}
+
+/**
+ * Without the punctuation that a label puts around its parts, as in "Ada <ada@example.com>, UK".
+ */
+function wordsOf(text: string): string[] {
+  const words = text.split(/[\s,;()<>[\]]+/).filter((word) => !/^[-–—·|/:]*$/.test(word));
+  return words.length > 0 || text === '' ? words : [text];
+}
+
+function escapeLike(text: string): string {
+  return text.replace(/[!%_]/g, '!$&');
+}
+
+/** The choices on offer in which each pattern matches one of the searched columns. */
+function matching(
+  source: ChoiceSource,
+  request: ChoiceRequest,
+  patterns: readonly string[],
+): Builder {
   const query = source.open(request);
   if (windowOf(query).limit !== undefined) {
     throw definitionError(
@@ -52,21 +94,16 @@ export async function searchChoices(
       'a scope with a limit cannot be searched. Drop the limit or `search`.',
     );
   }
-  if (text !== '') {
-    const like = (path: string) =>
-      source.table.platform === 'postgres' ? `CAST(${path} AS text) ILIKE` : `${path} LIKE`;
-    const conditions = searchedColumns(source).map(
-      (column) => `${like(source.query.pathOf(query, column))} :searched_text ESCAPE '!'`,
-    );
-    query.andWhere(`(${conditions.join(' OR ')})`, {
-      searched_text: `${match === 'prefix' ? '' : '%'}${text.replace(/[!%_]/g, '!$&')}%`,
-    });
-  }
-  const options = await source
-    .read(query, pageSize + 1, (number - 1) * pageSize)
-    .catch(noRowsIfIncomparable);
-  return {
-    options: options.slice(0, pageSize),
-    more: options.length > pageSize && number < LAST_PAGE,
+  const like = (column: Column) => {
+    const path = source.query.pathOf(query, column);
+    return source.table.platform === 'postgres' ? `CAST(${path} AS text) ILIKE` : `${path} LIKE`;
   };
+  for (const [index, pattern] of patterns.entries()) {
+    const name = `searched_${index}`;
+    const conditions = searchedColumns(source).map(
+      (column) => `${like(column)} :${name} ESCAPE '!'`,
+    );
+    query.andWhere(`(${conditions.join(' OR ')})`, { [name]: pattern });
+  }
+  return query;
 }

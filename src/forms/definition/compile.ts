@@ -21,13 +21,15 @@ import type {
   FieldElement,
   FieldsetElement,
   FieldsetOptions,
+  FileElement,
 } from '../options/elements.js';
 import { assertKnownOptions } from '../options/known-options.js';
 import { columnsOf } from './field-rules.js';
 import type { EmbeddedField, Field, FieldBase, Leaf, Shape } from './shape.js';
+import { uploadField } from './upload-field.js';
 import { valueField } from './value-field.js';
 
-type Element = FieldElement | ChoiceElement | FieldsetElement | CollectionElement;
+type Element = FieldElement | FileElement | ChoiceElement | FieldsetElement | CollectionElement;
 
 /** Where in a definition a list of fields stands. */
 interface Place {
@@ -134,13 +136,15 @@ function compileField(
   if (member.kind === 'embedded') return compileEmbedded(place, name, member.metadata, element);
   const relation = member.kind === 'relation' ? member.metadata : relationBehind(member.metadata);
   if (relation) return compileRelation(place, name, relation, element);
+  const column = tableOf(place.metadata).column(member.metadata as ColumnMetadata);
+  if (element?.kind === 'file')
+    return uploadField(subjectOf(place, name), baseOf(place, name), element.options, column);
   if (element && element.kind !== 'field') {
     throw definitionError(
       subjectOf(place, name),
       'this is a column, not a relation. Use `true` or field(), which also takes valueOptions.',
     );
   }
-  const column = tableOf(place.metadata).column(member.metadata as ColumnMetadata);
   const options = element?.options ?? {};
   if (!options.readOnly && !isManaged(column.metadata) && !column.isReversible) {
     throw definitionError(
@@ -182,6 +186,7 @@ function compileRelation(
 ): Field {
   const subject = subjectOf(place, name);
   assertOwned(relation);
+  if (element?.kind === 'file') throw definitionError(subject, 'fileUpload() is for a column.');
   const many = isToMany(relation);
   const base = {
     ...baseOf(place, name),

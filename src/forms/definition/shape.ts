@@ -9,6 +9,7 @@ import type {
   FieldOptions,
   FieldsetOptions,
 } from '../options/elements.js';
+import type { FileStore } from '../options/files.js';
 
 /** A definition, checked against one connection's mapping: the fields of one entity. */
 export interface Shape {
@@ -43,6 +44,14 @@ export interface ValueField extends FieldBase {
   readonly element?: string;
   readonly trim: boolean;
   readonly writeOnly: boolean;
+  /** Set for a file input. */
+  readonly upload?: Upload;
+}
+
+export interface Upload {
+  readonly accept: readonly string[];
+  readonly maxBytes: number;
+  readonly store: FileStore | undefined;
 }
 
 export interface ChoiceField extends FieldBase {

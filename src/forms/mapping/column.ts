@@ -8,7 +8,7 @@ import {
   transformedCodec,
   withoutFloatNoise,
 } from '../codecs/transformed-codec.js';
-import { storageCodec, typeNameOf } from './column-codec.js';
+import { capacityOf, storageCodec, typeNameOf } from './column-codec.js';
 import type { ColumnMetadata, Holder } from './metadata.js';
 import { holderOf } from './properties.js';
 
@@ -67,6 +67,11 @@ export class Column {
   /** What the column stores, whatever a transformer makes of it. */
   get storageKind(): CodecKind {
     return this.#storage.kind;
+  }
+
+  /** How many bytes fit, in a binary column that has a limit. */
+  get capacity(): number | undefined {
+    return capacityOf(this.metadata, this.#platform);
   }
 
   get isSpatial(): boolean {

@@ -8,6 +8,7 @@ import type {
 } from 'typeorm';
 import type { Attributes } from '../codecs/codec.js';
 import type { MessageTexts } from '../messages.js';
+import type { FileStore, UploadedFile } from './files.js';
 import type { FormValidator, FromContext, Validator } from './validator.js';
 
 type Property<T> = keyof T & string;
@@ -71,6 +72,20 @@ export interface FieldOptions<Value = unknown> extends InputOptions<Value> {
    * `select: false` columns.
    */
   writeOnly?: boolean;
+}
+
+export interface FileOptions extends Omit<
+  InputOptions<UploadedFile>,
+  'emptyOption' | 'valueOptions'
+> {
+  /**
+   * Media types such as `image/png` or `image/*`, or endings such as `.pdf`. The content decides.
+   */
+  accept?: string | readonly string[];
+  /** 10 MiB by default, and never more than a binary column holds. */
+  maxBytes?: number;
+  /** Where the file goes, the column holding its key. Without one, the column holds the bytes. */
+  store?: FileStore;
 }
 
 export interface SearchOptions<T> {
@@ -155,6 +170,11 @@ export interface FieldElement<Value = unknown> {
   readonly options: FieldOptions<NoInfer<Value>>;
 }
 
+export interface FileElement {
+  readonly kind: 'file';
+  readonly options: FileOptions;
+}
+
 export interface ChoiceElement<T = Record<string, unknown>, Value = T | T[]> {
   readonly kind: 'select' | 'radio' | 'checkboxes';
   readonly options: ChoiceOptions<T, Value>;
@@ -175,6 +195,7 @@ type Target<Value> = Related<Value> extends object ? Related<Value> : Record<str
 
 type ElementFor<Value> =
   | FieldElement<NonNullable<Value>>
+  | FileElement
   | ChoiceElement<
       Target<Value>,
       NonNullable<Awaited<Value>> extends readonly unknown[] ? Target<Value>[] : Target<Value>
@@ -193,6 +214,11 @@ export function field<Value = unknown>(
   options: FieldOptions<NoInfer<Value>> = {},
 ): FieldElement<Value> {
   return { kind: 'field', options };
+}
+
+/** A file input, for a binary column or for one that holds the key of a file in a `store`. */
+export function fileUpload(options: FileOptions = {}): FileElement {
+  return { kind: 'file', options };
 }
 
 /** A relation as a `<select>`, which is a multiple one for a to-many relation. */

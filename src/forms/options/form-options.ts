@@ -25,9 +25,9 @@ export interface FormOptions<Entity = Record<string, unknown>>
   limits?: Partial<Limits>;
   /**
    * What makes a rendered form stale: a change to any column of the row (the default), or only to
-   * the form's fields.
+   * the form's fields. With `merge`, only a field that both sides changed differently is refused.
    */
-  stale?: 'row' | 'fields';
+  stale?: 'row' | 'fields' | 'merge';
   /**
    * Mixed into the `_form` token, so that nobody can use it to test guesses about columns they are
    * not shown.
@@ -35,6 +35,10 @@ export interface FormOptions<Entity = Record<string, unknown>>
   secret?: string;
   /** Turns an error from a setter, a trigger or a CHECK constraint into a message. */
   explainError?: ExplainError;
+  /**
+   * Silences the warning that the entity has class-validator rules which the form does not check.
+   */
+  ignoreEntityRules?: boolean;
 }
 
 export interface OpenOptions extends Presentation {

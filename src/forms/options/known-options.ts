@@ -29,9 +29,19 @@ const OPEN = ['context', 'validationGroup', 'locale', 'timeZone', 'messages', 't
 const KNOWN = {
   open: OPEN,
   create: [...OPEN, 'values'],
-  limits: ['fields', 'depth', 'listLength', 'index'],
+  limits: ['fields', 'depth', 'listLength', 'index', 'bytes'],
   search: ['url', 'properties', 'match', 'pageSize'],
   field: [...INPUT, 'element', 'trim', 'writeOnly'],
+  file: [...COMMON, 'required', 'readOnly', 'attributes', 'accept', 'maxBytes', 'store'],
+  classValidator: [
+    'groups',
+    'always',
+    'strictGroups',
+    'stopAtFirstError',
+    'skipNullProperties',
+    'skipMissingProperties',
+    'dismissDefaultMessages',
+  ],
   select: CHOICE,
   radio: CHOICE,
   checkboxes: CHOICE,
@@ -64,6 +74,7 @@ const KNOWN = {
     'stale',
     'secret',
     'explainError',
+    'ignoreEntityRules',
     'id',
   ],
 };

@@ -8,6 +8,11 @@ export interface Limits {
   readonly listLength: number;
   /** The largest number in a name such as `lines[7]`. */
   readonly index: number;
+  /**
+   * The size of a request that the form reads itself. By default 1 MiB and twice its files'
+   * `maxBytes`.
+   */
+  readonly bytes?: number;
 }
 
 export const DEFAULT_LIMITS: Limits = {
@@ -17,6 +22,8 @@ export const DEFAULT_LIMITS: Limits = {
   index: 1_000_000,
 };
 
-export function tooLarge(limit: keyof Limits, limits: Limits): Problem {
+export type CountLimit = Exclude<keyof Limits, 'bytes'>;
+
+export function tooLarge(limit: CountLimit, limits: Limits): Problem {
   return new Problem('too_large', { limit, max: limits[limit] });
 }

@@ -1,5 +1,5 @@
 import { isPlainObject } from '../../support/plain-object.js';
-import { kindOf } from '../../support/value-kind.js';
+import { hasMethod, kindOf } from '../../support/value-kind.js';
 import { definitionError } from '../errors.js';
 
 type Rule = readonly [expected: string, holds: (value: unknown) => boolean];
@@ -30,6 +30,13 @@ const RULES: Readonly<Record<string, Rule>> = {
   optgroupIdentifier: TEXT_OR_FUNCTION,
   url: TEXT_OR_FUNCTION,
   property: ['the name of a property', isText],
+  groups: ['a list or a map of lists', (value) => typeof value === 'object'],
+  maxBytes: ['a number of bytes', (value) => Number.isSafeInteger(value) && Number(value) > 0],
+  store: [
+    'an object with put() and remove()',
+    (value) => hasMethod(value, 'put') && hasMethod(value, 'remove'),
+  ],
+  accept: ['media types or endings', (value) => [value].flat().every(isText)],
   stale: oneOf('row', 'fields', 'merge'),
   match: oneOf('contains', 'prefix'),
   valueOptions: ['a list or a function', (value) => Array.isArray(value) || isFunction(value)],

@@ -30,6 +30,12 @@ export class ControlMarkup {
       const state = { value: '1', checked: value === '1', ...(readOnly && { disabled: true }) };
       return input({ type: 'checkbox', ...this.#common(view, this.classes.check), ...state });
     }
+    if (element === 'file')
+      return input({
+        type: 'file',
+        disabled: readOnly,
+        ...this.#common(view, this.classes.control),
+      });
     const settings = { readonly: readOnly, ...this.#common(view, this.classes.control) };
     if (element !== 'textarea') return input({ type: element, ...settings, value });
     // A parser drops the first line break after the tag.
@@ -90,6 +96,7 @@ export class ControlMarkup {
       none: this.text('text_no_matches'),
       count: this.text('text_matches'),
       more: this.text('text_more_matches'),
+      choose: this.text('text_choose_match'),
       failed: this.text('text_search_failed'),
       remove: this.text('text_remove'),
     };

@@ -27,6 +27,8 @@ export interface FieldDescription<Options = OptionDescription> {
   options?: Options[];
   /** In search mode: where to search, and the `field` and `within` to send along. */
   search?: { field: string; url?: string; within?: string };
+  /** Of a file input: whether the row has a file, and the checkbox that removes it if it may go. */
+  file?: { present: boolean; remove?: { name: string; checked: boolean } };
   /** Of a fieldset or a row. */
   fields?: FieldDescription<Options>[];
   /** Of a collection. */
@@ -46,6 +48,8 @@ export interface FormDescription {
   /** What to submit as `_form`. */
   token: string;
   csrf?: { name: string; value: string };
+  /** Set where the form has file inputs. */
+  enctype?: 'multipart/form-data';
   fields: FieldDescription[];
   messages: FormMessages;
 }
@@ -61,6 +65,10 @@ export const listedOptions = new WeakMap<View, readonly Option[]>();
 /** The texts that a view shows as its value. */
 export function valuesIn({ value }: View): string[] {
   return value === undefined ? [] : [value].flat();
+}
+
+export function addHelp(view: View, text: string): void {
+  view.help = view.help ? `${view.help} ${text}` : text;
 }
 
 export function optionsIn(view: View): Option[] {

@@ -1,6 +1,7 @@
 import type { Attributes } from '../codecs/codec.js';
-import type { MessageCode } from '../messages.js';
+import type { MessageCode, MessageParams } from '../messages.js';
 import type { FormClasses } from '../options/form-options.js';
+import { DETOUR, SEARCH_TEXT } from '../validation/detours.js';
 import { ROW_KEY, ROW_REMOVE } from '../validation/rows.js';
 import { ControlMarkup, invalidState, noteIds } from './control-markup.js';
 import type { View } from './description.js';
@@ -8,11 +9,13 @@ import { classList, escapeHtml, input, tag } from './html.js';
 
 /** The HTML of a field: its label, control and notes, and the fields within it. */
 export class FieldMarkup {
+  /** Whether any of the markup so far has a button that submits the form without saving it. */
+  hasDetours = false;
   readonly #controls: ControlMarkup;
 
   constructor(
     private readonly classes: FormClasses,
-    private readonly text: (code: MessageCode) => string,
+    private readonly text: (code: MessageCode, params?: MessageParams) => string,
   ) {
     this.#controls = new ControlMarkup(classes, text);
   }
@@ -32,7 +35,28 @@ export class FieldMarkup {
     const label = this.#label(view.id, view.label);
     const content = element === 'checkbox' ? control + label : label + control;
     const settings = { class: this.#classOf(view, this.classes.field) };
-    return `${tag('div', settings, content + this.#notes(view))}\n`;
+    return `${tag('div', settings, content + this.#extras(view) + this.#notes(view))}\n`;
+  }
+
+  #extras({ id, label, file, search, readOnly }: View): string {
+    if (file?.remove)
+      return this.#removeBox(
+        `${id}--remove`,
+        file.remove.name,
+        file.remove.checked,
+        'text_remove_file',
+      );
+    if (!search || readOnly) return '';
+    const purpose = this.text('text_search_for', { label });
+    const settings = { name: SEARCH_TEXT + id, class: this.classes.control, 'aria-label': purpose };
+    return this.#detour(id, 'text_search', input({ type: 'search', ...settings }));
+  }
+
+  /** What stands in for the script. */
+  #detour(id: string, text: MessageCode, content = ''): string {
+    this.hasDetours = true;
+    const settings = { name: DETOUR, value: id, class: this.classes.button, formnovalidate: true };
+    return tag('noscript', {}, content + tag('button', settings, escapeHtml(this.text(text))));
   }
 
   #all(views: readonly View[]): string {
@@ -41,7 +65,7 @@ export class FieldMarkup {
 
   #collection(view: View): string {
     const { rows = [], template, nextIndex, placeholder } = view;
-    const adding = template ? this.#adding(template) : '';
+    const adding = template ? this.#adding(template) + this.#detour(view.id, 'text_add_row') : '';
     const numbering = { 'data-next-index': nextIndex, 'data-placeholder': placeholder };
     return this.#group(view, this.#all(rows) + adding, numbering);
   }
@@ -61,13 +85,16 @@ export class FieldMarkup {
     if (key === undefined) return '';
     const hidden = input({ type: 'hidden', name: `${name}[${ROW_KEY}]`, value: key });
     if (remove === undefined) return hidden;
-    return hidden + this.#removeBox(`${id}-${ROW_REMOVE}`, `${name}[${ROW_REMOVE}]`, remove);
+    return (
+      hidden +
+      this.#removeBox(`${id}-${ROW_REMOVE}`, `${name}[${ROW_REMOVE}]`, remove, 'text_remove')
+    );
   }
 
-  #removeBox(id: string, name: string, checked: boolean): string {
+  #removeBox(id: string, name: string, checked: boolean, text: MessageCode): string {
     const { check, field } = this.classes;
     const box = input({ type: 'checkbox', id, name, class: check, value: '1', checked });
-    return tag('div', { class: field }, box + this.#label(id, this.text('text_remove')));
+    return tag('div', { class: field }, box + this.#label(id, this.text(text)));
   }
 
   #label(id: string, text: string): string {

@@ -1,17 +1,17 @@
 import { groupBy } from '../../support/group-by.js';
 import { positionsIn, type Option } from '../choices/option-list.js';
 import { spellPins, type Pin } from '../choices/pin.js';
-import { searchedColumns } from '../choices/search.js';
+import { isSameText, searchChoices, searchedColumns } from '../choices/search.js';
 import { isRequired } from '../definition/field-rules.js';
-import type { ChoiceField, InputField, ValueField } from '../definition/shape.js';
-import { givenOptions } from '../definition/value-options.js';
-import { Problem, type MessageCode } from '../messages.js';
+import type { ChoiceField, InputField } from '../definition/shape.js';
+import { Problem } from '../messages.js';
 import { resolve } from '../options/validator.js';
 import type { StoredRow } from '../state/stored-row.js';
 import { lookUp } from '../storage/lookup.js';
 import type { Found } from '../storage/projection.js';
-import type { Attempt } from '../validation/attempt.js';
-import { listedOptions, valuesIn, type View } from './description.js';
+import { wordsFor, type Attempt } from '../validation/attempt.js';
+import { optionsOfValue } from '../validation/value-options.js';
+import { addHelp, listedOptions, valuesIn, type View } from './description.js';
 
 /** One place where a field's options are shown. In a collection there is one for each row. */
 export interface Offer {
@@ -20,6 +20,8 @@ export interface Offer {
   /** The values that the row holds. */
   readonly shown: readonly string[];
   readonly pins: readonly Pin[];
+  /** What was typed to search without JavaScript. */
+  readonly searchText?: string;
 }
 
 /**
@@ -33,6 +35,38 @@ export async function fillOptions(
 ): Promise<void> {
   for (const alike of groupBy(offers, ({ pins }) => spellPins(pins)).values())
     await fillAlike(attempt, field, alike);
+  if (field.kind !== 'choice') return;
+  for (const offer of offers)
+    if (offer.searchText !== undefined) await addMatches(attempt, field, offer);
+}
+
+/** Offers the first page of matches, and chooses the one that the text plainly means. */
+async function addMatches(
+  attempt: Attempt,
+  field: ChoiceField,
+  { view, pins, searchText = '' }: Offer,
+): Promise<void> {
+  const { options, more } = await searchChoices(field.source, { ...attempt, pins }, searchText, 1);
+  const exact = options.filter(({ label }) => isSameText(label, searchText));
+  const [meant, rival] = exact.length > 0 ? exact : options;
+  if (
+    meant &&
+    !rival &&
+    searchText !== '' &&
+    !meant.attributes?.disabled &&
+    (exact.length > 0 || !more)
+  )
+    view.value = view.multiple ? [...new Set([...valuesIn(view), meant.value])] : meant.value;
+
+  const present = new Set(view.options?.map(({ value }) => value));
+  listedOptions.set(
+    view,
+    options.filter(({ value }) => !present.has(value)),
+  );
+  const count = `${options.length}${more ? '+' : ''}`;
+  const outcome =
+    options.length > 0 ? new Problem('text_matches', { count }) : new Problem('text_no_matches');
+  addHelp(view, wordsFor(attempt, field, outcome));
 }
 
 async function fillAlike(
@@ -60,18 +94,8 @@ async function fillAlike(
 }
 
 async function optionsOf(attempt: Attempt, field: InputField): Promise<readonly Option[]> {
-  if (field.kind === 'value') return valueOptions(attempt, field);
+  if (field.kind === 'value') return optionsOfValue(attempt, field);
   return field.options.search ? [] : field.source.list(attempt);
-}
-
-async function valueOptions(attempt: Attempt, field: ValueField): Promise<Option[]> {
-  const given = await givenOptions(field, attempt, attempt.conventions);
-  if (given || field.codec.kind !== 'boolean')
-    return given ?? (field.codec.members ?? []).map((value) => ({ value, label: value }));
-  return [
-    { value: '1', label: text(attempt, field, 'text_yes') },
-    { value: '0', label: text(attempt, field, 'text_no') },
-  ];
 }
 
 async function unlistedOptions(
@@ -113,15 +137,8 @@ function emptyOption(
   if (view.multiple) return [];
   if (view.element === 'radio')
     return given !== undefined || isOptional
-      ? [{ value: '', label: given ?? text(attempt, field, 'text_none') }]
+      ? [{ value: '', label: given ?? wordsFor(attempt, field, new Problem('text_none')) }]
       : [];
   const isChosen = stored && shown.length > 0 && view.value === shown[0] && !view.search;
   return given !== undefined || isOptional || !isChosen ? [{ value: '', label: given ?? '' }] : [];
-}
-
-function text({ messages }: Attempt, field: InputField, code: MessageCode): string {
-  return messages.inWords(field.id, new Problem(code), {
-    label: field.words,
-    messages: field.options.messages,
-  });
 }

@@ -1,5 +1,11 @@
 import type { Attributes } from '../codecs/codec.js';
-import { FORM_KEY, Problem, type MessageCode, type MessageList } from '../messages.js';
+import {
+  FORM_KEY,
+  Problem,
+  type MessageCode,
+  type MessageList,
+  type MessageParams,
+} from '../messages.js';
 import type { FormClasses } from '../options/form-options.js';
 import type { FormDescription, View } from './description.js';
 import { FieldMarkup } from './field-markup.js';
@@ -24,22 +30,32 @@ export interface FormParts {
   /** Empty where there are no messages. */
   summary: string;
   fields: Record<string, string>;
+  /** Set where the form has file inputs. Your `<form>` must then have this `enctype`. */
+  enctype?: 'multipart/form-data';
 }
 
-export interface Page extends Pick<FormDescription, 'id' | 'token' | 'csrf'> {
+export interface Page extends Pick<FormDescription, 'id' | 'token' | 'csrf' | 'enctype'> {
   readonly views: readonly View[];
   readonly messages: MessageList;
 }
 
+/** Enter presses a form's first button, which must be one that saves. */
+const DEFAULT_BUTTON = '<noscript><button hidden></button></noscript>';
+
 export function renderParts(page: Page, classes: FormClasses): FormParts {
-  const { token, csrf, views } = page;
-  const markup = new FieldMarkup(classes, (code) => textOf(page, code));
+  const { token, csrf, enctype, views } = page;
+  const markup = new FieldMarkup(classes, (code, params) => textOf(page, code, params));
+  const fields = Object.fromEntries(views.map((view) => [view.name, markup.of(view)]));
+  const hidden = [
+    input({ type: 'hidden', name: FORM_KEY, value: token }),
+    csrf ? input({ type: 'hidden', name: csrf.name, value: csrf.value }) : '',
+    markup.hasDetours ? DEFAULT_BUTTON : '',
+  ];
   return {
-    hidden:
-      input({ type: 'hidden', name: FORM_KEY, value: token }) +
-      (csrf ? input({ type: 'hidden', name: csrf.name, value: csrf.value }) : ''),
+    hidden: hidden.join(''),
     summary: summaryOf(page, classes),
-    fields: Object.fromEntries(views.map((view) => [view.name, markup.of(view)])),
+    fields,
+    ...(enctype && { enctype }),
   };
 }
 
@@ -55,6 +71,7 @@ export function renderForm(
     id: page.id,
     method: 'post',
     action,
+    enctype: page.enctype,
     'accept-charset': 'utf-8',
     ...attributes,
     class: classList(classes.form, attributes?.class),
@@ -92,6 +109,6 @@ function summaryOf(page: Page, classes: FormClasses): string {
   return `${tag('div', { id, class: classes.summary, role: 'alert', tabindex: -1 }, content)}\n`;
 }
 
-function textOf({ messages }: Page, code: MessageCode): string {
-  return messages.inWords(FORM_KEY, new Problem(code));
+function textOf({ messages }: Page, code: MessageCode, params?: MessageParams): string {
+  return messages.inWords(FORM_KEY, new Problem(code, params));
 }

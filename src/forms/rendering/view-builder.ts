@@ -18,7 +18,8 @@ import { Problem } from '../messages.js';
 import { resolve } from '../options/validator.js';
 import { childrenOf } from '../state/stored-row.js';
 import { inGroup, labelOf, type Attempt } from '../validation/attempt.js';
-import { isData, type Data } from '../validation/body.js';
+import { isData, own, type Data } from '../validation/body.js';
+import { DETOUR, searchTextFor } from '../validation/detours.js';
 import {
   chosenItems,
   inputOf,
@@ -32,6 +33,7 @@ import { inheritedBy, offeredPins } from '../validation/pins.js';
 import { submittedRows, type SubmittedRow } from '../validation/rows.js';
 import { controlFor } from './controls.js';
 import type { View } from './description.js';
+import { showFile } from './file-view.js';
 import { fillOptions, type Offer } from './fill-options.js';
 
 interface Scene extends Shown {
@@ -50,11 +52,13 @@ interface RowToShow extends Omit<Shown, 'entity'> {
 
 /** Works out what each field shows: the user's input if there is any, else what is stored. */
 export class ViewBuilder {
+  hasFiles = false;
   readonly #offers = new Map<InputField, Offer[]>();
 
   constructor(
     private readonly attempt: Attempt,
     private readonly formId: string,
+    private readonly body: Data | undefined,
   ) {}
 
   async build(scene: Scene): Promise<View[]> {
@@ -106,16 +110,25 @@ export class ViewBuilder {
       (field.options.required !== true || (field.kind === 'value' && field.writeOnly));
     view.required =
       isRequired(field, isStored) && !view.readOnly && !scene.optional && !mayStayEmpty;
+    if (view.file?.present) view.required = false;
+    else if (view.file && field.options.required) view.required = !view.readOnly && !scene.optional;
     view.attributes = { ...view.attributes, ...field.options.attributes };
     if (!['select', 'radio', 'checkboxes'].includes(view.element)) return;
     const offers = getOrCreate(this.#offers, field, () => []);
     const pins = field.kind === 'choice' ? offeredPins(scene.shape, field, scene) : [];
     if (view.search && pins.length > 0) view.search.within = spellPins(pins);
-    offers.push({ view, stored: scene.stored, shown, pins });
+    const searchText =
+      view.search && !view.readOnly ? searchTextFor(this.body, view.id) : undefined;
+    offers.push({ view, stored: scene.stored, shown, pins, searchText });
   }
 
   /** Gives the texts that the row itself holds. */
   #value(view: View, field: ValueField, scene: Scene, input: unknown): string[] {
+    if (field.upload) {
+      this.hasFiles = true;
+      showFile(this.attempt, view, field, scene, input);
+      return [];
+    }
     if (field.codec.kind === 'set') {
       const members = itemsOf(shownValue(field, scene)).map(String);
       Object.assign(view, {
@@ -198,6 +211,7 @@ export class ViewBuilder {
     const blanks = allowAdd ? Math.max(extra, needed) : 0;
     const wanted = submitted.length > 0 ? 0 : rows.length + presets.length + blanks;
     while (rows.length < wanted) rows.push({ index: next++ });
+    if (allowAdd && own(this.body, DETOUR) === view.id) rows.push({ index: next++ });
 
     view.element = 'collection';
     const inherited = inheritedBy(field, scene.entity);

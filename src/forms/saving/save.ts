@@ -2,14 +2,16 @@ import type { EntityManager } from 'typeorm';
 import { isGalera, isMysqlFamily } from '../../orm/sql/platform.js';
 import { inTransaction, transactional } from '../../orm/transactions/api.js';
 import { Journal } from '../mapping/journal.js';
+import { Problem } from '../messages.js';
 import { Recheck, type RecheckOptions } from '../state/staleness.js';
 import type { StoredRow } from '../state/stored-row.js';
 import { lockingPastSnapshot } from '../storage/snapshot-isolation.js';
 import type { Attempt } from '../validation/attempt.js';
 import type { Draft } from '../validation/draft.js';
-import { stale } from '../validation/refusal.js';
+import { Refusal, stale } from '../validation/refusal.js';
 import { columnChanges, isDirty } from './differences.js';
 import { claimRow } from './galera.js';
+import type { StoredFile } from './stored-files.js';
 import { Trees } from './trees.js';
 import { violationOf } from './violations.js';
 import { hasFineUpdateDate } from './write-row.js';
@@ -18,19 +20,20 @@ import { Writer } from './writer.js';
 /**
  * Stores an applied draft, or throws a `Refusal` having stored nothing. From a browser, any change
  * to the rows since they were read is a reason to refuse; from other clients, only their deletion.
+ * Gives the files that the rows no longer name.
  */
-export async function saveDraft(attempt: Attempt, root: Draft): Promise<void> {
+export async function saveDraft(attempt: Attempt, root: Draft): Promise<StoredFile[]> {
   const { em, fromBrowser: guarded } = attempt;
   const { stored } = root;
   const { table } = root.shape;
   const assertFresh = async (manager: EntityManager, row: StoredRow, options: RecheckOptions) => {
     const recheck = await Recheck.of(manager, row, options);
-    if (guarded ? recheck.changed : !recheck.versions.has(row)) throw stale();
+    if (guarded ? recheck.changed : !recheck.exists(row)) throw stale();
     return recheck;
   };
   if (stored && !isDirty(root)) {
     await assertFresh(em, stored, { lock: false, lockLists: false });
-    return;
+    return [];
   }
 
   // A transaction of our own takes its snapshot after the row is locked. One that was open before
@@ -47,14 +50,17 @@ export async function saveDraft(attempt: Attempt, root: Draft): Promise<void> {
     const recheck = stored && (await assertFresh(manager, stored, { lock: true, lockLists }));
     if (stored && isGalera(em) && !showsInRow && columnChanges(root).size === 0)
       await claimRow(manager, table, stored.key);
-    await new Writer(attempt, manager, trees, journal, recheck).write(root);
+    const writer = new Writer(attempt, manager, trees, journal, recheck);
+    await writer.write(root);
+    return writer.obsoleteFiles;
   };
   try {
-    await transactional(em, (manager) =>
+    return await transactional(em, (manager) =>
       isNested ? lockingPastSnapshot(manager, () => write(manager)) : write(manager),
     );
   } catch (error) {
     journal.undo();
-    throw violationOf(error) === 'changed' ? stale() : error;
+    // The server has rolled back the whole transaction, so there is no merging after this.
+    throw violationOf(error) === 'changed' ? new Refusal(new Problem('stale')) : error;
   }
 }

@@ -17,6 +17,7 @@ import { announce, type Operation } from './events.js';
 import { explain } from './explain.js';
 import { writeLinks } from './links.js';
 import { removeRow } from './remove-row.js';
+import { filesGivenUp, type StoredFile } from './stored-files.js';
 import { freeSwappedValues } from './swaps.js';
 import { movesOf, type Trees } from './trees.js';
 import { violationOf, type Violation } from './violations.js';
@@ -33,6 +34,8 @@ interface Step {
 
 /** Writes a form's rows within a transaction that has locked them. */
 export class Writer {
+  /** The files in stores that the written rows no longer name. */
+  readonly obsoleteFiles: StoredFile[] = [];
   readonly #announced: Step[] = [];
 
   /** There is no `recheck` where the form's own row is new. */
@@ -52,7 +55,7 @@ export class Writer {
   }
 
   async #prepare(draft: Draft, operation: Operation): Promise<Step> {
-    if (draft.stored && !this.recheck?.versions.has(draft.stored)) throw stale();
+    if (draft.stored && !this.recheck?.exists(draft.stored)) throw stale();
     const step: Step = { draft, operation, children: [] };
     this.journal.remember(draft.entity, draft.shape.table.metadata);
     await announce(this.em, 'Before', operation, draft);
@@ -77,6 +80,8 @@ export class Writer {
   }
 
   async #write({ draft, operation, field, children }: Step): Promise<void> {
+    if (isStored(draft) && this.recheck)
+      this.obsoleteFiles.push(...filesGivenUp(draft, this.recheck, operation === 'Remove'));
     if (isStored(draft) && operation !== 'Update') {
       const stamp = this.#stampOf(draft.stored);
       return this.#explaining(draft, () => removeRow(this.em, draft, stamp, field));
@@ -151,7 +156,10 @@ export class Writer {
 
   #stampOf(row: StoredRow): Stamp {
     if (!this.recheck) throw stale();
-    return { version: this.recheck.versions.get(row), now: this.recheck.now, raw: row.raw };
+    const { table } = row.shape;
+    const { versionColumn } = table.metadata;
+    const version = versionColumn && this.recheck.valueOf(row, table.column(versionColumn));
+    return { version, now: this.recheck.now, raw: row.raw };
   }
 }
 

@@ -3,6 +3,7 @@ import type { EntityManager } from 'typeorm';
 import type { Platform } from '../../orm/sql/platform.js';
 import { getOrCreate } from '../../support/get-or-create.js';
 import type { RelationField, Shape } from '../definition/shape.js';
+import type { Column } from '../mapping/column.js';
 import { spell } from '../storage/marks.js';
 import { Selection } from '../storage/projection.js';
 import { hasExactlyLinks, queryRelated } from '../storage/related.js';
@@ -57,8 +58,8 @@ export class Recheck {
   changed = false;
   /** The database's clock. */
   now = new Date();
-  /** The rows that still exist, with their version. */
-  readonly versions = new Map<StoredRow, unknown>();
+  /** The rows that still exist, with the values of their guarded columns. */
+  readonly #current = new Map<StoredRow, readonly unknown[]>();
   readonly #members = new Map<StoredRow, Map<RelationField, Set<string>>>();
 
   private constructor(
@@ -70,6 +71,15 @@ export class Recheck {
     const recheck = new Recheck(em, options);
     await recheck.#check(row.shape, [row], false);
     return recheck;
+  }
+
+  exists(row: StoredRow): boolean {
+    return this.#current.has(row);
+  }
+
+  /** What the row holds now in a guarded column, as the driver gives it. */
+  valueOf(row: StoredRow, column: Column): unknown {
+    return this.#current.get(row)?.[row.shape.guarded.indexOf(column)];
   }
 
   /** The keys of the related rows. Nothing where they are known to be those that were read. */
@@ -97,7 +107,7 @@ export class Recheck {
     rows: readonly StoredRow[],
     withDeleted: boolean,
   ): Promise<void> {
-    const { versionColumn, updateDateColumn } = table.metadata;
+    const { updateDateColumn } = table.metadata;
     const selection = new Selection(guarded, 't');
     const statement = new Statement(this.em);
     const clock = updateDateColumn ? CLOCKS[table.platform] : '';
@@ -117,11 +127,7 @@ export class Recheck {
     );
     for (const row of rows) {
       const values = byKey.get(row.key.text);
-      if (values)
-        this.versions.set(
-          row,
-          versionColumn && values[guarded.indexOf(table.column(versionColumn))],
-        );
+      if (values) this.#current.set(row, values);
       this.changed ||=
         !values || spell(values) !== spell(guarded.map((column) => row.raw[column.index]));
     }

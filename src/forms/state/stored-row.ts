@@ -1,4 +1,5 @@
 import type { EntityManager } from 'typeorm';
+import { isMysqlFamily } from '../../orm/sql/platform.js';
 import { getOrCreate } from '../../support/get-or-create.js';
 import type { NestedField, RelationField, Shape, ValueField } from '../definition/shape.js';
 import type { RowKey } from '../mapping/key.js';
@@ -40,38 +41,54 @@ export async function readStored(
   em: EntityManager,
   shape: Shape,
   key: RowKey,
+  lock = false,
 ): Promise<StoredRow | undefined> {
   const { table } = shape;
   const reader = readerOf(shape);
   const statement = new Statement(em);
   const where = statement.hasKey('t', table, [key]) + statement.visible(table, 't');
+  const locking = lock ? ' LOCK IN SHARE MODE' : '';
   const [raw] = await statement
-    .run(`SELECT ${reader.selected} FROM ${table.name} t${reader.joins} WHERE ${where}`)
+    .run(`SELECT ${reader.selected} FROM ${table.name} t${reader.joins} WHERE ${where}${locking}`)
     .catch(noRowsIfIncomparable);
   if (!raw) return undefined;
 
   const row = reader.read(raw);
-  await readRelations(em, shape, [row]);
+  await readRelations(em, shape, [row], lock);
   await announceLoaded(em, table.metadata, [row]);
   recordValues(row);
   return row;
+}
+
+/** Locks the row, and reads it as it is now, whatever the transaction has seen before. */
+export async function readLocked(
+  em: EntityManager,
+  shape: Shape,
+  key: RowKey,
+): Promise<StoredRow | undefined> {
+  const { table } = shape;
+  const statement = new Statement(em);
+  const where = statement.hasKey('t', table, [key]);
+  await statement.run(`SELECT 1 FROM ${table.name} t WHERE ${where}${statement.forUpdate}`);
+  return readStored(em, shape, key, isMysqlFamily(table.platform));
 }
 
 async function readRelations(
   em: EntityManager,
   shape: Shape,
   rows: readonly StoredRow[],
+  lock: boolean,
 ): Promise<void> {
   if (rows.length === 0) return;
   for (const field of shape.relations) {
     if (!isJoined(field)) {
       const parents = rows.map((row) => row.key);
-      const related = await readField(em, field, parents);
+      const related = await readField(em, field, parents, lock);
       for (const row of rows) attach(row, field, related.get(row.key.text) ?? []);
     }
     if (field.kind === 'nested') {
       const children = rows.flatMap((row) => childrenOf(row, field));
-      await readRelations(em, field.shape, children);
+      await readRelations(em, field.shape, children, lock);
     } else if (hasExtras(field)) {
       const chosen = rows.flatMap((row) => relatedRows(row, field));
       await loadEager(em, field.target.metadata, chosen);
@@ -93,8 +110,9 @@ async function readField(
   em: EntityManager,
   field: RelationField,
   parents: RowKey[],
+  lock: boolean,
 ): Promise<Map<string, Found[]>> {
-  const query = { relation: field.relation, parents, withDeleted: includesDeleted(field) };
+  const query = { relation: field.relation, parents, withDeleted: includesDeleted(field), lock };
   if (field.kind === 'choice') return readRelated(em, query, projectionOf(field.target, 't'));
   const reader = readerOf(field.shape);
   const rows = await queryRelated(em, query, reader.selected, reader.joins);

@@ -45,6 +45,11 @@ export class Subject {
     ));
   }
 
+  /** The row has been read again. The entity is now older than its row, as a bound one may be. */
+  replaceRow(stored: StoredRow): void {
+    this.#stored = Promise.resolve(stored);
+  }
+
   /** The entity has been changed, and perhaps given to `em.save`, so the row must be read again. */
   forgetRow(): void {
     this.#stored = undefined;

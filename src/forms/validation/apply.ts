@@ -55,9 +55,12 @@ function mayBeOutdated({ entity, stored }: Draft): boolean {
   return stored !== undefined && entity !== stored.entity;
 }
 
-function applyValue(draft: Draft, { field, value, changed, submitted }: ValueEntry): void {
+function applyValue(draft: Draft, entry: ValueEntry): void {
+  const { field, file, changed, submitted } = entry;
   const { column, codec, writeOnly } = field;
-  if (!column) return;
+  // A file for a store has no key until the form is saved.
+  if (!column || (file && field.upload?.store)) return;
+  const value = file ? file.bytes : entry.value;
   if (changed && value !== undefined) {
     setByValue(
       ensureHolder(draft.entity, column.metadata.embeddedMetadata),

@@ -41,3 +41,11 @@ export function report(
     field && { label: labelOf(field, context), messages: field.options.messages },
   );
 }
+
+/** A text that belongs to a field, without being a message on it. */
+export function wordsFor({ messages, context }: Attempt, field: Field, text: Problem): string {
+  return messages.inWords(field.id, text, {
+    label: labelOf(field, context),
+    messages: field.options.messages,
+  });
+}

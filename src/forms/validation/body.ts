@@ -1,9 +1,9 @@
 import { Problem } from '../messages.js';
-import { tooLarge, type Limits } from '../options/limits.js';
+import { tooLarge, type CountLimit, type Limits } from '../options/limits.js';
 
 export type Data = Readonly<Record<string, unknown>>;
 
-const INVALID_BODY = new Problem('invalid_body');
+export const INVALID_BODY = new Problem('invalid_body');
 const BRACKETED = /^([^[\]]+)((?:\[[^[\]]*\])+)$/;
 export const INDEX = /^(0|[1-9]\d*)$/;
 
@@ -29,6 +29,7 @@ export function own(data: Data | undefined, name: string): unknown {
  * limit.
  */
 export function readBody(body: unknown, limits: Limits): Data | Problem {
+  if (body instanceof Problem) return body;
   if (!isData(body) || body instanceof Promise || ArrayBuffer.isView(body) || isUnparsed(body))
     return INVALID_BODY;
   const builder = new BodyBuilder(limits);
@@ -103,7 +104,7 @@ class BodyBuilder {
       this.#measure(item, depth + 1);
   }
 
-  #limit(limit: keyof Limits, size: number): void {
+  #limit(limit: CountLimit, size: number): void {
     if (size > this.limits[limit]) throw new Refused(tooLarge(limit, this.limits));
   }
 

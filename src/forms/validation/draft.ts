@@ -7,6 +7,7 @@ import type {
 } from '../definition/shape.js';
 import type { RowKey } from '../mapping/key.js';
 import { referencedValue, type Holder } from '../mapping/metadata.js';
+import type { UploadedFile } from '../options/files.js';
 import type { StoredRow } from '../state/stored-row.js';
 import type { Changes, Marks } from '../storage/marks.js';
 import type { Found } from '../storage/projection.js';
@@ -49,7 +50,10 @@ interface EntryOf<Field extends InputField> {
   value: unknown;
 }
 
-export type ValueEntry = EntryOf<ValueField>;
+export interface ValueEntry extends EntryOf<ValueField> {
+  /** A new file, once it has been checked. It is then the `value` too. */
+  file?: UploadedFile;
+}
 
 export interface ChoiceEntry extends EntryOf<ChoiceField> {
   /** The current rows that stay. */

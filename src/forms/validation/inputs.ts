@@ -1,8 +1,10 @@
-import { isBlank, WRONG_TYPE, type Conventions } from '../codecs/codec.js';
+import { isBlank, NEUTRAL, WRONG_TYPE, type Conventions } from '../codecs/codec.js';
 import { reprintExactly } from '../codecs/exact-json.js';
-import { withUnixNewlines } from '../codecs/text-codecs.js';
+import { booleanCodec, withUnixNewlines } from '../codecs/text-codecs.js';
 import { vanishesWhenEmpty } from '../definition/field-rules.js';
 import type { ChoiceField, InputField, Leaf, ValueField } from '../definition/shape.js';
+import { removalPath } from '../definition/upload-field.js';
+import { fileIn } from '../files/incoming-file.js';
 import type { Holder } from '../mapping/metadata.js';
 import { relatedListOf } from '../mapping/properties.js';
 import { Problem } from '../messages.js';
@@ -25,16 +27,29 @@ export interface Shown {
  */
 export function inputOf(field: Leaf, data: Data | undefined, fromBrowser: boolean): unknown {
   if (!data) return undefined;
+  const input = inputAt(data, field.path);
+  if (field.kind === 'value' && field.upload && !(input instanceof Problem)) {
+    const file = fileIn(input);
+    return !file && isTicked(inputAt(data, removalPath(field))) ? null : file;
+  }
+  if (input !== undefined || !fromBrowser || field.kind === 'nested' || !vanishesWhenEmpty(field))
+    return input;
+  return field.kind === 'value' && field.element === 'checkbox' ? '0' : '';
+}
+
+function inputAt(data: Data, path: readonly string[]): unknown {
   let input: unknown = data;
-  for (const name of field.path) {
+  for (const name of path) {
     // Null for an embeddable is null for each of its columns.
     if (input === null) return null;
     if (input !== undefined && !isData(input)) return WRONG_TYPE;
     input = own(input, name);
   }
-  if (input !== undefined || !fromBrowser || field.kind === 'nested' || !vanishesWhenEmpty(field))
-    return input;
-  return field.kind === 'value' && field.element === 'checkbox' ? '0' : '';
+  return input;
+}
+
+export function isTicked(input: unknown): boolean {
+  return booleanCodec.parse(itemsOf(input).at(-1), NEUTRAL) === true;
 }
 
 /** The items of a list, however it was spelt: one value, `tags[]` or `tags[0]`. */
@@ -83,8 +98,15 @@ export function shownKeys(field: ChoiceField, { entity, stored }: Shown): string
 
 /** Whether a browser would submit `input` for a control that was given `text` and left alone. */
 export function isEchoOf(input: unknown, text: string): boolean {
-  const mangled = (each: string) => withUnixNewlines(each).replaceAll('\0', '\ufffd');
-  return input === text || (typeof input === 'string' && mangled(input) === mangled(text));
+  return input === text || (typeof input === 'string' && asSubmitted(input) === asSubmitted(text));
+}
+
+/**
+ * Browsers change line ends and NUL characters. This is the same for a text and what they make of
+ * it.
+ */
+export function asSubmitted(text: string): string {
+  return withUnixNewlines(text).replaceAll('\0', '\ufffd');
 }
 
 /** Whether the input says nothing that a blank row does not. */

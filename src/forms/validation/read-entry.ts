@@ -26,6 +26,7 @@ import {
   shownValue,
 } from './inputs.js';
 import { readEdited } from './untouched-parts.js';
+import { readUpload } from './uploads.js';
 
 const REQUIRED = new Problem('required');
 const READ_ONLY = new Problem('read_only');
@@ -64,6 +65,7 @@ function readInput(
   input: unknown,
 ): Problem | undefined {
   if (input === undefined || input instanceof Problem) return input;
+  if (!isChoice(entry) && entry.field.upload) return readUpload(draft, entry, input);
   return isChoice(entry)
     ? readChoice(attempt, draft, entry, input)
     : readScalar(attempt, draft, entry, input);

@@ -20,8 +20,20 @@ export class Refusal extends Error {
   }
 }
 
+/** Stale, because someone else saved after the row was read. The transaction is still usable. */
+class Overtaken extends Refusal {}
+
 export function stale(): Refusal {
-  return new Refusal(new Problem('stale'));
+  return new Overtaken(new Problem('stale'));
+}
+
+export function isOvertaken(error: unknown): boolean {
+  return error instanceof Overtaken;
+}
+
+/** A refusal that adds no message to those that there are. */
+export function reported(): Refusal {
+  return new Refusal(new Problem('invalid'), []);
 }
 
 /** A refusal on the entries' fields, or on their row if there are none. */

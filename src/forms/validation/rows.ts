@@ -1,11 +1,10 @@
-import { isBlank, NEUTRAL, WRONG_TYPE, type Conventions } from '../codecs/codec.js';
-import { booleanCodec } from '../codecs/text-codecs.js';
+import { isBlank, WRONG_TYPE, type Conventions } from '../codecs/codec.js';
 import { isReadOnly, mappedColumnsOf } from '../definition/field-rules.js';
 import type { NestedField, Shape } from '../definition/shape.js';
 import { Problem } from '../messages.js';
 import { childrenOf, type StoredRow } from '../state/stored-row.js';
 import { INDEX, isData, own, type Data } from './body.js';
-import { inputOf, isUntouched, itemsOf, type Shown } from './inputs.js';
+import { inputOf, isTicked, isUntouched, itemsOf, type Shown } from './inputs.js';
 
 export const ROW_KEY = '_key';
 export const ROW_REMOVE = '_remove';
@@ -35,7 +34,7 @@ export function submittedRows(
   return Object.entries(input as Data).map(([position, data]): SubmittedRow => {
     const index = Number(position);
     if (!isData(data)) return { index, data: {}, remove: false, problem: WRONG_TYPE };
-    const remove = booleanCodec.parse(itemsOf(own(data, ROW_REMOVE)).at(-1), NEUTRAL) === true;
+    const remove = isTicked(own(data, ROW_REMOVE));
     const { text, mustExist } = keyIn(field, data, parent);
     const stored = text === undefined ? undefined : owned.get(text);
     if (!stored)

@@ -6,6 +6,7 @@ import type { Holder } from '../mapping/metadata.js';
 import { FORM_KEY, invalidChoice, Problem } from '../messages.js';
 import type { Issue, ValidationContext, Validator, Verdict } from '../options/validator.js';
 import { inGroup, report, type Attempt } from './attempt.js';
+import { placesOf } from './class-validator.js';
 import {
   isChoice,
   isWithheld,
@@ -68,6 +69,7 @@ export async function runValidators(
       continue;
     values = undefined;
     const context = contextFor(path);
+    placesOf.set(context, { attempt, draft, embedded: field });
     const subject = path.reduce((outer, part) => (outer[part] ?? {}) as Holder, context.values);
     for (const validator of options.validators) {
       for (const finding of (await run(validator as Validator, subject, context)).findings)
@@ -108,7 +110,7 @@ async function validateEntry(
     const { findings, output } = await run(validator, entry.value, context);
     for (const finding of findings) report(attempt, entry.name, problemOf(finding), entry.field);
     if (output === undefined || output === null || isChoice(entry) || !entry.changed) continue;
-    if (sameValue(entry.field.codec, output, entry.value)) continue;
+    if (entry.file || sameValue(entry.field.codec, output, entry.value)) continue;
     // What a schema made of the value must still fit the column.
     const value = entry.field.codec.parse(
       entry.field.codec.kind === 'json' ? JSON.stringify(output) : output,

@@ -109,7 +109,7 @@ function storedValue({ messages }: Attempt, draft: Draft, column: Column): unkno
     return typeof fallback === 'string' || typeof fallback === 'number' ? fallback : undefined;
   }
   if (!isChoice(entry))
-    return entry.value === undefined ? undefined : column.toStorage(entry.value);
+    return entry.value === undefined || entry.file ? undefined : column.toStorage(entry.value);
   const { relation, target } = entry.field;
   const { databaseName } = column.metadata;
   const part = relation.joinColumns.find((each) => each.databaseName === databaseName);

@@ -1,0 +1,134 @@
+import { once } from 'node:events';
+import { createServer, type RequestListener } from 'node:http';
+import { createRequire } from 'node:module';
+import type { AddressInfo } from 'node:net';
+import { getRequestListener } from '@hono/node-server';
+import { Controller, Module, Post, Req } from '@nestjs/common';
+import { NestFactory } from '@nestjs/core';
+import express from 'express';
+import Fastify from 'fastify';
+import { Hono } from 'hono';
+import { bodyParser } from 'typeorm-bundle/http';
+import { describe, expect, it } from 'vitest';
+import { afterThisTest } from '../support/cleanup.js';
+import { albumOf, png } from './support/album.js';
+import { post, useDatabase } from './support/harness.js';
+
+type Submit = (request: unknown) => Promise<object>;
+
+async function listen(listener: RequestListener): Promise<string> {
+  const server = createServer(listener).listen(0, '127.0.0.1');
+  afterThisTest(() => server.close().closeAllConnections());
+  await once(server, 'listening');
+  return `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
+}
+
+const onHono = (app: Hono<any>) =>
+  listen(getRequestListener(app.fetch, { overrideGlobalObjects: false }));
+const onExpress = (submit: Submit, parser: express.RequestHandler) =>
+  listen(
+    express().post('/', parser, async (request, response) => response.json(await submit(request))),
+  );
+
+const SERVERS: Record<string, (submit: Submit) => Promise<string>> = {
+  Hono: (submit) => onHono(new Hono().post('/', async (c) => c.json(await submit(c.req)))),
+  'Hono with bodyParser': (submit) =>
+    onHono(
+      new Hono<{ Variables: { body: unknown } }>()
+        .use(bodyParser())
+        .post('/', async (c) => c.json(await submit(c.get('body')))),
+    ),
+  Express: (submit) => onExpress(submit, express.urlencoded()),
+  'Express with multer': (submit) =>
+    onExpress(submit, createRequire(import.meta.url)('multer')().any()),
+  async Fastify(submit) {
+    const app = Fastify({ forceCloseConnections: true });
+    app.addContentTypeParser('multipart/form-data', (_request, _body, done) => done(null));
+    afterThisTest(() => app.close());
+    return app.post('/', submit).listen({ port: 0, host: '127.0.0.1' });
+  },
+  async NestJS(submit) {
+    @Controller()
+    class Albums {
+      @Post() save(@Req() request: unknown) {
+        return submit(request);
+      }
+    }
+    @Module({ controllers: [Albums] })
+    class AppModule {}
+
+    const app = await NestFactory.create(AppModule, { logger: false, forceCloseConnections: true });
+    afterThisTest(() => app.close());
+    await app.listen(0, '127.0.0.1');
+    return app.getUrl();
+  },
+};
+
+describe('a request with files', () => {
+  const { Album, Photo, formWith } = albumOf('mysql');
+  const db = useDatabase('mysql', [Album, Photo], (em) =>
+    em.insert(Album, { id: 1, title: 'First' }),
+  );
+
+  it.each(Object.entries(SERVERS))('is saved through %s', async (_, serve) => {
+    const { Form, store, files } = formWith({ maxBytes: 100_000 });
+    const url = await serve(async (request) => {
+      const { codes, form } = await post(Form, db.em, 1, request);
+      return { codes, title: (await form.describe()).fields.at(-1)?.value };
+    });
+    const send = async (size: number) => {
+      const body = new FormData();
+      body.set('cover', new File([png(size)], 'a.png'));
+      body.set('icon', new File([], ''));
+      body.set('photos[0][_key]', '');
+      body.set('photos[0][file]', new File([png()], 'b.png'));
+      body.set('title', 'Zoë 😀');
+      return (await fetch(url, { method: 'POST', body })).json();
+    };
+    expect(await send(100_001)).toEqual({ codes: { cover: 'file_too_large' }, title: 'Zoë 😀' });
+    expect(await send(100_000)).toEqual({ codes: {}, title: 'Zoë 😀' });
+    const { cover, icon } = await db.em.findOneByOrFail(Album, { id: 1 });
+    expect([(await store.read(cover))?.equals(png(100_000)), icon, files().length]).toEqual([
+      true,
+      null,
+      2,
+    ]);
+  });
+
+  const START = '--b\r\nContent-Disposition: form-data; name="cover"; filename="a.png"\r\n\r\n';
+  const requestOf = (body: string | ReadableStream, headers = {}) =>
+    new Request('http://localhost/', {
+      method: 'POST',
+      body,
+      duplex: 'half',
+      headers: { 'content-type': 'multipart/form-data; boundary=b', ...headers },
+    });
+
+  it.each([{}, { 'content-length': '9000000000' }])(
+    'is cut off when it has no end (%j)',
+    async (headers) => {
+      let sent = 0;
+      const endless = new ReadableStream({
+        start: (stream) => stream.enqueue(Buffer.from(START)),
+        pull(stream) {
+          sent += 65_536;
+          stream.enqueue(Buffer.alloc(65_536));
+        },
+      });
+      const { codes } = await post(
+        formWith({ maxBytes: 1000 }).Form,
+        db.em,
+        1,
+        requestOf(endless, headers),
+      );
+      expect(codes).toEqual({ _form: 'too_large' });
+      expect(sent).toBeLessThan(1_500_000);
+    },
+  );
+
+  it.each([`${START}half a file`, 'no parts', ''])('is refused when it is %j', async (body) => {
+    expect((await post(formWith().Form, db.em, 1, requestOf(body))).codes).toEqual({
+      _form: 'invalid_body',
+    });
+  });
+});
