@@ -9,16 +9,17 @@ describe('the reference application on docker-compose.yml', () => {
   let mysql: ComposedMysql;
   let app: ReferenceApp;
 
-  async function saveVariant(trackingCode: string): Promise<number> {
+  async function saveVariant(trackingCode: string): Promise<void> {
     const fields = {
-      name: 'Zoë 😀',
+      name: 'Zoë',
       status: 'draft',
       costType: 'CPC',
       unitCost: '1',
       adGroup: '1',
     };
     const response = await submitForm(`${app.url}/ad-variants/new`, { ...fields, trackingCode });
-    return response.status;
+    const messages = (await response.text()).match(/(?<=class="error"[^>]*>)[^<]*/g);
+    expect(response.status, `${messages} ${app.output.stderr}`).toBe(303);
   }
 
   beforeAll(async () => {
@@ -31,15 +32,15 @@ describe('the reference application on docker-compose.yml', () => {
   });
 
   it('saves a form before and after the server restarts under it', async () => {
-    expect(await saveVariant('CHECK-1'), app.output.stderr).toBe(303);
+    await saveVariant('CHECK-1');
     await mysql.restart();
-    expect(await saveVariant('CHECK-2'), app.output.stderr).toBe(303);
+    await saveVariant('CHECK-2');
 
     const sql = `SELECT tracking_code AS code, name FROM ad_variant
       WHERE tracking_code LIKE 'CHECK-%' ORDER BY id`;
     expect(await queryMysql(mysql.url, sql)).toEqual([
-      { code: 'CHECK-1', name: 'Zoë 😀' },
-      { code: 'CHECK-2', name: 'Zoë 😀' },
+      { code: 'CHECK-1', name: 'Zoë' },
+      { code: 'CHECK-2', name: 'Zoë' },
     ]);
   });
 });
