@@ -8,8 +8,9 @@ type Holder = { connection: DataSource } | { dataSource: DataSource };
 const wrapped = new WeakSet<DataSource>();
 
 /** For an object that may not have been given the new name, such as a query builder. */
-export function dataSourceOf(holder: Holder): DataSource {
-  return 'dataSource' in holder ? holder.dataSource : holder.connection;
+export function dataSourceOf(holder: Holder | DataSource): DataSource {
+  if ('dataSource' in holder) return holder.dataSource;
+  return 'connection' in holder ? holder.connection : holder;
 }
 
 /** Covers the driver, the entities' metadata, and every manager and query runner from now on. */

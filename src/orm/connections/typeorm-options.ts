@@ -1,4 +1,5 @@
 import type { DataSource, DataSourceOptions, Driver } from 'typeorm';
+import { MYSQL2_OPTIONS } from '../../typeorm-internals/version.js';
 import type { Warn } from '../ambient/types.js';
 import { configError, NO_SYNCHRONIZE } from '../settings/config-error.js';
 import { loadClient } from './load-client.js';
@@ -60,6 +61,7 @@ export function typeormOptions(target: Target, given: object = {}): DataSourceOp
     dateStrings: ['DATE'],
     // It would capture a stack for every statement.
     trace: false,
+    ...MYSQL2_OPTIONS,
     ...own,
     type: 'mysql',
     driver,

@@ -1,10 +1,11 @@
 import type { DataSource, EntityManager } from 'typeorm';
+import { dataSourceOf } from '../../typeorm-internals/new-names.js';
 
 export type Platform = 'mysql' | 'mariadb' | 'postgres' | 'sqlite';
 
 /** The kind of server really behind a connection, whatever its URL said. */
 export function platformOf(source: DataSource | EntityManager): Platform {
-  const { type } = ('dataSource' in source ? source.dataSource : source).options;
+  const { type } = dataSourceOf(source).options;
   return type === 'better-sqlite3' ? 'sqlite' : (type as Platform);
 }
 

@@ -1,6 +1,7 @@
 import type { QueryRunner } from 'typeorm';
 import { BundleError } from '../../support/bundle-error.js';
 import { setTransactionDepth, transactionDepthOf } from '../../typeorm-internals/drivers.js';
+import { dataSourceOf } from '../../typeorm-internals/new-names.js';
 import { runtimeOf, type Runtime } from '../ambient/runtime.js';
 import type { Isolation, PlatformRunner, SteeredRunner } from './platform-runner.js';
 import { RowStream } from './row-stream.js';
@@ -102,7 +103,7 @@ export function sessionOfRunner(runner: QueryRunner): Session {
 }
 
 function requireRuntime(runner: QueryRunner): Runtime {
-  const runtime = runtimeOf(runner.dataSource);
+  const runtime = runtimeOf(dataSourceOf(runner));
   if (runtime) return runtime;
   throw new BundleError('ARGUMENT_INVALID', 'This driver needs a data source of the bundle.');
 }
