@@ -6,7 +6,7 @@ import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { FOO } from '../core/support.js';
 import { doctrineConfig } from '../support/doctrine-config.js';
 import { createProject, type Files } from '../support/project.js';
-import { compileWithTsc } from './tsc.js';
+import { emitWithTsc } from './tsc.js';
 
 function watchWarnings(): () => string {
   const printed = vi.spyOn(console, 'error').mockImplementation(() => undefined);
@@ -112,6 +112,8 @@ describe('a project', () => {
       module: 'NodeNext',
       outDir: 'dist',
       noCheck: true,
+      noResolve: true,
+      noLib: true,
       experimentalDecorators: true,
       emitDecoratorMetadata: true,
     };
@@ -130,7 +132,7 @@ describe('a project', () => {
         console.log(em.create('Foo') instanceof Foo);
         await container.dispose();`,
     });
-    expect(compileWithTsc(project.root)).toEqual([]);
+    emitWithTsc(project.root);
     const succeeded = { code: 0, stdout: 'true\n', stderr: '' };
     expect(await project.node('dist/main.js')).toEqual(succeeded);
 

@@ -3,8 +3,7 @@ import ts from 'typescript';
 
 const libraries = new Map<string, ts.SourceFile | undefined>();
 
-/** Compiles a project as `tsc` does, and gives the errors. */
-export function compileWithTsc(root: string): string[] {
+function programOf(root: string): ts.Program {
   const { config } = ts.readConfigFile(join(root, 'tsconfig.json'), ts.sys.readFile);
   const { fileNames, options } = ts.parseJsonConfigFileContent(config, ts.sys, root);
   const host = ts.createCompilerHost(options);
@@ -14,7 +13,17 @@ export function compileWithTsc(root: string): string[] {
     if (!libraries.has(file)) libraries.set(file, parse(file, ...rest));
     return libraries.get(file);
   };
-  const program = ts.createProgram(fileNames, options, host);
+  return ts.createProgram(fileNames, options, host);
+}
+
+/** Writes a project's output without looking for errors. */
+export function emitWithTsc(root: string): void {
+  programOf(root).emit();
+}
+
+/** Compiles a project as `tsc` does, and gives the errors. */
+export function compileWithTsc(root: string): string[] {
+  const program = programOf(root);
   const problems = [...ts.getPreEmitDiagnostics(program), ...program.emit().diagnostics];
   return problems.map(({ file, messageText }) => {
     return `${file?.fileName}: ${ts.flattenDiagnosticMessageText(messageText, '\n')}`;

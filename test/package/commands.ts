@@ -8,14 +8,15 @@ export interface Shell {
   node?: string;
 }
 
-/** The environment of a user's terminal: nothing of this test run, and no way into the checkout's packages. */
+const NPM_VARIABLE = /^npm_(package|lifecycle|command|config_local_prefix)/;
+const TEST_VARIABLE = /^(VITEST|(NODE_ENV|NODE_PATH|NODE_OPTIONS|DATABASE_URL|INIT_CWD)$)/;
+
+/** A user's terminal: nothing of this test run, and no way into the checkout's packages. */
 function userEnvironment({ env, node = process.execPath }: Shell): NodeJS.ProcessEnv {
-  const isOurs =
-    /^(npm_(package|lifecycle|command|config_local_prefix)|VITEST|NODE_(ENV|PATH|OPTIONS)$|DATABASE_URL$|INIT_CWD$)/;
-  const inherited = Object.entries(process.env).filter(([name]) => !isOurs.test(name));
-  const path = process.env
-    .PATH!.split(delimiter)
-    .filter((folder) => !folder.includes('node_modules/.bin'));
+  const isOurs = (name: string) => NPM_VARIABLE.test(name) || TEST_VARIABLE.test(name);
+  const inherited = Object.entries(process.env).filter(([name]) => !isOurs(name));
+  const folders = process.env.PATH?.split(delimiter) ?? [];
+  const path = folders.filter((folder) => !folder.includes('node_modules/.bin'));
   return {
     ...Object.fromEntries(inherited),
     PATH: [dirname(node), ...path].join(delimiter),

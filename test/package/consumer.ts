@@ -1,11 +1,16 @@
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { inject } from 'vitest';
 import { afterThisTest, type Defer } from '../support/cleanup.js';
 import { createFolder } from '../support/database.js';
 import { CHECKOUT } from '../support/project.js';
 import { succeed } from './commands.js';
 
-export const TARBALL = process.env.TEST_TARBALL!;
+/** What setup.ts made: the packed package, and the repository that it came from. */
+export const TARBALL = inject('tarball');
+export const REPOSITORY = inject('repository');
+
+export const NPM_FLAGS = ['--prefer-offline', '--no-audit', '--no-fund'];
 
 export function writeFiles(root: string, files: Record<string, string | object>): void {
   for (const [path, content] of Object.entries(files)) {
@@ -36,15 +41,7 @@ export async function install(
   writeFiles(cwd, {
     'package.json': { name: 'consumer', private: true, allowScripts: { node: true } },
   });
-  await succeed(
-    { cwd, env: options.env },
-    'npm',
-    'install',
-    '--prefer-offline',
-    '--no-audit',
-    '--no-fund',
-    ...packages,
-  );
+  await succeed({ cwd, env: options.env }, 'npm', 'install', ...NPM_FLAGS, ...packages);
   return cwd;
 }
 

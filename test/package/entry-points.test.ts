@@ -6,7 +6,7 @@ import { ENTRY_POINTS, MANIFEST } from '../support/entry-points.js';
 import { succeed } from './commands.js';
 import { install, pinned, TARBALL, writeFiles } from './consumer.js';
 
-const CORE = ['index.js', 'support', 'config', 'container', 'orm'];
+const CORE = ['index.js', 'support', 'config', 'container', 'orm', 'typeorm-internals'];
 const PEERS = [
   'hono',
   '@hono/node-server',
@@ -26,6 +26,7 @@ const ON_DEMAND = [
   ...Object.keys(MANIFEST.peerDependenciesMeta),
   'commander',
   'oxc-transform',
+  'sucrase',
   '@babel/parser',
   'typeorm-extension',
 ];
@@ -54,8 +55,13 @@ const PROBES = {
     import { createRequire, register } from 'node:module';
     register('./hooks.mjs', import.meta.url);
     console.log(Object.keys(await import(process.argv[2])).join());
-    appendFileSync(process.env.LOADED, Object.keys(createRequire(import.meta.url).cache).join('\\n'));`,
-  'require.cjs': 'console.log(Object.keys(require(process.argv[2])).join());',
+    const { cache } = createRequire(import.meta.url);
+    appendFileSync(process.env.LOADED, Object.keys(cache).join('\\n'));`,
+  'require.cjs': `
+    const required = require(process.argv[2]);
+    import(process.argv[2]).then((imported) => {
+      console.log(Object.keys(required).filter((name) => required[name] === imported[name]).join());
+    });`,
 };
 
 const defer = afterThisSuite();
@@ -78,7 +84,7 @@ describe.each(ENTRY_POINTS)('$specifier', ({ specifier, name }) => {
 
   it('loads nothing that only another entry point needs', () => {
     const found = (pattern: RegExp) => [
-      ...new Set([...loaded.matchAll(pattern)].map((match) => match[1]!)),
+      ...new Set([...loaded.matchAll(pattern)].map(([, name = '']) => name)),
     ];
     const folders = found(/typeorm-bundle\/dist\/(?:src\/)?([^/\n]+)/g);
     const packages = found(/node_modules\/((?:@[^/]+\/)?[^/]+)/g).filter((name) =>
@@ -86,11 +92,13 @@ describe.each(ENTRY_POINTS)('$specifier', ({ specifier, name }) => {
     );
     expect(folders).not.toEqual([]);
     expect(
-      [...folders, ...packages].filter((part) => ![...CORE, ...MAY_LOAD[name]!].includes(part)),
+      [...folders, ...packages].filter(
+        (part) => ![...CORE, ...(MAY_LOAD[name] ?? [])].includes(part),
+      ),
     ).toEqual([]);
   });
 
-  it('gives require() the same exports as import', async () => {
+  it('gives require() the very exports that import gets', async () => {
     expect(exported.trim()).not.toBe('');
     expect(await succeed({ cwd }, 'node', 'require.cjs', specifier)).toBe(exported);
   });

@@ -7,7 +7,7 @@ import { queryMysql } from '../support/database.js';
 import { MANIFEST } from '../support/entry-points.js';
 import { TSCONFIG } from '../support/project.js';
 import { attempt, succeed } from './commands.js';
-import { install, pinned, TARBALL, writeFiles } from './consumer.js';
+import { install, pinned, REPOSITORY, TARBALL, writeFiles } from './consumer.js';
 import { doMainJob, onNewDatabase, projectFiles } from './main-job.js';
 
 const PROJECT = {
@@ -52,7 +52,8 @@ describe('the tarball, installed beside mysql2 and TypeORM only', () => {
   });
 
   it('gets a newcomer from init to a table through npx', async () => {
-    const shell = await onNewDatabase({ cwd });
+    const shell = await onNewDatabase({ cwd: join(cwd, 'newcomer') });
+    writeFiles(shell.cwd, { 'package.json': {} });
     await succeed(shell, 'npx', '--no', 'typeorm-bundle', 'init');
     await succeed(shell, 'npx', '--no', 'typeorm-bundle', 'schema:update', '--force');
     expect(await queryMysql(shell.env.DATABASE_URL, 'SELECT id, name FROM foo')).toEqual([]);
@@ -73,8 +74,8 @@ describe('the tarball, installed beside mysql2 and TypeORM only', () => {
   });
 });
 
-it('builds itself when installed from a git URL, without a C compiler, and does the main job', async () => {
-  const url = `git+${pathToFileURL(process.env.TEST_REPOSITORY!)}`;
+it('builds itself from a git URL, without a C compiler, and does the main job', async () => {
+  const url = `git+${pathToFileURL(REPOSITORY)}`;
   const cwd = await install(['--allow-git=root', url, ...pinned('typeorm', 'mysql2')], {
     env: { CC: 'false', CXX: 'false' },
   });

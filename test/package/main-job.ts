@@ -3,7 +3,9 @@ import type { Defer } from '../support/cleanup.js';
 import { createDatabase, queryMysql } from '../support/database.js';
 import { attempt, succeed, type Shell } from './commands.js';
 
-/** A user's sources. Imports end in `extension`, which ES modules need and CommonJS projects usually leave out. */
+export type DatabaseShell = Shell & { env: { DATABASE_URL: string } };
+
+/** A user's sources. Imports end in `extension`, which only ES modules need. */
 export function projectFiles(extension: '.js' | ''): Record<string, string> {
   return {
     'entities/foo.ts': `
@@ -15,14 +17,16 @@ export function projectFiles(extension: '.js' | ''): Record<string, string> {
         @Column({ length: 32 }) name!: string;
       }`,
     'config/autoload/doctrine.global.ts': `
-      import { DecoratorDriver, defineConfig, EntityManagerFactory, MappingDriverChain, type Container } from 'typeorm-bundle';
+      import { DecoratorDriver, defineConfig, EntityManagerFactory } from 'typeorm-bundle';
+      import { MappingDriverChain, type Container } from 'typeorm-bundle';
       import { ShowFoo } from '../../src/show-foo${extension}';
 
       export default defineConfig({
         dependencies: {
           factories: {
             'doctrine.entity_manager.orm_default': EntityManagerFactory,
-            show_foo: async (container: Container) => new ShowFoo(await container.get('doctrine.entity_manager.orm_default')),
+            show_foo: async (container: Container) =>
+              new ShowFoo(await container.get('doctrine.entity_manager.orm_default')),
           },
         },
         doctrine: {
@@ -64,7 +68,7 @@ export function projectFiles(extension: '.js' | ''): Record<string, string> {
           // @ts-expect-error The manager is typed.
           void em.noSuchMethod;
           await (await createMigrator(container, 'orm_default')).status();
-          if ((await planSchema(em)).steps.length > 0) throw new Error('The schema differs from the entities.');
+          if ((await planSchema(em)).steps.length > 0) throw new Error('The schema differs.');
           const form = await defineForm(Foo, { fields: { name: true } }).create(em);
           await em.transaction(() => form.submit({ name: 'Testing' }));
           console.log(await (await container.get('show_foo')).handle(1));
@@ -76,15 +80,12 @@ export function projectFiles(extension: '.js' | ''): Record<string, string> {
   };
 }
 
-export async function onNewDatabase(
-  shell: Shell,
-  defer?: Defer,
-): Promise<Shell & { env: { DATABASE_URL: string } }> {
+export async function onNewDatabase(shell: Shell, defer?: Defer): Promise<DatabaseShell> {
   return { ...shell, env: { ...shell.env, DATABASE_URL: await createDatabase('mysql', defer) } };
 }
 
-/** On a slow machine, a migration says that it is still running. */
-const PROGRESS_LINE = /^CreateFoo\d+ … \d+ s\n/gm;
+/** A command names its database, and on a slow machine says that it is still running. */
+const PROGRESS_LINE = /^(Database: .*|.* … \d+ s|Warning: MySQL commits at every .*)\n/gm;
 
 /** Runs a command that must succeed without a warning. */
 export async function quietly(shell: Shell, ...command: [string, ...string[]]): Promise<string> {
@@ -99,7 +100,7 @@ export async function quietly(shell: Shell, ...command: [string, ...string[]]): 
 
 /** Runs the user's program, and checks its answer and the row that it stored. */
 export async function expectAnswer(
-  shell: Shell & { env: { DATABASE_URL: string } },
+  shell: DatabaseShell,
   ...command: [string, ...string[]]
 ): Promise<void> {
   expect(await quietly(shell, ...command)).toBe('{"id":1,"name":"Testing"}\n');

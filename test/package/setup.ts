@@ -1,57 +1,43 @@
 import { cpSync, existsSync, mkdtempSync, rmSync, symlinkSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import type { TestProject } from 'vitest/node';
 import { succeed } from './commands.js';
 
+declare module 'vitest' {
+  interface ProvidedContext {
+    tarball: string;
+    repository: string;
+  }
+}
+
+const CHECKOUT = join(import.meta.dirname, '../..');
+const AUTHOR = ['-c', 'user.name=Test', '-c', 'user.email=test@example.com'];
+
 /** Commits the working tree to a repository of its own and packs it, as a release would. */
-export default async function setup() {
+export default async function setup(project: TestProject) {
   const folder = mkdtempSync(join(tmpdir(), 'typeorm-bundle-release-'));
   const dispose = () => rmSync(folder, { recursive: true, force: true });
-  const checkout = join(import.meta.dirname, '../..');
-  const repository = { cwd: join(folder, 'repository') };
+  const cwd = join(folder, 'repository');
   try {
-    const listed = await succeed(
-      { cwd: checkout },
-      'git',
-      'ls-files',
-      '-z',
-      '--cached',
-      '--others',
-      '--exclude-standard',
-    );
-    for (const file of listed
-      .split('\0')
-      .filter((path) => path && existsSync(join(checkout, path)))) {
-      cpSync(join(checkout, file), join(repository.cwd, file));
-    }
-    await succeed(repository, 'git', 'init');
-    await succeed(repository, 'git', 'add', '.');
-    await succeed(
-      repository,
-      'git',
-      '-c',
-      'user.name=Test',
-      '-c',
-      'user.email=test@example.com',
-      'commit',
-      '--no-gpg-sign',
-      '-m',
-      'Release',
-    );
-    symlinkSync(join(checkout, 'node_modules'), join(repository.cwd, 'node_modules'), 'junction');
-    const packed = await succeed(
-      repository,
-      'npm',
-      'pack',
-      '--silent',
-      '--pack-destination',
-      folder,
-    );
-    process.env.TEST_TARBALL = join(folder, packed.trim().split('\n').at(-1)!);
-    process.env.TEST_REPOSITORY = repository.cwd;
+    await commitWorkingTree(cwd);
+    symlinkSync(join(CHECKOUT, 'node_modules'), join(cwd, 'node_modules'), 'junction');
+    const printed = await succeed({ cwd }, 'npm', 'pack', '--silent', '--pack-destination', folder);
+    project.provide('tarball', join(folder, printed.trim().replace(/^[^]*\n/, '')));
+    project.provide('repository', cwd);
   } catch (error) {
     dispose();
     throw error;
   }
   return dispose;
+}
+
+async function commitWorkingTree(cwd: string): Promise<void> {
+  const unignored = ['--cached', '--others', '--exclude-standard'];
+  const listed = await succeed({ cwd: CHECKOUT }, 'git', 'ls-files', '-z', ...unignored);
+  const files = listed.split('\0').filter((path) => path && existsSync(join(CHECKOUT, path)));
+  for (const file of files) cpSync(join(CHECKOUT, file), join(cwd, file));
+  await succeed({ cwd }, 'git', 'init');
+  await succeed({ cwd }, 'git', 'add', '.');
+  await succeed({ cwd }, 'git', ...AUTHOR, 'commit', '--no-gpg-sign', '-m', 'Release');
 }

@@ -2,6 +2,7 @@ import { cpSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { afterThisSuite } from '../support/cleanup.js';
+import { found } from '../support/found.js';
 import { attempt, succeed } from './commands.js';
 import { install, installTool, pinned, TARBALL, writeFiles } from './consumer.js';
 import { doMainJob, expectAnswer, onNewDatabase, projectFiles, quietly } from './main-job.js';
@@ -96,8 +97,13 @@ describe.each(BUILDS)(
         'migrations:diff',
         'CreateFoo',
       );
-      compilerOutput = (await attempt({ cwd: source }, tsc[typescript]!, '--pretty', 'false'))
-        .stdout;
+      const compiled = await attempt(
+        { cwd: source },
+        found(tsc[typescript], 'compiler'),
+        '--pretty',
+        'false',
+      );
+      compilerOutput = compiled.stdout;
       deployed = join(installation, `deployed-${name}`, 'dist');
       cpSync(join(source, 'dist'), deployed, { recursive: true });
       cpSync(join(source, 'package.json'), join(deployed, '../package.json'));
@@ -118,9 +124,10 @@ describe.each(BUILDS)(
       await expectAnswer(shell, 'node', 'src/main.js');
     });
 
-    it('accepts the history that its sources wrote', async () => {
+    it('runs beside its sources, and accepts the history that they wrote', async () => {
       const shell = await onNewDatabase({ cwd: source });
       await quietly(shell, bin, 'migrate');
+      await expectAnswer(shell, 'node', 'dist/src/main.js');
       await quietly({ ...shell, cwd: deployed }, bin, 'migrate');
     });
   },
