@@ -6,6 +6,8 @@ import {
   wantsTransaction,
   type RequestTransactionOptions,
 } from '../orm/requests/request-transaction.js';
+import { carryRequest } from '../orm/requests/request-carrier.js';
+import { resumeInEveryLayer } from './carry/express-layers.js';
 import { followWrites } from './node-read-your-writes.js';
 import { refusalError, transactExchange } from './node-transaction.js';
 
@@ -42,7 +44,7 @@ export function transactionPerRequest(
     transactExchange(em, options, {
       response,
       headers: response.getHeaders(),
-      proceed: () => next(),
+      proceed: () => carryOn(em, request, next),
       failed: () => FAILED in response,
       refuse: (error, status) => next(refusalError(error, status)),
       log: options.onCommitError ?? console.error,
@@ -73,5 +75,14 @@ export function readYourWrites(
   options: ReadYourWritesOptions = {},
 ): ExpressMiddleware {
   const cookie = new PrimaryCookie(em, options);
-  return (request, response, next) => followWrites(cookie, request, response, next);
+  return (request, response, next) => {
+    if (!cookie.needed) return next();
+    const proceed = (error?: Error): void => (error ? next(error) : carryOn(em, request, next));
+    followWrites(cookie, request, response, proceed);
+  };
+}
+
+function carryOn(em: EntityManager, request: IncomingMessage, next: Next): void {
+  resumeInEveryLayer(request);
+  carryRequest(em, request, () => next());
 }

@@ -7,6 +7,8 @@ import {
   wantsTransaction,
   type RequestTransactionOptions,
 } from '../orm/requests/request-transaction.js';
+import { carryRequest } from '../orm/requests/request-carrier.js';
+import { resumeInRoute } from './carry/fastify-route.js';
 import { followWrites } from './node-read-your-writes.js';
 import { refusalError, transactExchange } from './node-transaction.js';
 
@@ -31,10 +33,11 @@ export function transactionPerRequest(
     // After the body has arrived, so that a slow upload holds no connection.
     fastify.addHook('preHandler', (request, reply, done) => {
       if (!wantsTransaction(options, request.method)) return done();
+      resumeInRoute(request);
       transactExchange(em, options, {
         response: reply.raw,
         headers: reply.getHeaders() as OutgoingHttpHeaders,
-        proceed: () => done(),
+        proceed: () => carryRequest(em, request.raw, () => done()),
         failed: () => failed.has(request),
         refuse: (error, status) => done(refusalError(error, status)),
         log: (err) => request.log.error({ err }, 'The commit failed'),
@@ -53,9 +56,13 @@ export function readYourWrites(
 ): FastifyPluginCallback {
   const cookie = new PrimaryCookie(em, options);
   return plugin((fastify) => {
-    fastify.addHook('onRequest', (request, reply, done) =>
-      followWrites(cookie, request.raw, reply.raw, done),
-    );
+    fastify.addHook('onRequest', (request, reply, done) => {
+      if (!cookie.needed) return done();
+      resumeInRoute(request);
+      const proceed = (error?: Error): void =>
+        error ? done(error) : carryRequest(em, request.raw, () => done());
+      followWrites(cookie, request.raw, reply.raw, proceed);
+    });
   });
 }
 

@@ -1,5 +1,6 @@
 import type { OutgoingHttpHeaders, ServerResponse } from 'node:http';
 import type { EntityManager } from 'typeorm';
+import { hasClientLeft } from '../orm/requests/client-left.js';
 import { loggable } from '../orm/requests/loggable.js';
 import {
   runRequestTransaction,
@@ -40,7 +41,7 @@ export function transactExchange(
 
   const transaction = runRequestTransaction(em, options, async () => {
     // The client may have left while this request waited for a connection.
-    if (response.destroyed) return false;
+    if (hasClientLeft(response)) return false;
     held = new HeldResponse(response);
     exchange.proceed();
     const status = await held.status;

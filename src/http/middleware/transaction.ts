@@ -1,6 +1,7 @@
 import type { Context, MiddlewareHandler } from 'hono';
 import { HTTPException } from 'hono/http-exception';
 import type { EntityManager } from 'typeorm';
+import { hasClientLeft, type NodeResponse } from '../../orm/requests/client-left.js';
 import {
   assertSetUp,
   runRequestTransaction,
@@ -22,14 +23,16 @@ export function transactionPerRequest(
   assertSetUp(em, options);
   return async (c, next) => {
     if (!wantsTransaction(options, c.req.method)) return next();
+    // Some servers make the signal only when asked for it, and miss a client that left before.
+    const { signal } = c.req.raw;
+    const { outgoing } = (c.env ?? {}) as { outgoing?: NodeResponse };
     let answering: Promise<void> | undefined;
     try {
       await runRequestTransaction(em, options, async () => {
-        const { signal } = c.req.raw;
-        if (signal.aborted) return false;
+        if (signal.aborted || hasClientLeft(outgoing)) return false;
         answering = next();
         await untilSettledOrAborted(answering, signal);
-        return !signal.aborted && succeeded(c);
+        return !signal.aborted && !hasClientLeft(outgoing) && succeeded(c);
       });
     } catch (error) {
       if (c.finalized) discardResponse(c);

@@ -1,5 +1,5 @@
 import type { DataSource } from 'typeorm';
-import { platformOf } from '../../orm/sql/platform.js';
+import { platformOf, traitsOf } from '../../orm/sql/platform.js';
 import { digest } from '../files/checksum.js';
 import type { Store } from '../history/store.js';
 import type { MigrationLock } from './lock.js';
@@ -13,12 +13,14 @@ export async function createLock(
   if (platform === 'postgres') return advisoryLock(store);
   if (platform === 'sqlite') return (await import('./sqlite-lock.js')).sqliteLock(store.runner);
 
-  const [wsrep] = await store.query("SHOW GLOBAL VARIABLES LIKE 'wsrep_on'");
-  if (wsrep?.Value !== 'ON') return namedLock(store);
+  const { isGalera, isInGroup } = traitsOf(store.runner.dataSource);
+  if (!isGalera && !isInGroup) return namedLock(store);
   // Every statement first waits for what other nodes have committed, so that the history is never
   // read stale.
-  await store.query('SET SESSION wsrep_sync_wait = 15');
-  return new (await import('./galera-lease.js')).GaleraLease(store, connect);
+  const setting = isGalera ? 'wsrep_sync_wait = 15' : "group_replication_consistency = 'BEFORE'";
+  await store.query(`SET SESSION ${setting}`);
+  const { ClusterLease } = await import('./cluster-lease.js');
+  return new ClusterLease(store, connect);
 }
 
 /**

@@ -3,7 +3,8 @@ import { declined } from '../errors.js';
 import type { Migration } from '../files/load-migrations.js';
 import { readState, statusOf, type State } from '../history/state.js';
 import { withSession, type Project, type Session } from '../session.js';
-import type { MigrationRun, PlannedMigration, RunOptions } from '../types.js';
+import type { MigrationOutcome, MigrationRun, PlannedMigration, RunOptions } from '../types.js';
+import { acrossFailovers } from './failover.js';
 import { refuseUnsuitable } from './generated.js';
 import { resumeFirst, type Action } from './plan.js';
 import type { Warn } from './run-context.js';
@@ -41,26 +42,47 @@ export async function runMigrations(
     return { dryRun, migrations: [], warnings: [...warnings], script: dryRun ? '' : undefined };
   if (!dryRun && options.confirm && !(await options.confirm(intended))) throw declined();
 
-  return withSession(project, { ...locking, entities: true }, async (session) => {
-    const { state, actions } = await plan(session);
-    if (options.confirm) refuseUnconfirmed(describe(actions), intended);
-    const run = { session, state, options, warn };
+  const finished: MigrationOutcome[] = [];
+  const onEvent: RunOptions['onEvent'] = (event) => {
+    if (event.type === 'finished') finished.push(outcomeOf(event));
+    options.onEvent?.(event);
+  };
+
+  async function carryOut(session: Session, isRepeat: boolean): Promise<MigrationRun> {
+    const { state, actions: planned } = await plan(session);
+    // A target such as "one step back" would otherwise be counted from where the last attempt got.
+    const actions = isRepeat ? planned.filter((action) => isAmong(intended, action)) : planned;
+    if (options.confirm) refuseUnconfirmed(actions, intended);
+    const run = { session, state, options: { ...options, onEvent }, warn };
     if (dryRun) {
       const { previewActions } = await import('./preview.js');
       return { dryRun, ...(await previewActions(run, actions)), warnings: [...warnings] };
     }
     const { applyActions } = await import('./apply.js');
-    return { dryRun, migrations: await applyActions(run, actions), warnings: [...warnings] };
-  });
+    const earlier = [...finished];
+    const outcomes = await applyActions(run, actions);
+    return { dryRun, migrations: [...earlier, ...outcomes], warnings: [...warnings] };
+  }
+
+  return acrossFailovers(project, warn, (isRepeat) =>
+    withSession(project, { ...locking, entities: true }, (session) => carryOut(session, isRepeat)),
+  );
+}
+
+function outcomeOf({ name, direction, milliseconds, resumed }: MigrationOutcome): MigrationOutcome {
+  return { name, direction, milliseconds, resumed };
+}
+
+function isAmong(planned: PlannedMigration[], { migration, direction }: Action): boolean {
+  return planned.some((other) => other.name === migration.name && other.direction === direction);
 }
 
 function describe(actions: Action[]): PlannedMigration[] {
   return actions.map(({ migration, direction }) => ({ name: migration.name, direction }));
 }
 
-function refuseUnconfirmed(planned: PlannedMigration[], confirmed: PlannedMigration[]): void {
-  const directions = new Map(confirmed.map(({ name, direction }) => [name, direction]));
-  if (planned.some(({ name, direction }) => directions.get(name) !== direction)) {
+function refuseUnconfirmed(actions: Action[], confirmed: PlannedMigration[]): void {
+  if (!actions.every((action) => isAmong(confirmed, action))) {
     throw new BundleError(
       'MIGRATION_PLAN_CHANGED',
       'Another run has changed the history since you were asked. Nothing was changed; try again.',

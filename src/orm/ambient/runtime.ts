@@ -28,6 +28,11 @@ export class Runtime {
     return this.#storage.run({ ...this.ambient, ...change }, work);
   }
 
+  /** Runs `work` with exactly what was ambient at an earlier time. */
+  restore<T>(ambient: Ambient, work: () => T): T {
+    return this.#storage.run(ambient, work);
+  }
+
   withoutScope<T>(work: () => T): T {
     return this.ambient.scope ? this.run({ scope: undefined }, work) : work();
   }

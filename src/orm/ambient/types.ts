@@ -9,6 +9,8 @@ export interface Ambient {
   /** Reads go to the primary and past the result cache. */
   fresh?: boolean;
   observers?: QueryListener[];
+  /** Marks the web request that the work belongs to. */
+  carrier?: object;
 }
 
 /** A stretch of work on one connection, such as a transaction. */

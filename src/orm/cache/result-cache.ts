@@ -39,15 +39,12 @@ export class ResultCache implements QueryResultCache {
   }
 
   async storeInCache(entry: Entry, _saved: Entry | undefined, runner?: QueryRunner): Promise<void> {
-    // What a transaction reads may yet be rolled back. Binary values do not survive TypeORM's trip through JSON.
-    if (
-      runner?.isTransactionActive ||
-      (entry.result as string).includes('{"type":"Buffer","data":[')
-    )
-      return;
-    await this.#store.attempt((store) =>
-      store.set(this.#keyOf(entry), digest(entry.query ?? '') + entry.result, entry.duration),
-    );
+    // What a transaction reads may yet be rolled back.
+    if (runner?.isTransactionActive) return;
+    // Binary values do not survive TypeORM's trip through JSON.
+    if ((entry.result as string).includes('{"type":"Buffer","data":[')) return;
+    const text = digest(entry.query ?? '') + entry.result;
+    await this.#store.attempt((store) => store.set(this.#keyOf(entry), text, entry.duration));
   }
 
   /** The store drops what has expired. */
@@ -67,9 +64,8 @@ export class ResultCache implements QueryResultCache {
   }
 
   async remove(identifiers: string[]): Promise<void> {
-    await this.#store.attempt((store) =>
-      store.delete(identifiers.map((identifier) => this.#keyOf({ identifier }))),
-    );
+    const keys = identifiers.map((identifier) => this.#keyOf({ identifier }));
+    await this.#store.remove(this.#prefix, keys);
   }
 
   #keyOf({ identifier, query = '' }: Pick<Entry, 'identifier' | 'query'>): string {

@@ -43,6 +43,12 @@ export function statementTooLarge(target: Target, limit: number, cause: unknown)
   return new BundleError('STATEMENT_TOO_LARGE', message, { cause });
 }
 
+export function primaryChanging(target: Target, cause: unknown): BundleError {
+  const problem = 'a write was refused, because the group is changing its primary.';
+  const remedy = 'Try again, or let transactional() do so.';
+  return new BundleError('PRIMARY_CHANGING', `${target.section}: ${problem} ${remedy}`, { cause });
+}
+
 export function poolClosed(target: Target): BundleError {
   const remedy = 'Await all work before disposing the container.';
   const message = `${target.section}: the pool has been closed. ${remedy}`;

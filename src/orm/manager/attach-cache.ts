@@ -38,6 +38,7 @@ export async function attachCache(
   runtime.tableCache = tableCache;
   dataSource.onDestroy(async () => {
     tableCache.close();
+    await store.close();
     if (found.owned) await disposeService(found.store);
   });
 }

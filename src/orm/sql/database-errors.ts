@@ -66,7 +66,8 @@ export function isUnavailable(error: unknown): boolean {
 
 /** Whether a server answered, but is not the one to do this work now. */
 export function isTurnedAway(error: unknown): boolean {
-  return !isOutcomeUnknown(error) && (isNodeNotReady(error) || isServerReadOnly(error));
+  if (isOutcomeUnknown(error)) return false;
+  return isNodeNotReady(error) || isServerReadOnly(error) || hasCode(error, 'PRIMARY_CHANGING');
 }
 
 export function isOutcomeUnknown(error: unknown): boolean {

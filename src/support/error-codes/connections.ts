@@ -35,6 +35,10 @@ export const connections = {
       cause: 'No connection came free within `acquire_timeout_ms`.',
       remedy: 'Release every query runner, keep transactions short, or raise `pool_size`.',
     },
+    PRIMARY_CHANGING: {
+      cause: 'A Group Replication primary refused a write during a planned switchover.',
+      remedy: 'Run the transaction again, as `transactional()` does. The write was not stored.',
+    },
     STATEMENT_TIMEOUT: {
       cause: 'A statement ran longer than `statement_timeout_ms` and was stopped.',
       remedy: 'Make the statement cheaper, or raise the limit.',

@@ -27,6 +27,8 @@ export interface MysqlSetup {
   /** Options that must already hold when the data folder is created. */
   lifelongOptions?: string[];
   program?: Program;
+  /** Another loopback address to listen on. */
+  host?: string;
 }
 
 export const COMMON_OPTIONS = [
@@ -42,7 +44,8 @@ export const THROWAWAY_OPTIONS = [
 ];
 
 /** Oracle's server starts with a root account for its socket only. */
-const ROOT_OVER_TCP = `CREATE USER IF NOT EXISTS root@'${LOOPBACK}';
+const ROOT_OVER_TCP = `SET sql_log_bin = 0;
+CREATE USER IF NOT EXISTS root@'${LOOPBACK}';
 GRANT ALL ON *.* TO root@'${LOOPBACK}' WITH GRANT OPTION;
 `;
 
@@ -69,6 +72,14 @@ export function findMariadb(): Program {
   return findProgram(['mariadbd']) ?? notInstalled('MariaDB', 'mariadb-server');
 }
 
+/** Tests of what only Oracle's MySQL 8 has are skipped without it. */
+export const HAS_MYSQL8 = Boolean(process.env.TEST_MYSQL8D);
+
+export function findMysql8(): Program {
+  if (process.env.TEST_MYSQL8D) return { path: resolve(process.env.TEST_MYSQL8D) };
+  throw new Error("This needs Oracle's MySQL 8.4. Set TEST_MYSQL8D to the path of its mysqld.");
+}
+
 export async function startMysql(setup: MysqlSetup = {}): Promise<MysqlServer> {
   return new MysqlServer(await planMysql(setup)).launch();
 }
@@ -79,7 +90,8 @@ export async function planMysql(setup: MysqlSetup, account?: Account): Promise<S
   const isMariadb = /MariaDB/.test(await run(program, ['--no-defaults', '--version']));
   const base = baseFolder(program);
   const port = await freePort();
-  const url = `mysql://root@${LOOPBACK}:${port}/`;
+  const { host = LOOPBACK } = setup;
+  const url = `mysql://root@${host}:${port}/`;
   const storage = (folder: string) => [
     '--no-defaults',
     `--basedir=${base}`,
@@ -117,7 +129,7 @@ export async function planMysql(setup: MysqlSetup, account?: Account): Promise<S
     },
     args: (folder) => [
       ...runtime(folder),
-      `--bind-address=${LOOPBACK}`,
+      `--bind-address=${host}`,
       `--port=${port}`,
       `--socket=${join(folder, 'mysql.sock')}`,
       `--pid-file=${join(folder, 'mysql.pid')}`,

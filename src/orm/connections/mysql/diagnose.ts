@@ -18,6 +18,8 @@ export type Diagnosis =
   /** Nothing: the statement itself is at fault. */
   | 'healthy'
   | 'read-only'
+  /** The primary of a group refused a write because it is making way for another. */
+  | 'handing-over'
   /** A cluster node that answers, but does no work. */
   | 'not-ready'
   /** The server hung up on a statement that was too long, and did not run it. */
@@ -38,8 +40,13 @@ export interface FailedStatement {
   isBound: boolean;
 }
 
+const REFUSED_BY_GROUP = 3098;
 const COMMIT_HOOK_FAILED = 3100;
 const MEMBERSHIP_TIMEOUT = 3000;
+
+export function needsAnotherWriter(diagnosis: Diagnosis): boolean {
+  return diagnosis === 'read-only' || diagnosis === 'handing-over';
+}
 
 export async function diagnose(
   error: unknown,
@@ -52,6 +59,7 @@ export async function diagnose(
   if (isServerReadOnly(error)) return 'read-only';
   if (errno === READ_ONLY_TRANSACTION)
     return !statement.isBound || (await isDemoted(lease)) ? 'read-only' : 'healthy';
+  if (errno === REFUSED_BY_GROUP && (await isDemoted(lease))) return 'handing-over';
   const failedInGroup = errno === ROLLED_BACK_BY_GROUP || errno === COMMIT_HOOK_FAILED;
   if (failedInGroup && statement.commits && (await isDemoted(lease))) return 'expelled';
   return 'healthy';

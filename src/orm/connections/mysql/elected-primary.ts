@@ -23,6 +23,8 @@ export class ElectedPrimary implements Primary {
   readonly #warn: Warn;
   readonly #waiting = new WaitingRoom();
   #current?: Watch;
+  /** When there was last a server that took writes, if there is none now. */
+  #vacantSince?: number;
   #start?: Promise<void>;
   #hasStarted = false;
   #closed = false;
@@ -40,11 +42,12 @@ export class ElectedPrimary implements Primary {
   }
 
   async awaitWriter(attempt: number, since: number): Promise<boolean> {
-    const left = since + this.#target.acquireTimeout - performance.now();
+    const began = Math.min(since, this.#vacantSince ?? since);
+    const left = began + this.#target.acquireTimeout - performance.now();
     if (!this.expectsWrites || left <= 0) return false;
     for (const watch of this.watches) void watch.check();
-    if (!this.#current?.isWritable) await this.#waiting.wait(left);
-    else if (attempt > 0) await this.#waiting.wait(Math.min(left, pauseAfter(attempt - 1)));
+    // While there is no primary, it is the next lease that waits.
+    if (attempt > 0) await sleep(Math.min(left, pauseAfter(attempt - 1)));
     return true;
   }
 
@@ -56,6 +59,7 @@ export class ElectedPrimary implements Primary {
 
   async #tryEach(): Promise<Lease> {
     for (let left = this.watches.length - 1; ; left--) {
+      if (this.#vacantSince !== undefined) await this.#awaitElection(this.#vacantSince);
       const watch = this.#current ?? (await this.#search());
       try {
         return await watch.host.lease();
@@ -66,6 +70,13 @@ export class ElectedPrimary implements Primary {
         if (left === 0) throw error;
       }
     }
+  }
+
+  /** Any work may come to write, so it waits a while if there is a server that could take over. */
+  async #awaitElection(since: number): Promise<void> {
+    const left = since + this.#target.acquireTimeout - performance.now();
+    const hasCandidate = this.watches.some(({ standing }) => standing?.state === 'read-only');
+    if (left > 0 && hasCandidate) await this.#waiting.wait(left);
   }
 
   async #search(): Promise<Watch> {
@@ -118,8 +129,12 @@ export class ElectedPrimary implements Primary {
     this.#current = next;
     if (next !== before) before?.host.leave();
     if (next && next.host !== this.host) this.#moveTo(next.host);
-    if (!next?.isWritable) return;
+    if (!next?.isWritable) {
+      if (this.expectsWrites) this.#vacantSince ??= performance.now();
+      return;
+    }
 
+    this.#vacantSince = undefined;
     this.expectsWrites = true;
     this.#waiting.wakeAll();
     // With another server in charge, what hangs on the old one will never finish.
@@ -131,7 +146,7 @@ export class ElectedPrimary implements Primary {
     if (current?.isWritable) return current;
     const writer = this.watches.find(({ isWritable }) => isWritable);
     if (writer) return writer;
-    // Until there is a primary again, reads go on where they cannot miss a write.
+    // If no primary comes, reads go on where they cannot miss a write.
     if (current?.standing?.state === 'read-only') return current;
     return this.watches.find(
       ({ standing }) =>

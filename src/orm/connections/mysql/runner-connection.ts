@@ -8,9 +8,9 @@ import {
 import type { Target } from '../../target/target.js';
 import { commitOutcomeUnknown } from '../../transactions/errors.js';
 import { connectFailure } from '../connect-failure.js';
-import { statementTooLarge } from '../errors.js';
+import { primaryChanging, statementTooLarge } from '../errors.js';
 import type { Cluster } from './cluster.js';
-import { diagnose, type Diagnosis } from './diagnose.js';
+import { diagnose, needsAnotherWriter, type Diagnosis } from './diagnose.js';
 import { History, opensTransaction } from './history.js';
 import type { Lease } from './host.js';
 import { ask } from './server-facts.js';
@@ -147,11 +147,13 @@ export class RunnerConnection {
 
     if (this.#mayMove && this.#isRepeatable(job, diagnosis, failure)) {
       this.giveBack();
-      if (diagnosis !== 'read-only' || (await cluster.primary.awaitWriter(attempt, since))) return;
+      if (!needsAnotherWriter(diagnosis)) return;
+      if (await cluster.primary.awaitWriter(attempt, since)) return;
     } else if (!opensTransaction(job.sql)) {
       this.#history.isBound = true;
     }
     if (diagnosis === 'too-large') throw statementTooLarge(target, lease.facts.maxPacket, error);
+    if (diagnosis === 'handing-over') throw primaryChanging(target, error);
     throw diagnosis === 'expelled' ? commitOutcomeUnknown(error) : error;
   }
 
@@ -159,7 +161,7 @@ export class RunnerConnection {
     const { cluster } = this.#owner.driver;
     if (diagnosis === 'healthy') return;
     this.discard();
-    if (diagnosis === 'read-only') cluster.reportReadOnly(lease);
+    if (needsAnotherWriter(diagnosis)) cluster.reportReadOnly(lease);
     else if (diagnosis === 'lost' || diagnosis === 'was-closed') cluster.reportLoss(lease.host);
     else if (diagnosis !== 'too-large') cluster.reportDown(lease.host, error as Error);
   }
@@ -167,7 +169,7 @@ export class RunnerConnection {
   #isRepeatable(job: Job<unknown>, diagnosis: Diagnosis, failure: Failure): boolean {
     const { size } = this.#owner.driver.cluster;
     const isWhole = opensTransaction(job.sql) || isAllOrNothing(job.sql);
-    if (diagnosis === 'read-only') return isWhole && !this.#owner.readsFromReplica;
+    if (needsAnotherWriter(diagnosis)) return isWhole && !this.#owner.readsFromReplica;
     if (failure.attempt > size) return false;
     if (diagnosis === 'was-closed') return true;
     if (diagnosis === 'not-ready') return isWhole;

@@ -17,12 +17,12 @@ const SILENT_ATTEMPTS = 100;
 const [FENCE, HEARTBEAT] = [1, 2];
 
 /**
- * GET_LOCK does not reach across Galera's nodes, but of two conflicting writes only one commits.
+ * GET_LOCK does not reach across a cluster's nodes, but of two conflicting writes only one commits.
  * The holder writes its name into a table and keeps a counter moving; when that stops, another run
  * takes over. The holder proves its claim with every commit, so one that was only paused cannot
  * carry on beside its successor.
  */
-export class GaleraLease implements MigrationLock {
+export class ClusterLease implements MigrationLock {
   readonly #store: Store;
   readonly #connect: () => Promise<DataSource>;
   readonly #table: string;
@@ -46,7 +46,7 @@ export class GaleraLease implements MigrationLock {
       this.#lastSeen = `${holder} ${beat}`;
       if (holder !== '' && this.#silentAttempts < SILENT_ATTEMPTS) return false;
       this.#heart ??= await this.#connect();
-      if ((await this.#pass(holder, this.#holder)) === 0) return false;
+      if (!(await this.#takeFrom(holder))) return false;
     } catch (error) {
       // Another node won the conflict, or this one is still busy with a schema change.
       if (isDeadlock(error) || isLockTimeout(error)) return false;
@@ -79,7 +79,8 @@ export class GaleraLease implements MigrationLock {
     this.#stop.abort();
     try {
       await this.#beating;
-      if (this.#beating) await this.#pass(this.#holder, '');
+      // The migration's own connection may be on a server that is no longer the primary.
+      if (this.#beating) await this.#heart?.query(this.#handOver, ['', this.#holder]);
     } finally {
       await this.#heart?.destroy();
     }
@@ -104,9 +105,14 @@ export class GaleraLease implements MigrationLock {
     return { holder: '', beat: 0 };
   }
 
-  async #pass(from: string, to: string): Promise<number> {
-    const sql = `UPDATE ${this.#table} SET holder = ?, beat = beat + 1 WHERE holder = ?`;
-    return (await this.#store.query<{ affectedRows: number }>(sql, [to, from])).affectedRows;
+  get #handOver(): string {
+    return `UPDATE ${this.#table} SET holder = ?, beat = beat + 1 WHERE holder = ?`;
+  }
+
+  async #takeFrom(holder: string): Promise<boolean> {
+    const values = [this.#holder, holder];
+    const result = await this.#store.query<{ affectedRows: number }>(this.#handOver, values);
+    return result.affectedRows > 0;
   }
 
   #touch(row: number): string {
