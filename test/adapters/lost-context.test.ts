@@ -92,7 +92,9 @@ describe.each([
   ])('reaches a handler that is called from %s', async (_from, middleware) => {
     const { em, texts } = await openNotes();
     const server = await serve(em, middleware());
-    const statuses = await Promise.all(['failing', 'kept'].map((text) => postSlowly(`${server}/${text}`)));
+    const statuses = await Promise.all(
+      ['failing', 'kept'].map((text) => postSlowly(`${server}/${text}`)),
+    );
     expect([statuses, await texts()]).toEqual([[500, 200], ['kept']]);
   });
 });

@@ -17,6 +17,9 @@ beforeAll(async () => {
     '--default-time-zone=+09:00',
     '--autocommit=0',
     '--character-set-server=latin1',
+    '--completion-type=CHAIN',
+    '--lc-messages=de_DE',
+    '--transaction-isolation=READ-COMMITTED',
   ];
   server = await startMysql({
     options: [...careless, '--skip-character-set-client-handshake', '--innodb-rollback-on-timeout'],
@@ -60,6 +63,29 @@ describe('a server with careless defaults', () => {
       'ER_DATA_TOO_LONG',
     );
     expect(await em.query('SELECT FROM_UNIXTIME(0) AS epoch')).toEqual([{ epoch: new Date(0) }]);
+  });
+
+  it('keeps a write that follows a commit', async () => {
+    const { em, url, container } = await open({ connection: { pool_size: 1 } });
+    await em.save(Note, { text: 'saved' });
+    await em.insert(Note, { text: 'inserted' });
+    await container.dispose();
+    expect(await (await openNotes({ url })).texts()).toEqual(['inserted', 'saved']);
+  });
+
+  it('hides no row, checks every key and does not overrate its isolation', async () => {
+    const { url } = await open();
+    const setGlobals = (values: string) =>
+      server.query(`SET ${values.replaceAll('@', '@@GLOBAL.')}`);
+    await setGlobals('@sql_select_limit = 1, @foreign_key_checks = 0');
+    onTestFinished(() => setGlobals('@sql_select_limit = DEFAULT, @foreign_key_checks = 1'));
+    const { em, texts } = await openNotes({ url });
+    await em.insert(Note, [{ text: 'a' }, { text: 'b' }]);
+    expect(await texts()).toEqual(['a', 'b']);
+    const orphan = await failureOf(em.insert('Remark', { text: 'orphan', note: { id: 5 } }));
+    expect(orphan.message).toContain('foreign key constraint fails');
+    const stricter = () => em.transaction('REPEATABLE READ', async () => undefined);
+    expect((await failureOf(em.transaction(stricter))).code).toBe('TRANSACTION_ISOLATION_REFUSED');
   });
 
   it('cannot drop a transaction unnoticed on a lock timeout', async () => {
@@ -203,7 +229,8 @@ describe('a server that fails', () => {
       const { em } = await openNotes({
         url: direct.url.replace(`:${server.port}/`, `:${await losingTheAnswerTo(statement)}/`),
       });
-      expect((await failureOf(write(em))).code).toBe('COMMIT_OUTCOME_UNKNOWN');
+      const error = await failureOf(write(em));
+      expect([error.code, isUnavailable(error)]).toEqual(['COMMIT_OUTCOME_UNKNOWN', false]);
       expect(await em.count('Remark')).toBe(1);
     },
   );

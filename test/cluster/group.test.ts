@@ -121,10 +121,7 @@ describe.skipIf(!HAS_MYSQL8)('a Group Replication group (needs TEST_MYSQL8D)', (
     const step = (name: string) => `INSERT INTO done (step) VALUES ('${name}')`;
     const FILES = [
       migration(1, send('CREATE TABLE done (id serial PRIMARY KEY, step text)', step('first'))),
-      migration(
-        2,
-        send(step('second'), 'ALTER TABLE done ADD x int') + PAUSE + send(step('third')),
-      ),
+      migration(2, send(step('second')) + PAUSE + send(step('third'))),
     ];
     const deploy = (url: string) => setUp(FILES, { url, env: { PAUSE: '1' } });
 
@@ -146,10 +143,30 @@ describe.skipIf(!HAS_MYSQL8)('a Group Replication group (needs TEST_MYSQL8D)', (
       await run.says('paused');
       await members[2].kill();
       app.project.write({ go: '' });
-      expect(await run.finished).toMatchObject({ code: 0 });
+      const { code, stderr } = await run.finished;
+      expect(code, stderr).toBe(0);
       expect(await app.history()).toEqual([1, 2].map(nameOf));
       await group.restore(members[2]);
       await expectEachStepOnce('app_moving');
+    });
+
+    it('repeats nothing of hand-written SQL that a switchover left half done', async () => {
+      const members = await inWorstOrder();
+      await members[2].createDatabase('app_half');
+      const sql = send('CREATE TABLE done (id serial PRIMARY KEY, step text)', step('first'));
+      const files = [migration(1, sql + PAUSE + send(step('second')))];
+      const app = await setUp(files, { url: urlOf(members, 'app_half'), env: { PAUSE: '1' } });
+      const run = app.start('migrate');
+      await run.says('paused');
+      await members[2].query('SELECT group_replication_set_as_primary(?, 1)', [
+        await members[0].uuid(),
+      ]);
+      app.project.write({ go: '' });
+      expect(await run.finished).toMatchObject({
+        code: 1,
+        stderr: expect.stringContaining('migrations:resolve'),
+      });
+      expect([await app.column('SELECT step FROM done'), await app.history()]).toEqual([[], []]);
     });
 
     it('locks across the nodes of a multi-primary group', async () => {

@@ -1,13 +1,16 @@
+import { inspect } from 'node:util';
 import { observeQueries } from 'typeorm-bundle';
 import { defineForm, objectSelect } from 'typeorm-bundle/forms';
 import { beforeAll, describe, expect, it, onTestFinished } from 'vitest';
-import { Note, openNotes, Remark } from '../core/support.js';
+import { failureOf, Note, openNotes, Remark } from '../core/support.js';
 import { afterThisSuite } from '../support/cleanup.js';
 import { createProject } from '../support/project.js';
 import {
+  breakLink,
   freePort,
   queryMysql,
   startMysql,
+  startProxy,
   startRedis,
   type MysqlServer,
   type Server,
@@ -143,5 +146,69 @@ describe('a cache in Redis', () => {
     );
     expect(await options()).toEqual(['database']);
     expect(JSON.stringify(logs)).toMatch(/^(?!.*hunter2).*The cache is down/);
+  });
+});
+
+describe('a cached result in Redis', () => {
+  const countWith = (em: any) => em.count(Note, { cache: { id: 'notes', milliseconds: 600_000 } });
+
+  async function cacheZeroThenWrite(em: any) {
+    await expect
+      .poll(async () => {
+        let statements = 0;
+        await observeQueries(
+          em,
+          () => statements++,
+          () => countWith(em),
+        );
+        return statements;
+      }, SOON)
+      .toBe(0);
+    await em.insert(Note, { text: 'new' });
+    expect(await countWith(em)).toBe(0);
+  }
+
+  it('is cleared under a keyPrefix', async () => {
+    const { em } = await open(undefined, `${redis.url}?keyPrefix=shop[1]:`);
+    await cacheZeroThenWrite(em);
+    await em.dataSource.queryResultCache!.clear();
+    expect(await countWith(em)).toBe(1);
+  });
+
+  it('is removed for every process, even if Redis was away when that was asked', async () => {
+    const proxy = await startProxy({ port: redis.port });
+    onTestFinished(proxy.dispose);
+    const { em, url } = await open(undefined, `redis://127.0.0.1:${proxy.port}`);
+    const other = (await open(url)).em;
+    await cacheZeroThenWrite(em);
+    proxy.target = { port: await freePort() };
+    proxy.links.forEach(breakLink);
+    expect(await countWith(em)).toBe(1);
+    await em.dataSource.queryResultCache!.remove(['notes']);
+    expect(await countWith(other)).toBe(0);
+    proxy.target = { port: redis.port };
+    await expect.poll(() => countWith(other), SOON).toBe(1);
+  });
+
+  it('is stored on the new primary after a switchover', async () => {
+    const demoted = await startRedis({ options: ['--replicaof', '127.0.0.1', `${redis.port}`] });
+    const proxy = await startProxy({ port: demoted.port });
+    onTestFinished(() => (proxy.dispose(), demoted.dispose()));
+    const { em, logs } = await open(undefined, `redis://127.0.0.1:${proxy.port}`);
+    proxy.target = { port: redis.port };
+    await cacheZeroThenWrite(em);
+    expect(logs.map(({ message }) => message).join()).toContain('READONLY');
+  });
+
+  it('says that the password is wrong, without showing it', async () => {
+    const guarded = await startRedis({ options: ['--requirepass', 'right'] });
+    onTestFinished(() => guarded.dispose());
+    const { em, logs } = await open(undefined, guarded.url.replace('//', '//:hunter2@'));
+    expect(await countWith(em)).toBe(0);
+    const error = await failureOf(em.dataSource.queryResultCache!.clear());
+    for (const told of [logs, error]) {
+      expect(inspect(told, { depth: 9 })).toContain('WRONGPASS');
+      expect(inspect(told, { depth: 9 })).not.toContain('hunter2');
+    }
   });
 });

@@ -1,27 +1,29 @@
-import { onPrimary, withReadYourWrites } from 'typeorm-bundle';
+import { checkHealth, onPrimary, withReadYourWrites } from 'typeorm-bundle';
 import { defineForm, objectSelect } from 'typeorm-bundle/forms';
 import { planSchema, updateSchema } from 'typeorm-bundle/schema';
 import { beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { FRAMEWORKS } from '../adapters/frameworks.js';
 import { Note, openNotes, Remark } from '../core/support.js';
 import { afterThisSuite } from '../support/cleanup.js';
-import { startReplication, type Replication } from '../support/servers/index.js';
+import {
+  HAS_MYSQL8,
+  startReplication,
+  type Replication,
+  type Vendor,
+} from '../support/servers/index.js';
+import { connectMysql } from '../support/servers/query.js';
 
-const defer = afterThisSuite();
+const VENDORS: Vendor[] = HAS_MYSQL8 ? ['MariaDB', 'MySQL'] : ['MariaDB'];
+
 let servers: Replication;
 let databases = 0;
 
-beforeAll(async () => {
-  servers = await startReplication(2);
-  defer(() => servers.dispose());
-  // Unlike root, this account cannot write to a replica.
-  await servers.primary.query(
-    "CREATE USER app@'127.0.0.1'; GRANT SELECT, INSERT, UPDATE, DELETE, CREATE, ALTER, DROP, INDEX, REFERENCES ON *.* TO app@'127.0.0.1'",
+async function open(connection: object = {}, user = 'app') {
+  const url = (await servers.primary.createDatabase(`app${++databases}`)).replace(
+    'root@',
+    `${user}@`,
   );
-});
-
-async function open(connection: object = {}) {
-  const url = (await servers.primary.createDatabase(`app${++databases}`)).replace('root@', 'app@');
+  await servers.caughtUp();
   const params = { primary: { url }, replica: servers.replicas.map(({ port }) => ({ port })) };
   const opened = await openNotes({
     url,
@@ -45,10 +47,24 @@ async function pauseReplication() {
   );
 }
 
-describe('replicas', () => {
+describe.each(VENDORS)('replicas of %s', (vendor) => {
+  const defer = afterThisSuite();
+  const lagPrivilege = vendor === 'MySQL' ? 'REPLICATION CLIENT' : 'SLAVE MONITOR';
+
+  beforeAll(async () => {
+    const started = (servers = await startReplication(2, { vendor }));
+    defer(() => started.dispose());
+    // Unlike root, these accounts cannot write to a replica.
+    await servers.primary.query(
+      `CREATE USER app, watcher;
+       GRANT ALL ON \`app%\`.* TO app, watcher;
+       GRANT ${lagPrivilege} ON *.* TO watcher`,
+    );
+  });
+
   it('share the reads', async () => {
     const { portsOfReads } = await open();
-    expect(await portsOfReads()).toEqual(new Set(servers.replicas.map(({ port }) => port)));
+    await expect.poll(portsOfReads).toEqual(new Set(servers.replicas.map(({ port }) => port)));
   });
 
   it('serve no transaction, save, raw statement or read that asks for the primary', async () => {
@@ -141,6 +157,38 @@ describe('replicas', () => {
       ]);
     },
   );
+
+  it('get no reads while they are stopped or behind, with max_replica_lag_ms', async () => {
+    const { em, url, portsOfReads } = await open({ max_replica_lag_ms: 1000 }, 'watcher');
+    const [first, second] = servers.replicas as [any, any];
+    const reportOnFirst = async () => (await checkHealth(em)).servers?.[1];
+    await expect.poll(portsOfReads).toEqual(new Set([first.port, second.port]));
+
+    await first.pause();
+    await expect
+      .poll(reportOnFirst)
+      .toMatchObject({ ok: false, error: expect.stringContaining('stopped') });
+    expect(await portsOfReads()).toEqual(new Set([second.port]));
+    await first.resume();
+    await expect.poll(portsOfReads).toEqual(new Set([first.port, second.port]));
+
+    const blocker = await connectMysql(first.url + new URL(url).pathname.slice(1));
+    await blocker.query('LOCK TABLES note READ');
+    await em.insert(Note, { text: 'held up' });
+    await expect.poll(async () => (await reportOnFirst())?.lagMilliseconds).toBeGreaterThan(1000);
+    expect(await portsOfReads()).toEqual(new Set([second.port]));
+    expect((await checkHealth(em)).ok).toBe(true);
+    await blocker.end();
+    await expect.poll(portsOfReads).toEqual(new Set([first.port, second.port]));
+  });
+
+  it('get no reads while their lag cannot be read, and the privilege is named', async () => {
+    const { em, logs, portsOfReads } = await open({ max_replica_lag_ms: 1000 });
+    const warnings = () => logs.filter(({ message }) => message.includes(lagPrivilege));
+    expect(await portsOfReads()).toEqual(new Set([servers.primary.port]));
+    await expect.poll(warnings).toHaveLength(2);
+    expect((await checkHealth(em)).servers?.[1]?.error).toContain(lagPrivilege);
+  });
 
   it('are left out while dead, without a failed read, and taken back when they return', async () => {
     const { portsOfReads, logs } = await open();

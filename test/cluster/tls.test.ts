@@ -3,7 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { failureOf, openNotes } from '../core/support.js';
 import { afterThisTest } from '../support/cleanup.js';
 import { createFolder } from '../support/database.js';
-import { createCertificates, startMysql } from '../support/servers/index.js';
+import { createCertificates, findMariadb, startMysql } from '../support/servers/index.js';
 
 async function serverNamed(names?: string[]) {
   const tls = names && (await createCertificates(createFolder(), names));
@@ -23,6 +23,8 @@ describe('TLS', () => {
   it('accepts a server that the CA signed, and no other', async () => {
     const { url, ca } = await serverNamed(['IP:127.0.0.1']);
     expect(await cipherOf(`${url}?sslca=${encodeURIComponent(ca)}`)).not.toBe('');
+    // Prisma's name for the CA.
+    expect(await cipherOf(`${url}?sslcert=${ca}&sslaccept=strict`)).not.toBe('');
     expect(await cipherOf(`${url}?ssl=true`, { ca: readFileSync(ca, 'utf8') })).not.toBe('');
     expect(
       await refusal(
@@ -39,8 +41,19 @@ describe('TLS', () => {
     expect(await cipherOf(url, { ca, verify: 'ca' })).not.toBe('');
   });
 
-  it('refuses a server that offers none', async () => {
+  it('refuses a server that offers none, unless the config says nothing of TLS', async () => {
     const { url } = await serverNamed();
+    expect(await cipherOf(url)).toBe('');
     expect(await refusal(cipherOf(`${url}?ssl=true`))).toBe('TLS_FAILED');
+  });
+
+  it('does without where it is only preferred and the server has none that Node speaks', async () => {
+    const tls = await createCertificates(createFolder());
+    const options = ['--tls-version=TLSv1.1'];
+    const server = await startMysql({ tls, options, program: findMariadb() });
+    afterThisTest(() => server.dispose());
+    const url = await server.createDatabase('app');
+    expect(await cipherOf(url)).toBe('');
+    await expect(cipherOf(`${url}?sslmode=no-verify`)).rejects.toThrow();
   });
 });

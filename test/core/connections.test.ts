@@ -81,6 +81,24 @@ describe('MySQL connections', () => {
     ]);
   });
 
+  it('gives the rows of one insert their real keys where keys go up in steps', async () => {
+    const { em } = await openNotes({ connection: { session: { auto_increment_increment: 10 } } });
+    const { identifiers } = await em.insert(Note, [{ text: 'a' }, { text: 'b' }]);
+    expect(identifiers).toEqual(await em.query('SELECT id FROM note ORDER BY id'));
+  });
+
+  it.each(['max_connections', 'max_allowed_packet', 'no_such_setting'])(
+    'reports at once that a session cannot set %s',
+    async (name) => {
+      const connection = { session: { [name]: 2048 }, connect_retries: 1000 };
+      const error = await failureOf(openNotes({ connection }));
+      expect([error.code, error.message]).toEqual([
+        'CONFIG_INVALID',
+        expect.stringContaining(name),
+      ]);
+    },
+  );
+
   it('says what to do about a missing database, a wrong password and a dead server, and never shows the password', async () => {
     const wrongPassword = Object.assign(new URL(await createDatabase()), {
       password: 'hunter2',

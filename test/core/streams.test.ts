@@ -8,7 +8,7 @@ import { failureOf, Note, openNotes, Remark } from './support.js';
 const DIGITS = `(${[...Array(10).keys()].map((digit) => `SELECT ${digit} n`).join(' UNION ')})`;
 
 /** Far more than the socket's buffers hold, unless `power` is small. */
-function manyRows(em: any, power = 5, column = "REPEAT('x', 500)") {
+function manyRows(em: any, power = 4, column = "REPEAT('x', 5000)") {
   const query = em.createQueryBuilder().select(column, 'text');
   for (let index = 0; index < power; index++) query.from(DIGITS, `digits${index}`);
   return query.addSelect('CONNECTION_ID()', 'id');
@@ -40,7 +40,7 @@ describe('a stream', () => {
 
   it('frees its connection when the reader stops early', async () => {
     const { em, texts } = await openNotes({ connection: ONE_CONNECTION });
-    for await (const row of await manyRows(em, 9).stream()) if (row) break;
+    for await (const row of await manyRows(em).stream()) if (row) break;
     expect(await texts()).toEqual([]);
   });
 
@@ -48,7 +48,7 @@ describe('a stream', () => {
     const { em, url, texts } = await openNotes({ connection: ONE_CONNECTION });
     const error = await failureOf(async () => {
       let killed = false;
-      for await (const { id } of await manyRows(em, 9).stream()) {
+      for await (const { id } of await manyRows(em).stream()) {
         if (!killed) await queryMysql(url, `KILL ${id}`);
         killed = true;
       }
@@ -82,7 +82,10 @@ describe('a stream', () => {
     const [ownLocked, rivalLocked] = [gate(), gate()];
     const rival = em.transaction(async () => {
       // The server rolls back the transaction that has written less.
-      await em.insert(Remark, [...'abcdefghij'].map((text) => ({ text })));
+      await em.insert(
+        Remark,
+        [...'abcdefghij'].map((text) => ({ text })),
+      );
       await em.update(Note, { text: 'two' }, { text: 'rival two' });
       rivalLocked.open();
       await ownLocked.opened;

@@ -47,7 +47,10 @@ describe('a URL from another tool', () => {
 
   it("passes mysql2's own options on", async () => {
     const { em } = await openNotes({ url: `${url}?decimalNumbers=true&multipleStatements=true` });
-    expect(await em.query('SELECT 1.5 AS a; SELECT 2.5 AS b')).toEqual([[{ a: 1.5 }], [{ b: 2.5 }]]);
+    expect(await em.query('SELECT 1.5 AS a; SELECT 2.5 AS b')).toEqual([
+      [{ a: 1.5 }],
+      [{ b: 2.5 }],
+    ]);
   });
 
   it.each(['charset=utf8', 'charset=UTF8_GENERAL_CI', 'encoding=utf8mb3'])(

@@ -16,6 +16,11 @@ export class Member extends MysqlServer {
     await this.query("START GROUP_REPLICATION USER = ?, PASSWORD = ''", [this.account]);
   }
 
+  async uuid(): Promise<string> {
+    const [{ uuid }] = await this.query('SELECT @@server_uuid AS uuid');
+    return uuid;
+  }
+
   /** The members that it takes to be online. */
   async view(): Promise<{ port: number; role: string }[]> {
     return this.query(
@@ -67,7 +72,7 @@ export class Group {
 
   /** A planned switchover. */
   async promote(member: Member): Promise<void> {
-    await member.query('SELECT group_replication_set_as_primary(@@server_uuid)');
+    await member.query('SELECT group_replication_set_as_primary(?)', [await member.uuid()]);
   }
 
   /** Cuts the member off from the others. Clients still reach it. */

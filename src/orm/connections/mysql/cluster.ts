@@ -47,8 +47,7 @@ export class Cluster {
   reportReadOnly({ host, facts }: Lease): void {
     if (this.replicas.watches.some((watch) => watch.host === host)) return;
     host.sessions.retire();
-    const watch = this.#watchOf(host);
-    if (watch?.isWritable) watch.report({ state: 'read-only', isInGroup: facts.isInGroup });
+    this.#watchOf(host)?.reportRefusedWrite(facts.isInGroup);
   }
 
   async close(): Promise<void> {

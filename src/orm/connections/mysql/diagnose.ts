@@ -10,7 +10,7 @@ import {
   wasNeverRun,
 } from '../../sql/database-errors.js';
 import type { Lease } from './host.js';
-import { isReadOnlyNow } from './server-facts.js';
+import { ask, isReadOnlyNow } from './server-facts.js';
 import { answeredWithin } from './sever.js';
 
 /** What a failed statement says about its connection. */
@@ -43,6 +43,11 @@ export interface FailedStatement {
 const REFUSED_BY_GROUP = 3098;
 const COMMIT_HOOK_FAILED = 3100;
 const MEMBERSHIP_TIMEOUT = 3000;
+const UNFIT_FOR_GROUP = `SELECT TABLE_NAME AS name FROM information_schema.TABLES
+  WHERE TABLE_SCHEMA = DATABASE() AND TABLE_TYPE = 'BASE TABLE' AND (
+    ENGINE <> 'InnoDB' OR TABLE_NAME NOT IN (
+      SELECT TABLE_NAME FROM information_schema.COLUMNS
+      WHERE TABLE_SCHEMA = DATABASE() AND COLUMN_KEY = 'PRI'))`;
 
 export function needsAnotherWriter(diagnosis: Diagnosis): boolean {
   return diagnosis === 'read-only' || diagnosis === 'handing-over';
@@ -59,7 +64,11 @@ export async function diagnose(
   if (isServerReadOnly(error)) return 'read-only';
   if (errno === READ_ONLY_TRANSACTION)
     return !statement.isBound || (await isDemoted(lease)) ? 'read-only' : 'healthy';
-  if (errno === REFUSED_BY_GROUP && (await isDemoted(lease))) return 'handing-over';
+  if (errno === REFUSED_BY_GROUP) {
+    // If the server cannot say, its own error stands.
+    const isPassing = await isHandingOver(lease, statement).catch(() => false);
+    return isPassing ? 'handing-over' : 'healthy';
+  }
   const failedInGroup = errno === ROLLED_BACK_BY_GROUP || errno === COMMIT_HOOK_FAILED;
   if (failedInGroup && statement.commits && (await isDemoted(lease))) return 'expelled';
   return 'healthy';
@@ -78,4 +87,16 @@ function diagnoseLoss(error: unknown, lease: Lease, statement: FailedStatement):
 function isDemoted({ connection, facts }: Lease): Promise<boolean> {
   const answer = isReadOnlyNow(connection, facts, { asMember: true });
   return answeredWithin(MEMBERSHIP_TIMEOUT, connection, answer).catch(() => true);
+}
+
+/**
+ * While it hands over, a single primary refuses writes to tables with cascading keys, as several
+ * primaries do. At other times it gives that error only for a table that it cannot replicate.
+ */
+async function isHandingOver({ connection }: Lease, { sql }: FailedStatement): Promise<boolean> {
+  const [mode] = await ask(connection, 'SELECT @@group_replication_single_primary_mode AS single');
+  if (Number(mode?.single) === 0) return false;
+  const unfit = await ask(connection, UNFIT_FOR_GROUP);
+  const words = sql.toLowerCase();
+  return !unfit.some(({ name }) => words.includes(String(name).toLowerCase()));
 }

@@ -14,6 +14,7 @@ import { diagnose, needsAnotherWriter, type Diagnosis } from './diagnose.js';
 import { History, opensTransaction } from './history.js';
 import type { Lease } from './host.js';
 import { ask } from './server-facts.js';
+import { sever } from './sever.js';
 import { withStatementTimeout } from './statement-timeout.js';
 
 /** What a connection needs to know of the query runner that uses it. */
@@ -93,7 +94,10 @@ export class RunnerConnection {
 
   /** Closes the connection in the middle of a read, if nothing else depends on it. */
   dropIfUnneeded(): boolean {
-    if (!this.#mayMove || this.#history.openers.length > 0) return false;
+    const { lease } = this;
+    if (!lease || !this.#mayMove || this.#history.openers.length > 0) return false;
+    // After a polite goodbye the server would go on sending, and hold its locks meanwhile.
+    sever(lease.connection);
     this.discard();
     this.giveBack();
     return true;

@@ -40,10 +40,6 @@ const DESCRIBING = [
 ];
 /** It fails unless the member is online and reaches a majority, and any account may call it. */
 const MEMBERSHIP = 'group_replication_get_communication_protocol()';
-/** During a planned switchover the checks for several primaries are on, and refuse some writes. */
-const HANDING_OVER =
-  '(@@group_replication_single_primary_mode AND ' +
-  '@@group_replication_enforce_update_everywhere_checks)';
 
 /** Unlike SELECT, SHOW passes over the names that a server does not have. */
 export async function readVariables(
@@ -74,21 +70,16 @@ export function wasReadOnly(variables: Variables): boolean {
   return READ_ONLY_SWITCHES.some((name) => isOn(variables[name] ?? 0));
 }
 
-/**
- * With `asMember`, a primary that is handing over counts as read-only, and it throws for a server
- * that is recovering, cut off or out of its group.
- */
+/** With `asMember`, it throws for a server that is recovering, cut off or out of its group. */
 export async function isReadOnlyNow(
   connection: Connection,
   facts: ServerFacts,
   { asMember = false } = {},
 ): Promise<boolean> {
-  const switches = facts.readOnlySwitches.map((name) => `@@GLOBAL.${name}`);
-  const isMember = asMember && facts.isInGroup;
-  const tests = isMember ? [...switches, HANDING_OVER] : switches;
-  const columns = tests.map((test, index) => `${test} AS test${index}`);
-  const [row] = await ask(connection, `SELECT ${[...columns, isMember ? MEMBERSHIP : 1].join()}`);
-  return tests.some((_test, index) => isOn(row?.[`test${index}`]));
+  const switches = facts.readOnlySwitches.map((name) => `@@GLOBAL.${name} AS ${name}`);
+  const last = asMember && facts.isInGroup ? MEMBERSHIP : '1';
+  const [row] = await ask(connection, `SELECT ${[...switches, last].join(', ')}`);
+  return facts.readOnlySwitches.some((name) => isOn(row?.[name]));
 }
 
 export async function ask(connection: Connection, sql: string): Promise<RowDataPacket[]> {

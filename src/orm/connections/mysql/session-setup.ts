@@ -88,7 +88,9 @@ function withoutUnsafeModes(sqlMode: string): string {
 
 function namesClause(charsetOrCollation: string): string {
   const [charset, collation] = charsetOrCollation.split('_');
-  return collation ? `NAMES ${charset} COLLATE ${charsetOrCollation}` : `NAMES ${charset}`;
+  if (!collation) return `NAMES ${charset}`;
+  // Results would be labelled with the collation, and mysql2 cannot decode the newest labels.
+  return `NAMES ${charset} COLLATE ${charsetOrCollation}, character_set_results = ${charset}`;
 }
 
 /**

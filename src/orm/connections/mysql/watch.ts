@@ -5,6 +5,7 @@ import type { Host } from './host.js';
 import { Probe, type Standing } from './probe.js';
 
 const INTERVAL = 500;
+const DOUBT = 1500;
 /** Repeating a refused login quickly could get the account locked. */
 const INTERVAL_AFTER_REFUSAL = 5000;
 
@@ -17,6 +18,7 @@ export class Watch {
   readonly #onNews: () => void;
   #checking?: Promise<void>;
   #timer?: NodeJS.Timeout;
+  #refusedWriteAt = -Infinity;
   #closed = false;
 
   constructor(host: Host, target: Target, onNews: () => void) {
@@ -49,6 +51,12 @@ export class Watch {
     this.#onNews();
   }
 
+  /** A primary that is handing over refuses writes some time before it says that it is read-only. */
+  reportRefusedWrite(isInGroup: boolean): void {
+    this.#refusedWriteAt = performance.now();
+    if (this.isWritable) this.report({ state: 'read-only', isInGroup });
+  }
+
   async close(): Promise<void> {
     this.#closed = true;
     clearTimeout(this.#timer);
@@ -68,6 +76,8 @@ export class Watch {
     this.#timer = setTimeout(() => void this.check(), interval).unref();
     // A server that has no room for the probe may well be serving the pool.
     const saysNothing = this.standing !== undefined && !this.error && isConnectionLimit(error);
-    if (!saysNothing) this.report(standing);
+    const isDoubted =
+      standing.state === 'writable' && performance.now() - this.#refusedWriteAt < DOUBT;
+    if (!saysNothing && !isDoubted) this.report(standing);
   }
 }
