@@ -1,4 +1,4 @@
-// npm run bench -- [--quick] [core] [forms] [http] [migrations] [schema] [pull] [soak]
+// npm run bench -- [--quick] [core] [forms] [http] [migrations] [schema] [pull] [soak] [failover]
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { cpus } from 'node:os';
@@ -6,7 +6,7 @@ import { provideMysql } from '../test/support/servers/index.js';
 import { CLI } from './support.js';
 
 const USUAL = ['core', 'forms', 'http', 'migrations', 'schema', 'pull'];
-const AREAS = [...USUAL, 'soak'];
+const AREAS = [...USUAL, 'soak', 'failover'];
 
 const words = process.argv.slice(2);
 const quick = words.includes('--quick');
@@ -28,7 +28,8 @@ if (process.env.BENCH_SERVER) {
       console.log(`\n== ${area}`);
       // A process for each area, so that none inherits another's heap or optimised code.
       const args = [CLI, 'run', import.meta.filename, '--', area, ...(quick ? ['--quick'] : [])];
-      const env = { ...process.env, BENCH_SERVER: server.url };
+      // The other contenders use no TLS unless they are told to.
+      const env = { ...process.env, BENCH_SERVER: `${server.url}?ssl=false` };
       const child = spawn(process.execPath, args, { stdio: 'inherit', env });
       const [code] = await once(child, 'exit');
       if (code !== 0) process.exitCode = 1;

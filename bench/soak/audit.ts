@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import mysql from 'mysql2/promise';
-import { queryMysql } from '../../test/support/servers/index.js';
+import { waitUntil } from '../../test/support/servers/index.js';
+import { connectMysql, queryMysql } from '../../test/support/servers/query.js';
 import { tagsAt, type Story } from './clients.js';
 
 const STORED = `SELECT tracking_code AS code, name,
@@ -8,6 +8,9 @@ const STORED = `SELECT tracking_code AS code, name,
       WHERE ad_variant_id = v.id) AS tags,
     (SELECT GROUP_CONCAT(site ORDER BY site) FROM placement WHERE ad_variant_id = v.id) AS sites
   FROM ad_variant v WHERE tracking_code LIKE 'soak-%'`;
+
+const WAITING =
+  "SELECT id FROM information_schema.PROCESSLIST WHERE state LIKE 'Waiting for table%'";
 
 interface Row {
   code: string;
@@ -53,15 +56,18 @@ export async function audit(url: string, stories: Story[]) {
  * many requests get stuck on it.
  */
 export async function usableConnections(application: string, servers: string[]): Promise<number> {
-  const lockers = await Promise.all(servers.map((url) => mysql.createConnection(url)));
+  const lockers = await Promise.all(servers.map(connectMysql));
   for (const locker of lockers) await locker.query('LOCK TABLES foo WRITE');
   const requests = Array.from({ length: 30 }, () =>
     fetch(new URL('/foo/1', application)).then((response) => response.text()),
   );
-  await sleep(2000);
-  const waiting =
-    "SELECT id FROM information_schema.PROCESSLIST WHERE state LIKE 'Waiting for table%'";
-  const stuck = (await Promise.all(servers.map((url) => queryMysql(url, waiting)))).flat().length;
+  const countStuck = async () => {
+    const waiting = await Promise.all(servers.map((url) => queryMysql(url, WAITING)));
+    return waiting.flat().length;
+  };
+  await waitUntil('a request is stuck', countStuck, 30);
+  await sleep(3000);
+  const stuck = await countStuck();
   await Promise.all([...lockers.map((locker) => locker.end()), ...requests]);
   return stuck;
 }

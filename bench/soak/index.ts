@@ -1,80 +1,17 @@
 // Starts servers of its own, on loopback, because it kills them.
 import assert from 'node:assert/strict';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { found } from '../../test/support/found.js';
 import {
-  queryMysql,
   startGalera,
   startMysql,
   waitUntil,
   type MysqlServer,
 } from '../../test/support/servers/index.js';
 import { rounded, type BenchOptions } from '../support.js';
-import { startApplication, type Application } from './application.js';
-import { audit, usableConnections } from './audit.js';
-import { Clients } from './clients.js';
+import type { Clients } from './clients.js';
+import { accepted, underLoad, type Scenario } from './under-load.js';
 
-const CLIENTS = 200;
-const POOL = 10;
 const MEGABYTE = 2 ** 20;
-const EXPECTED_OUTCOMES = ['GET 200', 'GET 503', 'POST 303', 'POST 500', 'POST 503'];
-
-type Scenario = (clients: Clients, application: Application) => Promise<void>;
-
-/**
- * Keeps the clients busy during `scenario`, then checks every server against what they were told.
- */
-async function underLoad(title: string, servers: MysqlServer[], scenario: Scenario): Promise<void> {
-  const firstUrl = await found(servers[0], 'server').createDatabase('soak');
-  const urls = servers.map(({ url }) => `${url}soak`);
-  const application = await startApplication(
-    `mysql://root@${servers.map(({ port }) => `127.0.0.1:${port}`).join(',')}/soak`,
-  );
-  try {
-    const [{ id: adGroup }] = await queryMysql(
-      firstUrl,
-      "SELECT id FROM ad_group WHERE status = 'ACTIVE' LIMIT 1",
-    );
-    const clients = new Clients(application.url, CLIENTS, adGroup);
-    await scenario(clients, application).finally(() => clients.stop());
-    const pool = await usableConnections(application.url, urls);
-    const audits = await Promise.all(urls.map((url) => audit(url, clients.stories)));
-
-    const slowest = rounded(clients.slowest / 1000, 1);
-    console.log(
-      `\n${title}: ${clients.requests} requests, the slowest ${slowest} s; ` +
-        `afterwards ${pool} of ${POOL} connections usable`,
-    );
-    const outcomes = Object.entries(clients.outcomes).sort();
-    console.log(outcomes.map(([outcome, count]) => `${outcome}: ${count}`).join(', '));
-    console.table(audits);
-    for (const result of audits)
-      assert.deepEqual(
-        [
-          result.lost,
-          result['stored twice'],
-          result['half saved'],
-          result['stored though refused'],
-        ],
-        [0, 0, 0, 0],
-      );
-    assert.deepEqual(
-      Object.keys(clients.outcomes).filter((outcome) => !EXPECTED_OUTCOMES.includes(outcome)),
-      [],
-    );
-    assert.equal(pool, POOL);
-    assert.equal(await application.stop('SIGTERM'), 0);
-  } finally {
-    await application.stop('SIGKILL');
-  }
-}
-
-/** Waits until the clients have had that many more forms accepted. */
-function accepted(clients: Clients, count: number): Promise<void> {
-  const total = () => clients.outcomes['POST 303'] ?? 0;
-  const goal = total() + count;
-  return waitUntil(`${count} more forms are accepted`, async () => total() >= goal, 300);
-}
 
 /** Kills each victim in turn with `kill -9`, and starts it again once `meanwhile` has passed. */
 function killing(

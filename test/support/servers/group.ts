@@ -82,11 +82,15 @@ export class Group {
       for (const link of proxy.links) this.#cutIfIsolated(owner, link);
   }
 
-  /** Brings a member back, whether it was killed, paused, cut off or stopped. */
-  async restore(member: Member): Promise<void> {
+  heal(): void {
     this.#isolated = undefined;
     for (const { links } of this.#proxies.values())
       for (const link of links) if (link.isCut) breakLink(link);
+  }
+
+  /** Brings a member back, whether it was killed, paused, cut off or stopped. */
+  async restore(member: Member): Promise<void> {
+    this.heal();
     // A member that has lost its group takes long to leave it cleanly.
     await member.kill();
     await member.start();
