@@ -2,54 +2,15 @@ import js from '@eslint/js';
 import globals from 'globals';
 import tseslint from 'typescript-eslint';
 
-const CORE = ['support', 'config', 'container', 'orm'];
-
-/** What each folder of src/ may import besides itself. */
-const LAYERS = {
-  support: [],
-  config: ['support'],
-  container: ['support', 'config'],
-  orm: ['support', 'config', 'container'],
-  schema: CORE,
-  migrator: [...CORE, 'schema'],
-  forms: CORE,
-  http: CORE,
-  adapters: CORE,
-  testing: CORE,
+/** The order of the folders is in .dependency-cruiser.js. */
+const ENTRY_POINTS = {
+  regex: '^typeorm-bundle([/]|$)',
+  message: 'Import the file itself, not an entry point.',
 };
-
-const WEB_FRAMEWORKS = '^(hono|@hono|express|fastify|@nestjs)([/]|$)';
-
-function forbiddenImports(layer) {
-  const others = [...Object.keys(LAYERS), 'cli'].filter(
-    (name) => name !== layer && !LAYERS[layer].includes(name),
-  );
-  const forbidden = [
-    {
-      regex: `^([.][.][/])+(${others.join('|')})[/]`,
-      message: `src/${layer} may import only: ${LAYERS[layer].join(', ') || 'itself'}.`,
-    },
-    { regex: '^typeorm-bundle([/]|$)', message: 'Import the file itself, not an entry point.' },
-  ];
-  if (layer !== 'http' && layer !== 'adapters') {
-    forbidden.push({ regex: WEB_FRAMEWORKS, message: `src/${layer} knows no web framework.` });
-  }
-  return forbidden;
-}
-
-const importDirection = Object.keys(LAYERS).map((layer) => ({
-  files: [`src/${layer}/**`],
-  rules: {
-    'no-restricted-imports': ['error', { patterns: forbiddenImports(layer) }],
-    'no-restricted-syntax': [
-      'error',
-      ...forbiddenImports(layer).map(({ regex, message }) => ({
-        selector: `ImportExpression[source.value=/${regex.replaceAll('[/]', '\\u002F')}/]`,
-        message,
-      })),
-    ],
-  },
-}));
+const TYPEORM_INTERNALS = {
+  regex: '^typeorm[/]',
+  message: "TypeORM's internals are reached through src/typeorm-internals.",
+};
 
 export default tseslint.config(
   { ignores: ['dist', 'data', '.cache', '**/node_modules'] },
@@ -75,8 +36,16 @@ export default tseslint.config(
       '@typescript-eslint/explicit-module-boundary-types': 'error',
       '@typescript-eslint/no-floating-promises': 'error',
       '@typescript-eslint/no-misused-promises': 'error',
+      'no-nested-ternary': 'error',
     },
   },
   { files: ['test/**'], rules: { '@typescript-eslint/no-explicit-any': 'off' } },
-  importDirection,
+  {
+    files: ['src/**', 'cli/**'],
+    rules: { 'no-restricted-imports': ['error', { patterns: [ENTRY_POINTS, TYPEORM_INTERNALS] }] },
+  },
+  {
+    files: ['src/typeorm-internals/**'],
+    rules: { 'no-restricted-imports': ['error', { patterns: [ENTRY_POINTS] }] },
+  },
 );

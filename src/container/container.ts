@@ -1,4 +1,3 @@
-import type { DataSource, EntityManager } from 'typeorm';
 import type { Config } from '../config/aggregate-config.js';
 import { noticeBuild } from '../config/builds.js';
 import { mergeConfig } from '../config/merge.js';
@@ -9,35 +8,17 @@ import { suggest } from '../support/suggest.js';
 import { hasMethod, kindOf } from '../support/value-kind.js';
 import { Creations, type Creation } from './creations.js';
 import { Definitions } from './definitions.js';
-import { validateDependencies, type BuildOptions, type Factory } from './dependencies.js';
+import { validateDependencies } from './dependencies.js';
+import type { BuildOptions, Container, Factory, ServiceLocator, Services } from './types.js';
 
-/**
- * Service names and their types. Add yours with
- * `declare module 'typeorm-bundle' { interface Services { … } }`.
- */
-export interface Services {
-  config: Config;
-  configuration: Config;
-  [name: `doctrine.entity_manager.${string}`]: EntityManager;
-  [name: `doctrine.connection.${string}`]: DataSource;
-}
-
-/** All that the package's factories need of a container. */
-export interface ServiceLocator {
-  get(name: string): unknown;
-  has(name: string): boolean;
-  /** Where relative paths start; the working directory by default. */
-  readonly root?: string;
-  /** @internal */
-  names?(): string[];
-}
+export type { Container, ServiceLocator, Services };
 
 interface Pending {
   creation: Creation;
   result: Promise<unknown>;
 }
 
-export class Container implements ServiceLocator {
+class ServiceContainer implements Container {
   readonly config: Config;
   readonly root: string;
   readonly #definitions: Definitions;
@@ -47,7 +28,6 @@ export class Container implements ServiceLocator {
   readonly #created = new Set<unknown>();
   #disposal?: Promise<void>;
 
-  /** @internal */
   constructor(config: Config, root: string) {
     this.config = config;
     this.root = root;
@@ -61,7 +41,6 @@ export class Container implements ServiceLocator {
     );
   }
 
-  /** The service, created on first use and then shared. A failure is not remembered. */
   get<Name extends keyof Services>(name: Name): Promise<Services[Name]>;
   get<T = unknown>(name: string): Promise<T>;
   async get(requested: string): Promise<unknown> {
@@ -83,27 +62,20 @@ export class Container implements ServiceLocator {
     return pending.result;
   }
 
-  /** A new instance, which is neither shared nor disposed by the container. */
   build<Name extends keyof Services>(name: Name, options?: BuildOptions): Promise<Services[Name]>;
   build<T = unknown>(name: string, options?: BuildOptions): Promise<T>;
   async build(requested: string, options?: BuildOptions): Promise<unknown> {
     return this.#create(requested, this.#definitions.resolve(requested), options).result;
   }
 
-  /** @internal */
   names(): string[] {
     return this.#definitions.names();
   }
 
-  /**
-   * Registers a default for a service that the config does not define.
-   * @internal
-   */
   provide(name: string, factory: Factory): void {
     if (!this.has(name)) this.#definitions.addFactory(this.#definitions.resolve(name), factory);
   }
 
-  /** Disposes the shared services that the container created, last first. */
   dispose(): Promise<void> {
     return (this.#disposal ??= this.#disposeServices());
   }
@@ -184,5 +156,5 @@ export function createContainer(config: object, options: { root?: string } = {})
   }
   const root = projectRoot(options.root);
   noticeBuild(root);
-  return new Container(mergeConfig({}, config), root);
+  return new ServiceContainer(mergeConfig({}, config), root);
 }

@@ -1,6 +1,6 @@
 import { BundleError } from '../support/bundle-error.js';
 import { hasMethod, isClass, kindOf } from '../support/value-kind.js';
-import type { Container } from './container.js';
+import type { Container } from './types.js';
 import type { AbstractFactory, BuildOptions, Dependencies } from './dependencies.js';
 import { importReference } from './lazy-import.js';
 

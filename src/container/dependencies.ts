@@ -2,38 +2,16 @@ import { BundleError } from '../support/bundle-error.js';
 import { isPlainObject } from '../support/plain-object.js';
 import { suggest } from '../support/suggest.js';
 import { kindOf, type Class } from '../support/value-kind.js';
-import type { Container } from './container.js';
+import type {
+  AbstractFactory,
+  BuildOptions,
+  Container,
+  Delegator,
+  Factory,
+  LazyImport,
+} from './types.js';
 
-export type BuildOptions = Record<string, unknown>;
-
-/**
- * `'./actions.js#export'` or `'package#export'`, imported when first needed. Without `#`, it means
- * the default export.
- */
-export type LazyImport = string;
-
-export interface FactoryObject<T = unknown> {
-  create(container: Container, name: string, options?: BuildOptions): T | Promise<T>;
-}
-
-export type Factory<T = unknown> =
-  FactoryObject<T>['create'] | FactoryObject<T> | Class<FactoryObject<T>> | LazyImport;
-
-export interface DelegatorObject<T = unknown> {
-  create(
-    container: Container,
-    name: string,
-    build: () => Promise<T>,
-    options?: BuildOptions,
-  ): T | Promise<T>;
-}
-
-export type Delegator<T = unknown> =
-  DelegatorObject<T>['create'] | DelegatorObject<T> | Class<DelegatorObject<T>> | LazyImport;
-
-export interface AbstractFactory extends FactoryObject {
-  canCreate(container: Container, name: string): boolean;
-}
+export type { AbstractFactory, BuildOptions, Delegator, Factory };
 
 /** The `dependencies` section of the config. */
 export interface Dependencies {

@@ -8,8 +8,9 @@ export type OptionKinds<Options> = {
 };
 
 /**
- * For calls that change a database. Files are run without a type check, so a misspelt `dryRun` would
- * otherwise run for real, and `allowDataLoss: 'false'` from the environment would count as consent.
+ * For calls that change a database. Files are run without a type check, so a misspelt `dryRun`
+ * would otherwise run for real, and `allowDataLoss: 'false'` from the environment would count as
+ * consent.
  */
 export function assertOptions(
   caller: string,

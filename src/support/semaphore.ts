@@ -1,4 +1,6 @@
-/** A number of places that are given out in the order they were asked for. Every wait is bounded. */
+/**
+ * A number of places that are given out in the order they were asked for. Every wait is bounded.
+ */
 export class Semaphore {
   readonly #places: number;
   #taken = 0;

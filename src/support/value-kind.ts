@@ -12,7 +12,9 @@ export function hasMethod<Name extends string>(
   return typeof (value as Record<string, unknown> | null | undefined)?.[name] === 'function';
 }
 
-/** What kind of value this is, for an error message. Never the value itself, which may be a secret. */
+/**
+ * What kind of value this is, for an error message. Never the value itself, which may be a secret.
+ */
 export function kindOf(value: unknown): string {
   if (value === null || value === undefined) return String(value);
   if (Array.isArray(value)) return 'a list';

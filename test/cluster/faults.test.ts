@@ -34,7 +34,10 @@ const open = async (setup: object = {}) =>
     ...setup,
   });
 
-/** Passes everything on, but hangs up instead of delivering the answer to the first statement that matches. */
+/**
+ * Passes everything on, but hangs up instead of delivering the answer to the first statement that
+ * matches.
+ */
 async function losingTheAnswerTo(statement: RegExp): Promise<number> {
   let armed = true;
   const proxy = createServer((client) => {

@@ -34,7 +34,10 @@ describe('forms on a Galera cluster', () => {
     await seedShop(nodes[0]!);
   });
 
-  /** Submits the edits of one rendering at the same moment, spread over the nodes, and gives the winners' positions. */
+  /**
+   * Submits the edits of one rendering at the same moment, spread over the nodes, and gives the
+   * winners' positions.
+   */
   async function race(
     definition: Parameters<typeof open>[0],
     edits: Record<string, string | number | number[]>[],

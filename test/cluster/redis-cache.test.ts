@@ -70,12 +70,17 @@ describe('a cache in Redis', () => {
         doctrine,
       }),
       'schemas.js': `import { EntitySchema } from 'typeorm';
-        export default ['note', 'remark'].map((name) => new EntitySchema({ name, columns: { id: { type: Number, primary: true, generated: true }, text: { type: String } } }));`,
+        const id = { type: Number, primary: true, generated: true };
+        const columns = { id, text: { type: String } };
+        export default ['note', 'remark'].map((name) => new EntitySchema({ name, columns }));`,
       'write.js': `import { loadContainer } from 'typeorm-bundle';
         const [table, text] = process.argv.slice(2);
         const container = await loadContainer();
         const em = await container.get('em');
-        await em.transaction(async () => { await em.save(table, { text }); if (text === 'undone') throw new Error(); }).catch(() => {});
+        await em.transaction(async () => {
+          await em.save(table, { text });
+          if (text === 'undone') throw new Error();
+        }).catch(() => {});
         await container.dispose();`,
     });
     const write = async (table: string, text: string) =>

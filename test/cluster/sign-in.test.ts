@@ -145,7 +145,8 @@ describe.skipIf(!HAS_MYSQL8)('signing in to MySQL 8 (needs TEST_MYSQL8D)', () =>
   it('reports at once a plugin that the server no longer loads', async () => {
     await createUser('old');
     await server.query(
-      "UPDATE mysql.user SET plugin = 'mysql_native_password', authentication_string = '' WHERE user = 'old'",
+      `UPDATE mysql.user SET plugin = 'mysql_native_password', authentication_string = ''
+       WHERE user = 'old'`,
     );
     expect(await refusalOf(urlOf('old'))).toMatch(
       /^ACCESS_DENIED .*mysql_native_password.*ALTER USER/,

@@ -24,7 +24,10 @@ export interface NotesSetup extends Partial<ManagerSetup> {
   cache?: object;
 }
 
-/** A manager for notes and their remarks. Each extra argument is that section of `doctrine` for the default key. */
+/**
+ * A manager for notes and their remarks. Each extra argument is that section of `doctrine` for the
+ * default key.
+ */
 export async function openNotes({
   connection,
   configuration,

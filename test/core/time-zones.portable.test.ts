@@ -19,7 +19,8 @@ const seen = [];
 for (const zone of ['Asia/Tokyo', 'America/Los_Angeles']) {
   process.env.TZ = zone;
   await em.insert('Event', { day: '2020-03-01', startsAt: new Date('2020-03-01T23:30:00Z') });
-  for (const { day, startsAt, createdAt } of await em.find('Event')) seen.push([day, startsAt, Math.round(Math.abs(Date.now() - createdAt) / 3_600_000)]);
+  for (const { day, startsAt, createdAt } of await em.find('Event'))
+    seen.push([day, startsAt, Math.round(Math.abs(Date.now() - createdAt) / 3_600_000)]);
 }
 console.log(JSON.stringify(seen));
 await container.dispose();`;

@@ -57,7 +57,8 @@ it.each(PLATFORMS)(
         else for (const start of steps) await start();
         if (step.fails) throw stop;
       };
-      // On MySQL 5.7, rolling back to a savepoint leaves gap locks, over which the trees can deadlock.
+      // On MySQL 5.7, rolling back to a savepoint leaves gap locks, over which the trees can
+      // deadlock.
       return transactional(em, work, { retries: 20 }).catch(
         (error) => error === stop || Promise.reject(error),
       );

@@ -2,7 +2,9 @@ import { AsyncLocalStorage } from 'node:async_hooks';
 import type { EntityManager } from 'typeorm';
 import { runtimeOf } from './runtime.js';
 
-/** What the web layer tells the forms about the current request, without either importing the other. */
+/**
+ * What the web layer tells the forms about the current request, without either importing the other.
+ */
 export interface RequestContext {
   csrf?: { name: string; token(): string };
 }

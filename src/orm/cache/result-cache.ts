@@ -11,7 +11,10 @@ export function digest(text: string): string {
   return createHash('sha256').update(text).digest('base64url');
 }
 
-/** Serves `cache: true` and `.cache()` from a store. As in TypeORM, entries expire by time and not by writes. */
+/**
+ * Serves `cache: true` and `.cache()` from a store. As in TypeORM, entries expire by time and not
+ * by writes.
+ */
 export class ResultCache implements QueryResultCache {
   readonly #store: TolerantStore;
   readonly #prefix: string;

@@ -22,8 +22,9 @@ const MOST_ENTRIES = 200;
 const REPAIR_INTERVAL = 1000;
 
 /**
- * Keeps results in this process for as long as their tables are unchanged. The store holds one random token per table,
- * which a committed write deletes. Tokens are read before loading, so a result that a write overtook is never served.
+ * Keeps results in this process for as long as their tables are unchanged. The store holds one
+ * random token per table, which a committed write deletes. Tokens are read before loading, so a
+ * result that a write overtook is never served.
  */
 export class TableCache implements CachedTables {
   readonly #store: TolerantStore;
@@ -84,7 +85,10 @@ export class TableCache implements CachedTables {
     return tokens.join();
   }
 
-  /** A store that was away may still hold tokens that writes meant to delete, so it is first rid of them all. */
+  /**
+   * A store that was away may still hold tokens that writes meant to delete, so it is first rid of
+   * them all.
+   */
   #use<T>(work: (store: CacheStore) => Promise<T>): Promise<T | undefined> {
     return this.#store.attempt(async (store) => {
       const doubts = this.#doubts;
@@ -107,7 +111,10 @@ export class TableCache implements CachedTables {
   }
 }
 
-/** What `load` gives, kept until a write through any manager of this database commits to one of `tables`. A hit is the same object. */
+/**
+ * What `load` gives, kept until a write through any manager of this database commits to one of
+ * `tables`. A hit is the same object.
+ */
 export async function cachedByTables<T>(
   em: EntityManager,
   entry: TableCacheEntry,
@@ -118,9 +125,11 @@ export async function cachedByTables<T>(
     const key = runtime?.context.key ?? 'orm_default';
     throw new BundleError(
       'CACHE_NOT_CONFIGURED',
-      `Caching needs doctrine.cache.${key}. Set it to { class: MemoryCache } or { class: RedisCache, url }.`,
+      `Caching needs doctrine.cache.${key}. ` +
+        `Set it to { class: MemoryCache } or { class: RedisCache, url }.`,
     );
   }
-  // A transaction sees its own uncommitted rows, and a replica may not have the write that emptied the cache.
+  // A transaction sees its own uncommitted rows, and a replica may not have the write that emptied
+  // the cache.
   return inTransaction(em) ? load() : runtime.tableCache.get(entry, () => onPrimary(em, load));
 }

@@ -38,7 +38,10 @@ export class WrittenTables {
     return this.#mapped.has(key);
   }
 
-  /** The statement's table, and those that its foreign keys cascade into. Undefined when it could be any. */
+  /**
+   * The statement's table, and those that its foreign keys cascade into. Undefined when it could be
+   * any.
+   */
   of(statement: string): Set<string> | undefined {
     const sql = withoutLeadingComments(statement);
     const quoted = (INSERT.exec(sql) ?? UPDATE.exec(sql) ?? DELETE.exec(sql))?.[1];

@@ -90,7 +90,7 @@ function describeDenial(error: unknown, code: string, reason: string): string | 
     );
   }
   if (code === 'MYSQL_CLEAR_PASSWORD_NOT_ENABLED')
-    return 'wants the password as plain text. Allow that with ?ssl=true&enableCleartextPlugin=true.';
+    return 'wants the password as plain text. To allow it: ?ssl=true&enableCleartextPlugin=true.';
   const plugin = UNKNOWN_PLUGIN.exec(reason)?.[1];
   if (plugin) {
     const remedy = "Give the account the server's default plugin.";

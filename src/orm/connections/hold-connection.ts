@@ -2,7 +2,10 @@ import type { QueryRunner } from 'typeorm';
 import { platformOf } from '../sql/platform.js';
 import type { PlatformRunner } from '../transactions/platform-runner.js';
 
-/** Keeps the runner on one connection without a statement timeout, and closes it on release, so its settings go no further. */
+/**
+ * Keeps the runner on one connection without a statement timeout, and closes it on release, so its
+ * settings go no further.
+ */
 export async function holdConnection(runner: QueryRunner): Promise<void> {
   (runner as PlatformRunner).held = true;
   await runner.connect();

@@ -107,7 +107,10 @@ class PostgresRunner extends PostgresQueryRunner implements PlatformRunner {
     this.#broken = true;
   }
 
-  /** PostgreSQL refuses every statement after a failed one, and answers COMMIT with a silent rollback. */
+  /**
+   * PostgreSQL refuses every statement after a failed one, and answers COMMIT with a silent
+   * rollback.
+   */
   damageFrom(error: unknown): 'none' | 'level' {
     return causesOf(error).some(({ severity }) => severity !== undefined) ? 'level' : 'none';
   }
@@ -119,7 +122,8 @@ class PostgresRunner extends PostgresQueryRunner implements PlatformRunner {
 
   async #run<T>(statement: () => Promise<T>): Promise<T> {
     const { target } = this.driver;
-    // TypeORM releases a runner whose connection breaks, and would report that instead of the cause.
+    // TypeORM releases a runner whose connection breaks, and would report that instead of the
+    // cause.
     if (this.isReleased && !this.#releasedByOwner)
       throw connectFailure(new Error('the connection was lost'), target, firstServerOf(target));
     try {

@@ -9,7 +9,9 @@ export function pauseAfter(attempt: number): number {
   return Math.min(LONGEST_PAUSE, FIRST_PAUSE * 2 ** attempt);
 }
 
-/** Tries again, with growing pauses, while the server cannot be reached. A refusal fails at once. */
+/**
+ * Tries again, with growing pauses, while the server cannot be reached. A refusal fails at once.
+ */
 export async function withConnectRetries<T>(
   retries: number,
   connect: () => Promise<T>,

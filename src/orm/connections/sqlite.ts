@@ -17,7 +17,10 @@ interface Database {
   exec(sql: string): void;
 }
 
-/** Runners take turns on the one connection: for a statement, or for as long as their transaction is open. */
+/**
+ * Runners take turns on the one connection: for a statement, or for as long as their transaction is
+ * open.
+ */
 class SqliteRunner extends BetterSqlite3QueryRunner implements PlatformRunner {
   declare driver: ManagedSqliteDriver;
   held = false;
@@ -101,7 +104,10 @@ export class ManagedSqliteDriver extends BetterSqlite3Driver {
     });
   }
 
-  /** TypeORM hands everyone the same runner, so that concurrent requests land in each other's transactions. */
+  /**
+   * TypeORM hands everyone the same runner, so that concurrent requests land in each other's
+   * transactions.
+   */
   override createQueryRunner(): QueryRunner {
     return new Runner(this);
   }

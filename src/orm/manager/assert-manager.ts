@@ -2,7 +2,10 @@ import { BundleError } from '../../support/bundle-error.js';
 import { hasMethod, kindOf } from '../../support/value-kind.js';
 import { adoptManager } from '../../typeorm-internals/new-names.js';
 
-/** Files are run without a type check, so a forgotten `await` would otherwise surface as a TypeError somewhere else. */
+/**
+ * Files are run without a type check, so a forgotten `await` would otherwise surface as a TypeError
+ * somewhere else.
+ */
 export function assertManager(subject: string, em: unknown): void {
   const isManager = hasMethod(em, 'transaction');
   if (isManager) adoptManager(em);

@@ -9,7 +9,10 @@ import { TableCache } from '../cache/table-cache.js';
 import { TolerantStore } from '../cache/tolerant-store.js';
 import { WrittenTables } from '../cache/written-tables.js';
 
-/** Gives the data source the cache that its configuration names, by default the one with the same key. */
+/**
+ * Gives the data source the cache that its configuration names, by default the one with the same
+ * key.
+ */
 export async function attachCache(
   dataSource: ManagedDataSource,
   container: ServiceLocator,
@@ -25,7 +28,8 @@ export async function attachCache(
   const namespace = settings.cache?.[key as string]?.namespace ?? 'typeorm-bundle';
   const database = String(dataSource.options.database);
   const store = new TolerantStore(found.store, runtime.warn);
-  // Results are kept apart by server and user. Tokens are not: processes may reach one database by different addresses.
+  // Results are kept apart by server and user. Tokens are not: processes may reach one database by
+  // different addresses.
   const source = digest(
     JSON.stringify([database, target.primaries.map(({ label, user }) => [label, user]).sort()]),
   );

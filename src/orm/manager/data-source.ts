@@ -15,10 +15,16 @@ import { controlRefused } from '../transactions/errors.js';
 import { ambientSession } from '../transactions/run-scope.js';
 import { statementKind } from '../sql/statement-kind.js';
 
-/** TypeORM's data source with our driver and ambient transactions. No `#private` fields: `forBuilders` inherits from an instance. */
+/**
+ * TypeORM's data source with our driver and ambient transactions. No `#private` fields:
+ * `forBuilders` inherits from an instance.
+ */
 export class ManagedDataSource extends DataSource {
   readonly runtime: Runtime;
-  /** What query builders get as their data source: when they ask it for a runner, it gives the ambient one. */
+  /**
+   * What query builders get as their data source: when they ask it for a runner, it gives the
+   * ambient one.
+   */
   private readonly forBuilders: DataSource;
   private readonly closers: (() => Promise<void>)[] = [];
 

@@ -8,7 +8,10 @@ import { runTransaction, type Work } from '../transactions/run-transaction.js';
 type Method = (...args: unknown[]) => never;
 const stock = EntityManager.prototype as unknown as Record<keyof EntityManager, Method>;
 
-/** The manager of one query runner. The overrides forward `...args` because TypeORM counts its arguments. */
+/**
+ * The manager of one query runner. The overrides forward `...args` because TypeORM counts its
+ * arguments.
+ */
 export class RunnerEntityManager extends EntityManager {
   override async transaction<T>(first: Work<T> | string, second?: Work<T>): Promise<T> {
     const [isolation, work] =
@@ -39,7 +42,10 @@ export class RunnerEntityManager extends EntityManager {
   }
 }
 
-/** The injected manager. It, its repositories and its query builders find the open transaction each time they run a statement. */
+/**
+ * The injected manager. It, its repositories and its query builders find the open transaction each
+ * time they run a statement.
+ */
 export class AmbientEntityManager extends RunnerEntityManager {
   declare readonly dataSource: DataSource & { runtime: Runtime };
 

@@ -35,7 +35,9 @@ export function targetOf(settings: Settings, key: string, root: string): Target 
   return resolveTarget(connection, section, root);
 }
 
-/** A new, connected data source for the manager `key`. Without `entities` it loads no mapping code. */
+/**
+ * A new, connected data source for the manager `key`. Without `entities` it loads no mapping code.
+ */
 export async function openConnection(
   container: ServiceLocator,
   key: string,

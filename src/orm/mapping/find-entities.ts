@@ -26,7 +26,8 @@ export async function findEntities(
     throw configError(section, 'needs paths, entities or both.');
   const stranger = entities.findIndex((entity) => !isEntity(entity));
   if (stranger !== -1) {
-    const problem = `is ${kindOf(entities[stranger])}, which is no ${kind.noun.replace(/^\w+ /, '')}.`;
+    const withoutArticle = kind.noun.replace(/^\w+ /, '');
+    const problem = `is ${kindOf(entities[stranger])}, which is no ${withoutArticle}.`;
     throw configError(`${section}.entities.${stranger}`, problem);
   }
 

@@ -10,8 +10,9 @@ export interface FormerNames {
 const FORMER_NAMES = Symbol.for('typeorm-bundle.former-names');
 
 /**
- * Declares that a table (on a class) or a column, embeddable, join column or junction table (on a property) had another name,
- * so that it is renamed with its data. It does nothing once the old name is gone, and can stay in the code.
+ * Declares that a table (on a class) or a column, embeddable, join column or junction table (on a
+ * property) had another name, so that it is renamed with its data. It does nothing once the old
+ * name is gone, and can stay in the code.
  */
 export function RenamedFrom(...names: [string, ...string[]]): ClassDecorator & PropertyDecorator {
   return (target: object, property?: string | symbol) => {
@@ -20,7 +21,10 @@ export function RenamedFrom(...names: [string, ...string[]]): ClassDecorator & P
   };
 }
 
-/** `@RenamedFrom` for an `EntitySchema`, which it returns. `columns` is keyed by property, relations included. */
+/**
+ * `@RenamedFrom` for an `EntitySchema`, which it returns. `columns` is keyed by property, relations
+ * included.
+ */
 export function renamedFrom<Entity>(
   schema: EntitySchema<Entity>,
   names: { table?: string | string[]; columns?: Record<string, string | string[]> },

@@ -1,6 +1,9 @@
 const DEEPEST_CAUSE = 5;
 
-/** A copy of an error for a log. Loggers print every property, and those of a failed query hold the user's values. */
+/**
+ * A copy of an error for a log. Loggers print every property, and those of a failed query hold the
+ * user's values.
+ */
 export function loggable(error: unknown, depth = 0): Error {
   if (!(error instanceof Error)) return new Error(String(error));
   const cause =

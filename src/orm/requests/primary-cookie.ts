@@ -4,11 +4,17 @@ import { contextOf } from '../ambient/manager-context.js';
 import { hasReplicas, withReadYourWrites } from '../ambient/routing.js';
 
 export interface ReadYourWritesOptions {
-  /** How long after a write the same browser reads from the primary; by default 5. Choose more than your replicas' lag. */
+  /**
+   * How long after a write the same browser reads from the primary; by default 5. Choose more than
+   * your replicas' lag.
+   */
   seconds?: number;
 }
 
-/** The cookie that keeps a browser on the primary after it wrote. It holds no data: forging it only loads the primary. */
+/**
+ * The cookie that keeps a browser on the primary after it wrote. It holds no data: forging it only
+ * loads the primary.
+ */
 export class PrimaryCookie {
   readonly needed: boolean;
   readonly #em: EntityManager;

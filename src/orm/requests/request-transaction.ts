@@ -13,7 +13,10 @@ export interface RequestTransactionOptions {
 
 const COMMIT_FAILED = 'REQUEST_COMMIT_FAILED';
 
-/** Reports a mistake while the application is set up, and not at its first request. `more` are one framework's own options. */
+/**
+ * Reports a mistake while the application is set up, and not at its first request. `more` are one
+ * framework's own options.
+ */
 export function assertSetUp(
   em: EntityManager,
   options: RequestTransactionOptions,
@@ -31,7 +34,10 @@ export function wantsTransaction({ methods }: RequestTransactionOptions, method:
   return !methods || methods.some((allowed) => allowed.toUpperCase() === method);
 }
 
-/** Runs `answer` in a transaction, and commits if it resolves to true. A request cannot be replayed, so nothing is retried. */
+/**
+ * Runs `answer` in a transaction, and commits if it resolves to true. A request cannot be replayed,
+ * so nothing is retried.
+ */
 export async function runRequestTransaction(
   em: EntityManager,
   { isolation }: RequestTransactionOptions,
@@ -56,7 +62,9 @@ export async function runRequestTransaction(
   }
 }
 
-/** 503 invites the client to try again, which is not safe after a commit that may have gone through. */
+/**
+ * 503 invites the client to try again, which is not safe after a commit that may have gone through.
+ */
 export function statusOfFailure(error: unknown): 500 | 503 {
   const atCommit = causesOf(error).some(
     ({ code }) => code === COMMIT_FAILED || code === 'COMMIT_OUTCOME_UNKNOWN',

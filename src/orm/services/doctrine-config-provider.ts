@@ -43,7 +43,10 @@ export class DoctrineServiceFactory implements AbstractFactory {
   }
 }
 
-/** Offers every configured key as the services `doctrine.entity_manager.<key>`, `.connection.<key>`, `.driver.<key>` and `.cache.<key>`. */
+/**
+ * Offers every configured key as the services `doctrine.entity_manager.<key>`, `.connection.<key>`,
+ * `.driver.<key>` and `.cache.<key>`.
+ */
 export function DoctrineConfigProvider(): BundleConfig {
   return { dependencies: { abstract_factories: [DoctrineServiceFactory] } };
 }

@@ -9,7 +9,10 @@ export interface PageSource<Item> {
 }
 
 export interface PageOptions {
-  /** Counted from 1, and safe to take from a query string: nonsense gives the first page, too high a number the last. */
+  /**
+   * Counted from 1, and safe to take from a query string: nonsense gives the first page, too high a
+   * number the last.
+   */
   page?: number | string | null;
   /** By default 20. */
   perPage?: number;
@@ -30,7 +33,10 @@ export interface Page<Item> {
   to: number;
 }
 
-/** One page of entities or other items. The primary key breaks ties in the order, so no entity shows on two pages. */
+/**
+ * One page of entities or other items. The primary key breaks ties in the order, so no entity shows
+ * on two pages.
+ */
 export function paginate<Entity extends ObjectLiteral>(
   source: Repository<Entity>,
   options?: PageOptions & Omit<FindManyOptions<Entity>, 'skip' | 'take'>,

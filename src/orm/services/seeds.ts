@@ -16,7 +16,10 @@ interface FoundSeeder {
   file: string;
 }
 
-/** Runs the seeders of `doctrine.seeds.<key>` in the order of their file names, and gives the names of those that ran. */
+/**
+ * Runs the seeders of `doctrine.seeds.<key>` in the order of their file names, and gives the names
+ * of those that ran.
+ */
 export async function runSeeds(
   container: Container,
   em: EntityManager,

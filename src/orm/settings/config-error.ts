@@ -14,4 +14,5 @@ export function invalidConfig(problems: string[]): BundleError {
 }
 
 export const NO_SYNCHRONIZE =
-  'is refused: TypeORM drops columns, with their data, to apply it. Run "typeorm-bundle schema:update", which checks the rows first.';
+  'is refused: TypeORM drops columns, with their data, to apply it. ' +
+  'Run "typeorm-bundle schema:update", which checks the rows first.';

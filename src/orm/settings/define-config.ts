@@ -2,7 +2,9 @@ import type { MergeInstruction } from '../../config/merge.js';
 import type { Dependencies } from '../../container/dependencies.js';
 import type { DoctrineInput } from './sections.js';
 
-/** One file holds only part of the config, and may `replace()` or `remove()` what earlier ones gave. */
+/**
+ * One file holds only part of the config, and may `replace()` or `remove()` what earlier ones gave.
+ */
 export type Mergeable<T> =
   | MergeInstruction
   | (T extends

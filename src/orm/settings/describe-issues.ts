@@ -22,7 +22,10 @@ const OTHER_NAMES: Record<string, string> = {
   migrations_paths: 'paths',
 };
 
-/** One sentence for each mistake, starting with its config path. Values are never quoted: they may be passwords. */
+/**
+ * One sentence for each mistake, starting with its config path. Values are never quoted: they may
+ * be passwords.
+ */
 export function describeIssues(
   issues: readonly Issue[],
   schema: z.ZodType,
@@ -75,7 +78,8 @@ function unknownKey(where: string, key: string, holder: z.core.$ZodType | undefi
   )
     return `${where} belongs under params.`;
   const otherName = OTHER_NAMES[key];
-  return `${where} is not a known key.${suggest(otherName && known.includes(otherName) ? otherName : key, known)}`;
+  const meant = otherName && known.includes(otherName) ? otherName : key;
+  return `${where} is not a known key.${suggest(meant, known)}`;
 }
 
 function schemaAt(

@@ -31,7 +31,8 @@ export function missingReference(
   section: keyof Settings,
   key: string,
 ): string {
-  return `${from} needs doctrine.${section}.${key}, which is not configured.${suggest(key, Object.keys(settings[section] ?? {}))}`;
+  const hint = suggest(key, Object.keys(settings[section] ?? {}));
+  return `${from} needs doctrine.${section}.${key}, which is not configured.${hint}`;
 }
 
 /** References that lead nowhere, and sections that a misspelt key leaves unused. */

@@ -14,7 +14,9 @@ export interface PartRules {
   methods?: readonly string[];
 }
 
-/** The object that a config value stands for, and whether it was constructed here rather than given. */
+/**
+ * The object that a config value stands for, and whether it was constructed here rather than given.
+ */
 export async function resolvePart<T>(
   container: ServiceLocator,
   path: string,
@@ -48,6 +50,7 @@ function lookUp(
   const known = [...Object.keys(builtIn), ...(container.names?.() ?? [])];
   throw configError(
     path,
-    `names "${name}", which is not a service. Register it under dependencies.${suggest(name, known)}`,
+    `names "${name}", which is not a service. Register it under dependencies.` +
+      suggest(name, known),
   );
 }

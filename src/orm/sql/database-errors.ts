@@ -1,6 +1,7 @@
 import { causesOf } from '../../support/bundle-error.js';
 
-// mysql2 names errors by MySQL's list. From 1900 up MariaDB's differs, so those go by number and text.
+// mysql2 names errors by MySQL's list. From 1900 up MariaDB's differs, so those go by number and
+// text.
 
 /** Galera reports a certification conflict as ER_LOCK_DEADLOCK. The rest are not MySQL's. */
 const CONFLICTS = new Set([

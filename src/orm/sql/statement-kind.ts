@@ -43,7 +43,9 @@ export function changesData(kind: StatementKind): boolean {
   return kind === 'write' || kind === 'schema';
 }
 
-/** Whether a refusal means that none of it ran. A procedure or a second statement may fail halfway. */
+/**
+ * Whether a refusal means that none of it ran. A procedure or a second statement may fail halfway.
+ */
 export function isAllOrNothing(sql: string): boolean {
   const isSingle = !/;\s*\S/.test(sql);
   const text = withoutLeadingComments(sql);

@@ -36,7 +36,9 @@ export function readPem(value: string | undefined, root: string, path: string): 
   }
 }
 
-/** A certificate without a key cannot be the client's. Prisma names the CA so, from its own folder. */
+/**
+ * A certificate without a key cannot be the client's. Prisma names the CA so, from its own folder.
+ */
 function withPrismasCa(settings: TlsSettings, root: string): TlsSettings {
   const { cert, ...rest } = settings;
   if (cert === undefined || settings.key !== undefined || settings.ca !== undefined)

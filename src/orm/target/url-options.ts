@@ -2,7 +2,9 @@ import { each, type OptionTable, type OptionValue } from './option-value.js';
 import { TLS_OPTIONS } from './tls-options.js';
 import type { UrlParts } from './url-parts.js';
 
-/** These tune another client or repeat what holds here anyway, and change nothing that is stored. */
+/**
+ * These tune another client or repeat what holds here anyway, and change nothing that is stored.
+ */
 const HARMLESS = [
   'autoreconnect',
   'cacheprepstmts',

@@ -17,7 +17,8 @@ const LONGEST_PAUSE = 500;
 
 /**
  * `em.transaction(fn)` that runs `fn` again when it loses a deadlock or its server stops being the
- * primary, so `fn` must be safe to repeat. Nested in another transaction it is a savepoint, and leaves retrying to the outermost.
+ * primary, so `fn` must be safe to repeat. Nested in another transaction it is a savepoint, and
+ * leaves retrying to the outermost.
  */
 export async function transactional<T>(
   em: EntityManager,
@@ -78,7 +79,10 @@ export function inTransaction(em: EntityManager): boolean {
   return em.queryRunner?.isTransactionActive ?? false;
 }
 
-/** Runs `fn` as if no transaction were open, on a connection of its own: its writes stay when the transaction rolls back. */
+/**
+ * Runs `fn` as if no transaction were open, on a connection of its own: its writes stay when the
+ * transaction rolls back.
+ */
 export function outsideTransaction<T>(em: EntityManager, fn: (manager: EntityManager) => T): T {
   const work = (): T => fn(em.dataSource.manager);
   const runtime = runtimeOf(em);

@@ -1,7 +1,10 @@
 import type { Runtime } from '../ambient/runtime.js';
 import type { Callback } from './ledger.js';
 
-/** Runs `afterCommit` callbacks in order. A failure is logged: the data is stored, and the caller must not think otherwise. */
+/**
+ * Runs `afterCommit` callbacks in order. A failure is logged: the data is stored, and the caller
+ * must not think otherwise.
+ */
 export async function runCallbacks(runtime: Runtime, callbacks: Callback[]): Promise<void> {
   for (const callback of callbacks) {
     try {

@@ -1,8 +1,14 @@
 export type Callback = () => unknown;
 
-/** What a connection's open transaction has gathered, level by level. Level 1 is the transaction, higher ones are savepoints. */
+/**
+ * What a connection's open transaction has gathered, level by level. Level 1 is the transaction,
+ * higher ones are savepoints.
+ */
 export class Ledger {
-  /** Set when the transaction can only be rolled back. Rolling back `level` mends it; at level 0 the server has dropped it all. */
+  /**
+   * Set when the transaction can only be rolled back. Rolling back `level` mends it; at level 0 the
+   * server has dropped it all.
+   */
   damage?: { error: unknown; level: number };
   /** Statements that changed data. */
   readonly writes: string[] = [];

@@ -13,7 +13,9 @@ interface Session {
   readonly dispatcher: Dispatcher;
 }
 
-/** Opens and closes a transaction and its savepoints, and keeps the count true when a step fails. */
+/**
+ * Opens and closes a transaction and its savepoints, and keeps the count true when a step fails.
+ */
 export class Levels {
   /** What the outermost transaction asked for. */
   isolation?: Isolation;
@@ -43,7 +45,9 @@ export class Levels {
     }
   }
 
-  /** Commits the innermost level. If that fails, the level is still open and must be rolled back. */
+  /**
+   * Commits the innermost level. If that fails, the level is still open and must be rolled back.
+   */
   async commit(): Promise<void> {
     const { runner, ledger } = this.#session;
     const level = runner.depth;

@@ -5,9 +5,13 @@ export type Isolation = 'READ UNCOMMITTED' | 'READ COMMITTED' | 'REPEATABLE READ
 
 /** What each platform's runner adds to TypeORM's. */
 export interface PlatformRunner extends QueryRunner {
-  /** The connection's settings may have changed: it has no statement timeout and is never reused. */
+  /**
+   * The connection's settings may have changed: it has no statement timeout and is never reused.
+   */
   held: boolean;
-  /** Runs a statement and puts its rows into `rows`. It settles when the connection is free again. */
+  /**
+   * Runs a statement and puts its rows into `rows`. It settles when the connection is free again.
+   */
   pump(sql: string, parameters: unknown, rows: RowStream): Promise<void>;
   /** Gives up the connection, and with it any open transaction. */
   discardConnection(): void;

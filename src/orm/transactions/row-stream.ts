@@ -48,7 +48,9 @@ export class RowStream extends Readable {
     if (!this.push(row) && this.#holdsBack) this.#source?.pause();
   }
 
-  /** Other work needs the connection and may be what the reader waits for, so the rest is buffered. */
+  /**
+   * Other work needs the connection and may be what the reader waits for, so the rest is buffered.
+   */
   makeWay(): void {
     this.#holdsBack = false;
     this.#source?.resume();

@@ -6,7 +6,9 @@ import { sessionOfRunner } from './guarded-runner.js';
 import { Scope, type ScopeKind } from './scope.js';
 import type { Session } from './session.js';
 
-/** The connection that ambient work must use, if any. Throws for work that outlived its transaction. */
+/**
+ * The connection that ambient work must use, if any. Throws for work that outlived its transaction.
+ */
 export function ambientSession(dataSource: DataSource): Session | undefined {
   const live = runtimeOf(dataSource)?.ambient.scope?.live();
   if (live === 'ended') throw transactionEnded();
@@ -19,7 +21,9 @@ export function sessionOf(em: EntityManager): Session | undefined {
   return em.queryRunner && sessionOfRunner(em.queryRunner);
 }
 
-/** Runs `work` in a new scope, in its turn on the manager's connection, or on one borrowed for it. */
+/**
+ * Runs `work` in a new scope, in its turn on the manager's connection, or on one borrowed for it.
+ */
 export async function inNewScope<T>(
   em: EntityManager,
   kind: ScopeKind,

@@ -20,7 +20,10 @@ interface Session {
  */
 export type ScopeKind = 'transaction' | 'operation' | 'hooks' | 'runner';
 
-/** A stretch of work on one connection. What changes data in it takes turns, so that no rollback undoes a sibling's work. */
+/**
+ * A stretch of work on one connection. What changes data in it takes turns, so that no rollback
+ * undoes a sibling's work.
+ */
 export class Scope implements AmbientScope {
   readonly runner: SteeredRunner;
   readonly kind: ScopeKind;
@@ -83,7 +86,10 @@ export class Scope implements AmbientScope {
   }
 }
 
-/** Runs a step whose subscribers may use the connection, even when the work around them is waiting or has ended. */
+/**
+ * Runs a step whose subscribers may use the connection, even when the work around them is waiting
+ * or has ended.
+ */
 export async function withHooks<T>(
   session: Session,
   parent: Scope | undefined,

@@ -51,7 +51,9 @@ export class Watch {
     this.#onNews();
   }
 
-  /** A primary that is handing over refuses writes some time before it says that it is read-only. */
+  /**
+   * A primary that is handing over refuses writes some time before it says that it is read-only.
+   */
   reportRefusedWrite(isInGroup: boolean): void {
     this.#refusedWriteAt = performance.now();
     if (this.isWritable) this.report({ state: 'read-only', isInGroup });

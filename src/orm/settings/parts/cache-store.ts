@@ -1,4 +1,7 @@
-/** Where cached text is kept. A method may reject when the store is down; the caller then goes to the database. */
+/**
+ * Where cached text is kept. A method may reject when the store is down; the caller then goes to
+ * the database.
+ */
 export interface CacheStore {
   /** One value for each key, undefined where there is none. */
   get(keys: string[]): Promise<(string | undefined)[]>;
