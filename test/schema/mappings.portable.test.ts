@@ -107,10 +107,10 @@ describe.each(PLATFORMS)('inheritance, trees, embedded and composite keys on %s'
     ]);
   });
 
-  test("need no change in TypeORM's own schema, but for what it leaves out or doubles", async () => {
+  test("need no change in TypeORM's own schema, but for the checks that it leaves out", async () => {
     const { em } = await openManager({ platform, entities: ENTITIES });
     const unexpected = summaries(await updateSchema(em)).filter(
-      (summary) => platform !== 'mysql' || !/add check|drop unique index/.test(summary),
+      (summary) => platform !== 'mysql' || !/add check/.test(summary),
     );
     expect(unexpected).toEqual([]);
   });

@@ -12,9 +12,10 @@ import {
   PrimaryGeneratedColumn,
 } from 'typeorm';
 import { MysqlColumn, MysqlTable, mysqlTable, mysqlView } from 'typeorm-bundle';
-import { describe, test } from 'vitest';
-import { table, varchar, view } from './support/entities.js';
-import { expectExact } from './support/hand-written.js';
+import { planSchema } from 'typeorm-bundle/schema';
+import { describe, expect, test } from 'vitest';
+import { table, varchar, view, type Columns } from './support/entities.js';
+import { expectExact, handWritten } from './support/hand-written.js';
 import { server } from './support/server.js';
 
 describe('entities say all that hand-written SQL does', () => {
@@ -144,6 +145,36 @@ describe('entities say all that hand-written SQL does', () => {
         mysqlView(view('ids', query), { algorithm: 'MERGE', security: 'INVOKER' }),
       ],
     );
+  });
+
+  test('about a table of bytes', async () => {
+    const columns = {
+      kind: { type: 'enum', enum: ['page', 'file'], default: 'page' },
+      stamp: { type: 'binary', length: 4, default: '19' },
+      mark: { type: 'varbinary', length: 4, default: Buffer.from([255, 0, 65]) },
+    } satisfies Columns;
+    await expectExact(
+      `CREATE TABLE page (
+        id int PRIMARY KEY, kind enum('page', 'file') NOT NULL DEFAULT 'page',
+        stamp binary(4) NOT NULL DEFAULT '19', mark varbinary(4) NOT NULL DEFAULT X'ff0041'
+      ) CHARSET binary ROW_FORMAT=COMPACT`,
+      [
+        mysqlTable(table('page', columns), {
+          charset: 'binary',
+          options: { ROW_FORMAT: 'COMPACT' },
+        }),
+      ],
+    );
+  });
+
+  test.skipIf(server.isMysql57)('about a default that was written as an expression', async () => {
+    const stamped = (sql: string) => [
+      table('item', { at: { type: 'datetime', default: () => sql } }),
+    ];
+    const ddl = 'CREATE TABLE item (id int PRIMARY KEY, at datetime NOT NULL DEFAULT (now()))';
+    await expectExact(ddl, stamped('(now())'));
+    const { steps } = await planSchema(await handWritten(ddl, stamped('CURRENT_TIMESTAMP')));
+    expect(steps).toEqual([]);
   });
 
   test.skipIf(server.requiresPrimaryKeys)('about a table with only a unique key', async () => {

@@ -9,9 +9,7 @@ export interface MysqlColumnOptions {
   compressed?: boolean;
   /** MariaDB: a check that belongs to the column, and has no name. `''` is none. */
   check?: string;
-  /**
-   * The type as SQL, for a join column, to which TypeORM gives the type of the key it refers to.
-   */
+  /** The type as SQL, where TypeORM would choose another, as it does for a join column. */
   type?: string;
   /** Further SQL, such as `COLUMN_FORMAT FIXED`. It is written with the column, never compared. */
   attributes?: string;
@@ -69,7 +67,7 @@ export interface MysqlTableOptions {
   rowFormat?: 'DEFAULT' | 'DYNAMIC' | 'COMPACT' | 'REDUNDANT' | 'COMPRESSED' | 'FIXED' | 'PAGE';
   /** Other table options, such as `{ STATS_PERSISTENT: 1, COMPRESSION: 'zlib' }`. */
   options?: Record<string, string | number>;
-  /** For a junction table. An entity states these in `@Entity`. */
+  /** For a junction table or an `EntitySchema`. A class states these in `@Entity`. */
   engine?: string;
   comment?: string;
   /** What follows `PARTITION BY` when the table is created. A plan never changes partitions. */

@@ -1,7 +1,7 @@
 import { blocked, lossy, type Conversion, type Fault } from '../../model/dialect.js';
 import { capacityOf, largeLimit, type ColumnType } from './column-type.js';
 import type { Server } from './server.js';
-import { literal } from './sql.js';
+import { collationSql, literal } from './sql.js';
 
 /** A value seen as text or bytes, and what is known of it without looking. */
 export interface Text {
@@ -42,7 +42,7 @@ export function collated(
   sql: string,
   { charset, collation }: Pick<Target, 'charset' | 'collation'>,
 ): string {
-  return `CONVERT(${sql} USING ${charset})${collation ? ` COLLATE ${collation}` : ''}`;
+  return `CONVERT(${sql} USING ${charset})${collation ? ` COLLATE ${collationSql(collation)}` : ''}`;
 }
 
 export function toText(text: Text, target: Target, server: Server): Conversion {

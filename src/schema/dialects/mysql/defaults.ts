@@ -14,6 +14,14 @@ const NUMERIC_FAMILIES = ['integer', 'decimal', 'float', 'year'];
  * back in.
  */
 export function defaultSql(sql: string, type: string, server: Server): string {
+  const plain = plainDefault(sql, type, server);
+  // MySQL 8 remembers that a default was written in brackets, as an expression.
+  const isExpression = !server.isMariaDb && server.expressionDefaults && unwrap(sql) !== sql.trim();
+  if (!isExpression || plain.startsWith('(')) return plain;
+  return `(${plain.replace(/^CURRENT_TIMESTAMP(?:\((\d)\))?$/, 'now($1)')})`;
+}
+
+function plainDefault(sql: string, type: string, server: Server): string {
   const parsed = parseType(type);
   const { family, name, size } = parsed;
   const bare = unwrap(sql)
@@ -42,8 +50,10 @@ export function defaultSql(sql: string, type: string, server: Server): string {
 export function sameDefaultOnSight(
   existing: ColumnWithDefault,
   wanted: ColumnWithDefault,
+  server: Server,
 ): boolean | undefined {
-  const [a, b] = [existing.default, wanted.default];
+  const a = plainDefault(existing.default, existing.type, server);
+  const b = plainDefault(wanted.default, wanted.type, server);
   const { family, name, size } = parseType(wanted.type);
   if (sameWording(a, b)) return true;
   if (family === 'float' && NUMBER.test(a) && NUMBER.test(b)) {
@@ -52,9 +62,22 @@ export function sameDefaultOnSight(
     const shown = isShortened ? Number(b).toPrecision(6) : b;
     if (Number(a) === Number(shown)) return true;
   }
+  if (family === 'binary' && existing.type === wanted.type) {
+    const length = name === 'binary' ? size : undefined;
+    const [stored, stated] = [hexOf(a, length), hexOf(b, length)];
+    if (stored !== undefined && stated !== undefined) return stored === stated;
+  }
   const areTexts = parseLiteral(a) !== undefined && parseLiteral(b) !== undefined;
   if (areTexts && (family === 'text' || family === 'json')) return false;
   return existing.type === wanted.type ? undefined : false;
+}
+
+/** The bytes of a literal, padded as BINARY pads them. Nothing for an expression. */
+function hexOf(sql: string, length = 0): string | undefined {
+  const text = parseLiteral(sql);
+  const digits = /^(?:x'|0x)([\da-f]*)'?$/i.exec(unwrap(sql))?.[1];
+  const hex = text === undefined ? digits : Buffer.from(text).toString('hex');
+  return hex?.toLowerCase().padEnd(length * 2, '0');
 }
 
 function plainNumber(text: string): string {

@@ -20,14 +20,11 @@ import { withMysqlQuotes } from './check-quotes.js';
 
 /** The table that TypeORM describes, with what `@MysqlTable` adds to it. */
 export function entityTable(entity: EntityMetadata, base: Table, stated: MysqlTableOptions): Table {
-  const { charset, collation, rowFormat } = stated;
+  const { charset, collation } = stated;
   const declared =
     stated.automaticIndexes === false ? withoutAutomatic(entity, base) : base.indexes;
   const indexes = withStatedIndexes(base, declared, stated.indexes ?? []);
   const checks = withStatedChecks(base, stated).map((check) => withMysqlQuotes(check, base));
-  const options = Object.entries({ ...stated.options, ROW_FORMAT: rowFormat }).flatMap(
-    ([name, value]) => (value === undefined ? [] : [[name, String(value)] as const]),
-  );
   requireColumns(base, 'columns', Object.keys(stated.columns ?? {}));
   return {
     ...base,
@@ -41,10 +38,17 @@ export function entityTable(entity: EntityMetadata, base: Table, stated: MysqlTa
     charset: charset && modernCharset(charset),
     collation: collation && modernCharset(collation),
     statesCollation: Boolean(charset ?? collation),
-    options: options.length > 0 ? Object.fromEntries(options) : undefined,
+    options: optionsOf(stated),
     partitionBy: stated.partitionBy,
     systemVersioned: stated.systemVersioning,
   };
+}
+
+function optionsOf({ options, rowFormat }: MysqlTableOptions): Table['options'] {
+  const stated = Object.entries({ ...options, ...(rowFormat && { ROW_FORMAT: rowFormat }) });
+  const entries = stated.filter(([, value]) => value !== undefined);
+  if (entries.length === 0) return undefined;
+  return Object.fromEntries(entries.map(([name, value]) => [name, String(value)]));
 }
 
 function withoutAutomatic(entity: EntityMetadata, { indexes }: Table): Index[] {

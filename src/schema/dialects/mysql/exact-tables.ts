@@ -1,5 +1,5 @@
 import type { QueryRunner } from 'typeorm';
-import { withExactLines } from './emoji.js';
+import { withExactLines } from './garbled-text.js';
 import { openDialect } from './mysql-dialect.js';
 import { describeServer } from './server.js';
 

@@ -6,7 +6,7 @@ import { parseType } from './column-type.js';
 import { convert, overflows, storedAs } from './convert.js';
 import { sameDefaultOnSight } from './defaults.js';
 import { completeColumn, completeTable } from './complete.js';
-import { restoreEmoji } from './emoji.js';
+import { restoreBinaryDefaults, restoreEmoji } from './garbled-text.js';
 import { entityColumn } from './entity-column.js';
 import { entityTable } from './entity-table.js';
 import { keepUnstated } from './keep-unstated.js';
@@ -78,6 +78,7 @@ export async function openDialect(runner: QueryRunner): Promise<Dialect> {
     async read() {
       const schema = await readSchema(runner, databases, server);
       for (const table of schema.tables.values()) {
+        await restoreBinaryDefaults(runner, table, quoteTable(table.name), server);
         for (const column of table.columns)
           if (column.default || column.members) await probe.recover(column, quoteTable(table.name));
       }
@@ -101,7 +102,7 @@ export async function openDialect(runner: QueryRunner): Promise<Dialect> {
     async sameDefault(existing, wanted, table) {
       const bare = { ...wanted, comment: undefined, extras: undefined, check: undefined };
       return (
-        sameDefaultOnSight(existing, wanted) ??
+        sameDefaultOnSight(existing, wanted, server) ??
         probe.sameColumn({ ...bare, default: existing.default }, bare, table)
       );
     },

@@ -109,9 +109,8 @@ export class Probe {
   }
 
   /**
-   * information_schema shows a question mark for each emoji or stray byte in a default or an enum,
-   * and MySQL 8 cuts a binary default at its first zero byte. The real ones can be read from rows
-   * of an empty copy of the column.
+   * information_schema shows a question mark for each emoji or stray byte in a default or an enum.
+   * The real ones can be read from rows of an empty copy of the column.
    */
   async recover(column: Column, tableSql: string): Promise<void> {
     const isBinary = parseType(column.type).family === 'binary';
@@ -161,7 +160,8 @@ function mayBeGarbled({ type, default: sql }: Column, server: Server): boolean {
   if (sql === undefined || (!server.isMariaDb && sql.startsWith('('))) return false;
   const text = parseLiteral(sql);
   if (parseType(type).family !== 'binary') return text?.includes('?') === true;
-  if (!server.isMariaDb) return true;
+  // MySQL 8 has shown it in full by now, and 5.7 cuts it at the first byte that is not text.
+  if (!server.isMariaDb) return !server.expressionDefaults;
   return text !== undefined && (text.includes('?') || !/^[ -~]+$/.test(text));
 }
 

@@ -18,6 +18,8 @@ export function readColumn(row: ColumnRow, server: Server): Column {
   const onUpdate = /on update (\S+)/i.exec(extra)?.[1];
   const storedDefault = readDefault(row, parsed.family, server);
   const expression = row.GENERATION_EXPRESSION;
+  // MySQL 8 names no character set for an enum of bytes.
+  const unnamed = isList ? 'binary' : undefined;
   const zerofill = (!isList && spelling.includes('zerofill')) || undefined;
   return {
     name: row.COLUMN_NAME,
@@ -30,8 +32,8 @@ export function readColumn(row: ColumnRow, server: Server): Column {
     generated: expression
       ? { expression: readExpression(expression, server), stored: !/virtual/i.test(extra) }
       : undefined,
-    charset: row.CHARACTER_SET_NAME ? modernCharset(row.CHARACTER_SET_NAME) : undefined,
-    collation: row.COLLATION_NAME ? modernCharset(row.COLLATION_NAME) : undefined,
+    charset: row.CHARACTER_SET_NAME ? modernCharset(row.CHARACTER_SET_NAME) : unnamed,
+    collation: row.COLLATION_NAME ? modernCharset(row.COLLATION_NAME) : unnamed,
     comment: row.COLUMN_COMMENT || undefined,
     displayWidth: unusualWidth({ type, displayWidth: parsed.size, zerofill }, server.displayWidths),
     zerofill,
@@ -51,8 +53,12 @@ function readDefault(row: ColumnRow, family: string, server: Server): string | u
   if (server.isMariaDb) return value === 'NULL' ? undefined : value;
   if (/DEFAULT_GENERATED/i.test(row.EXTRA ?? '')) {
     const expression = readExpression(value, server);
-    return /^null$/i.test(expression) ? undefined : expression;
+    if (/^null$/i.test(expression)) return undefined;
+    return expression.startsWith('CURRENT_TIMESTAMP') ? expression : `(${expression})`;
   }
+  const isListOfBytes = (family === 'enum' || family === 'set') && !row.CHARACTER_SET_NAME;
+  if (isListOfBytes && value.startsWith('0x'))
+    return literal(Buffer.from(value.slice(2), 'hex').toString());
   const isSql =
     family === 'bit' ||
     (family === 'date' && /^CURRENT_TIMESTAMP/i.test(value)) ||

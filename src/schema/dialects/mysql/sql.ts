@@ -75,7 +75,7 @@ export function columnSql(
     typeSql(column),
     isMariaDb && srid !== undefined && `REF_SYSTEM_ID=${srid}`,
     saysCollation && charset && `CHARACTER SET ${charset}`,
-    saysCollation && collation && `COLLATE ${collation}`,
+    saysCollation && collation && `COLLATE ${collationSql(collation)}`,
     generated && `AS (${generated.expression}) ${generated.stored ? 'STORED' : 'VIRTUAL'}`,
     !(generated && isMariaDb) && (column.nullable ? 'NULL' : 'NOT NULL'),
     !isMariaDb && srid !== undefined && `SRID ${srid}`,
@@ -87,6 +87,11 @@ export function columnSql(
     column.extras,
     column.check && `CHECK (${column.check})`,
   );
+}
+
+/** MySQL 5.7 takes a bare `binary` for the keyword. */
+export function collationSql(name: string): string {
+  return name === 'binary' ? quote(name) : name;
 }
 
 function keyPartSql({ column, length, expression, descending }: KeyPart): string {
@@ -149,7 +154,7 @@ export function tableBody(table: Table, isMariaDb: boolean): string {
   ];
   return words(
     `(\n  ${parts.join(',\n  ')}\n) ENGINE=${table.engine ?? 'InnoDB'}`,
-    table.collation && `COLLATE=${table.collation}`,
+    table.collation && `COLLATE=${collationSql(table.collation)}`,
     table.comment && `COMMENT=${literal(table.comment)}`,
     optionsSql(table.options),
     table.systemVersioned && 'WITH SYSTEM VERSIONING',

@@ -18,6 +18,7 @@ import { intermediateType } from './convert.js';
 import type { Server } from './server.js';
 import {
   checkSql,
+  collationSql,
   columnSql,
   indexSql,
   literal,
@@ -250,7 +251,7 @@ function afterRenames(change: Change, pair: TablePair): Change {
 function tableOptionsSql(from: Table, to: Table): string {
   return words(
     from.engine !== to.engine && `ENGINE=${to.engine}`,
-    from.collation !== to.collation && `COLLATE=${to.collation}`,
+    from.collation !== to.collation && to.collation && `COLLATE=${collationSql(to.collation)}`,
     `COMMENT=${literal(to.comment ?? '')}`,
     optionsSql(optionChanges(from.options, to.options)),
   );

@@ -2,12 +2,13 @@ import type { QueryRunner } from 'typeorm';
 import type { Schema, Table } from '../../model/schema.js';
 import { parseType } from './column-type.js';
 import { queryRow, type Server } from './server.js';
-import { checkSql, columnSql, indexSql, quote } from './sql.js';
+import { checkSql, columnSql, indexSql, quote, STRING_LITERAL } from './sql.js';
 
 // Servers pass definitions through a character set without emoji, and show question marks instead.
 // MySQL does so in SHOW CREATE TABLE, and MariaDB in information_schema. Each can mend the other.
 
 const EMOJI = /[\u{10000}-\u{10FFFF}]/u;
+const LITERAL_DEFAULT = new RegExp(` DEFAULT (0x[0-9A-F]+|${STRING_LITERAL.source})`, 's');
 
 /** Mends the expressions that information_schema garbled. */
 export async function restoreEmoji(
@@ -35,16 +36,43 @@ export async function restoreEmoji(
   }
 }
 
-function mend({ columns, checks }: Table, shown: string): void {
-  const lineOf = (start: string): string =>
-    shown.split('\n').find((line) => line.startsWith(`  ${start} `)) ?? '';
+/** information_schema of MySQL 8 cuts these at their first zero byte. `name` is SQL. */
+export async function restoreBinaryDefaults(
+  runner: QueryRunner,
+  table: Table,
+  name: string,
+  server: Server,
+): Promise<void> {
+  if (server.isMariaDb || !server.expressionDefaults) return;
+  const columns = table.columns.filter(
+    ({ type, default: sql }) => sql && !sql.startsWith('(') && parseType(type).family === 'binary',
+  );
+  if (columns.length === 0) return;
+  const shown = (await queryRow(runner, `SHOW CREATE TABLE ${name}`))['Create Table'] ?? '';
   for (const column of columns) {
-    const line = lineOf(quote(column.name));
+    const start = quote(column.name);
+    const definition = lineOf(shown, start).slice(start.length);
+    column.default = LITERAL_DEFAULT.exec(definition)?.[1] ?? column.default;
+  }
+}
+
+function lineOf(shown: string, start: string): string {
+  return (
+    shown
+      .split('\n')
+      .find((line) => line.startsWith(`  ${start} `))
+      ?.trimStart() ?? ''
+  );
+}
+
+function mend({ columns, checks }: Table, shown: string): void {
+  for (const column of columns) {
+    const line = lineOf(shown, quote(column.name));
     if (column.check) column.check = findIn(line, column.check);
     if (column.generated) column.generated.expression = findIn(line, column.generated.expression);
   }
   for (const check of checks)
-    check.expression = findIn(lineOf(`CONSTRAINT ${quote(check.name)}`), check.expression);
+    check.expression = findIn(lineOf(shown, `CONSTRAINT ${quote(check.name)}`), check.expression);
 }
 
 /** The part of `source` that `garbled` stands for. An emoji became one question mark, or four. */
