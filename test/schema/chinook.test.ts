@@ -16,7 +16,7 @@ describeChinook('the planner on Chinook', () => {
     expect((await planSchema(em)).steps).toEqual([]);
   });
 
-  test('widens a key that a table without an entity refers to only when that table can follow', async () => {
+  test('does not widen a key that a table without an entity refers to', async () => {
     const id = { name: 'ArtistId', type: 'bigint', primary: true, generated: true } as const;
     const em = await connect(await loadChinook(), [
       table('Artist', { id, Name: varchar(20, { nullable: true }) }),
@@ -27,7 +27,11 @@ describeChinook('the planner on Chinook', () => {
     const refused = (await planSchema(em)).steps.filter(({ risk }) => risk !== 'safe');
     expect(refused).toMatchObject([
       { name: 'Name', risk: 'destructive', rows: Number(total) },
-      { table: 'Album', risk: 'blocked', reason: expect.stringContaining('map it with an entity') },
+      {
+        table: expect.stringMatching(/^album$/i),
+        risk: 'blocked',
+        reason: expect.stringContaining('map it with an entity'),
+      },
     ]);
   });
 });

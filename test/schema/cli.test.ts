@@ -1,6 +1,6 @@
-import { createConnection } from 'mysql2/promise';
 import { describe, expect, test } from 'vitest';
 import { queryMysql } from '../support/database.js';
+import { connectMysql } from '../support/servers/query.js';
 import { projectWith, user } from './support/cli-project.js';
 
 describe('schema:update', () => {
@@ -44,7 +44,7 @@ describe('schema:update', () => {
     expect(await names('fullName')).toEqual(['Ada', 'Grace Hopper']);
   });
 
-  test('dumps a refused plan as comments, so that piping it to a client loses nothing', async () => {
+  test('dumps a refused plan as comments, which a client will not run', async () => {
     const { run, names, url } = await projectWith('@Column({ length: 5 }) name: string;');
     const { stdout } = await run('schema:update', '--dump-sql');
     expect(stdout).toContain('-- ALTER TABLE `user` MODIFY');
@@ -52,14 +52,15 @@ describe('schema:update', () => {
     expect(await names()).toEqual(['Ada', 'Grace Hopper']);
   });
 
-  test('a dumped timestamp column does not update itself, whatever the server would assume', async () => {
+  test('a dumped timestamp column does not update itself on any server', async () => {
     const { run, url } = await projectWith(
       "@Column({ length: 20 }) name: string; @Column('timestamp') paidAt: Date;",
     );
     await queryMysql(url, 'DELETE FROM user');
     await queryMysql(
       url,
-      `SET explicit_defaults_for_timestamp = 0; ${(await run('schema:update', '--dump-sql')).stdout}`,
+      `SET explicit_defaults_for_timestamp = 0;
+      ${(await run('schema:update', '--dump-sql')).stdout}`,
     );
     expect(await queryMysql(url, "SHOW COLUMNS FROM user LIKE 'paidAt'")).toMatchObject([
       { Default: null, Extra: '' },
@@ -88,9 +89,9 @@ describe('schema:update', () => {
     expect(stderr).toContain('table.old_column=new_column');
   });
 
-  test('shows progress on standard error while a step waits, and keeps the JSON clean', async () => {
+  test('shows progress on standard error, and keeps the JSON clean', async () => {
     const { start, url } = await projectWith('@Column({ length: 300 }) name: string;');
-    const reader = await createConnection(url);
+    const reader = await connectMysql(url);
     await reader.query('BEGIN');
     await reader.query('SELECT * FROM user');
     const { output, finished } = start('schema:update', '--force', '--json');

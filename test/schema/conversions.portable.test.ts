@@ -57,12 +57,12 @@ async function read(
   const mysql = isBytes(column)
     ? 'value'
     : `CONVERT(CONCAT(${column.type === 'bit' ? 'value + 0' : 'value'}) USING utf8mb4)`;
-  const sql = { mysql: `CAST(${mysql} AS BINARY)`, postgres: 'value::text', sqlite: 'value' }[
-    platform
-  ];
-  const rows: { id: number; text: any }[] = await em.query(
-    `SELECT id, ${platform === 'sqlite' ? "IIF(typeof(value) = 'integer', value || '', value)" : sql} AS text FROM item`,
-  );
+  const sql = {
+    mysql: `CAST(${mysql} AS BINARY)`,
+    postgres: 'value::text',
+    sqlite: "IIF(typeof(value) = 'integer', value || '', value)",
+  }[platform];
+  const rows: { id: number; text: any }[] = await em.query(`SELECT id, ${sql} AS text FROM item`);
   return new Map(
     rows.map(({ id, text }) => [
       id,
@@ -96,9 +96,8 @@ function plainNumber(text: string): string {
   if (!whole) return text;
   const digits = (whole + fraction).replace(/^0+/, '');
   const significant = digits.replace(/0+$/, '');
-  return significant
-    ? `${sign}${significant}e${Number(exponent) - fraction.length + digits.length - significant.length}`
-    : '0';
+  const power = Number(exponent) - fraction.length + digits.length - significant.length;
+  return significant ? `${sign}${significant}e${power}` : '0';
 }
 
 async function idsFailing(em: EntityManager, checks: DataCheck[]): Promise<number[]> {
@@ -193,6 +192,7 @@ describe.each(PLATFORMS)('any change of column on %s', (platform) => {
           .toEqual([]);
         outcomes.kept += promised.length;
       }
+      if (EXHAUSTIVE) console.log(platform, `${COLUMNS[platform].length ** 2} pairs`, outcomes);
       expect(outcomes.refused).toBeGreaterThan(10);
       expect(outcomes.kept).toBeGreaterThan(100);
     },

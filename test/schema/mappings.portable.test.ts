@@ -107,7 +107,7 @@ describe.each(PLATFORMS)('inheritance, trees, embedded and composite keys on %s'
     ]);
   });
 
-  test("need no change in TypeORM's own schema, but for the checks that it leaves out", async () => {
+  test("need no change in TypeORM's own schema, but for checks", async () => {
     const { em } = await openManager({ platform, entities: ENTITIES });
     const unexpected = summaries(await updateSchema(em)).filter(
       (summary) => platform !== 'mysql' || !/add check/.test(summary),

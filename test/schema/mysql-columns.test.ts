@@ -78,6 +78,7 @@ describe('MySQL types', () => {
       "'2024-01-01'",
       "'1969-12-31'",
     ],
+    ['bytes that are not ASCII', { type: 'blob' }, varchar(9, { charset: 'ascii' }), "'a'", "'é'"],
     ['bytes that are not text', { type: 'blob' }, { type: 'text' }, "'abc'", "X'ff00'"],
   ])('is blocked by %s', async (_name, from, to, good, bad) => {
     expect((await expectRefused('blocked', change(from, to, good, bad))).step.keys).toEqual([

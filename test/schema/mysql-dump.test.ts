@@ -39,7 +39,8 @@ test('a dump keeps emoji and bytes that the server shows as question marks', asy
       mark varbinary(3) DEFAULT X'ff0041'
     )`,
     `INSERT INTO mood (id, face) VALUES (1, 1), (2, 2), (3, DEFAULT);
-    SELECT GROUP_CONCAT(face ORDER BY id) AS faces, MIN(note) AS note, MIN(HEX(mark)) AS mark FROM mood`,
+    SELECT GROUP_CONCAT(face ORDER BY id) AS faces, MIN(note) AS note, MIN(HEX(mark)) AS mark
+    FROM mood`,
     { faces: '🙂,why?,a🙁', note: 'ok 👍', mark: 'FF0041' },
   );
 });

@@ -61,7 +61,7 @@ describe('entities say all that hand-written SQL does', () => {
     );
   });
 
-  test('about junction tables, one-to-ones and keys in another order than their columns', async () => {
+  test('about junction tables, one-to-ones and the order of keys', async () => {
     @Entity('shelf')
     @MysqlTable({ primaryKey: { parts: ['shop', 'no'] } })
     class Shelf {
@@ -136,7 +136,8 @@ describe('entities say all that hand-written SQL does', () => {
       `CREATE TABLE log (id int PRIMARY KEY) CHARSET latin1 PARTITION BY HASH (id) PARTITIONS 2;
       CREATE TABLE node (id int PRIMARY KEY, up int NOT NULL,
         CONSTRAINT up FOREIGN KEY (up) REFERENCES node (id) ON DELETE CASCADE ON UPDATE CASCADE);
-      CREATE ALGORITHM=MERGE SQL SECURITY INVOKER VIEW ids AS SELECT id FROM node WITH CHECK OPTION`,
+      CREATE ALGORITHM=MERGE SQL SECURITY INVOKER VIEW ids AS
+        SELECT id FROM node WITH CHECK OPTION`,
       [
         mysqlTable(table('log'), { charset: 'latin1', partitionBy: 'HASH (id) PARTITIONS 2' }),
         mysqlTable(table('node', { up: { type: 'int' } }), {

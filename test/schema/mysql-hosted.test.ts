@@ -105,7 +105,8 @@ test('no default of the session changes a plan or its outcome', async () => {
     explicit_defaults_for_timestamp: 0,
     ...(server.isMariaDb && { check_constraint_checks: 0, alter_algorithm: 'INSTANT' }),
     ...(server.isMysql8 && {
-      sql_generate_invisible_primary_key: 1,
+      // This one takes a privilege that a hosted account lacks.
+      ...(!server.requiresPrimaryKeys && { sql_generate_invisible_primary_key: 1 }),
       show_gipk_in_create_table_and_information_schema: 0,
       show_create_table_verbosity: 1,
     }),

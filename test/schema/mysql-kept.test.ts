@@ -121,6 +121,14 @@ describe('what an entity does not state is kept, through a change and its rollba
     expect(after).toMatch(/bigint NOT NULL \S+ INVISIBLE.*NOT ENFORCED/s);
   });
 
+  test.skipIf(server.isMysql57)('INVISIBLE beside ON UPDATE', async () => {
+    const { after } = await changeAndUndo(
+      ddl('value datetime INVISIBLE ON UPDATE CURRENT_TIMESTAMP'),
+      item({ type: 'datetime', nullable: true, onUpdate: 'CURRENT_TIMESTAMP', comment: 'new' }),
+    );
+    expect(after).toContain('INVISIBLE');
+  });
+
   test.runIf(server.isMariaDb)('the check of a column that is renamed and widened', async () => {
     const { after } = await changeAndUndo(
       ddl('n int NOT NULL CHECK (n > 0), doc longtext NOT NULL CHECK (json_valid(doc))'),

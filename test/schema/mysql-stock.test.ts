@@ -103,8 +103,9 @@ describe.skipIf(!server.hasChecks)('a check with double quotes', () => {
       { checks: [{ expression }] },
     ),
   ];
-  const DDL =
-    "CREATE TABLE item (id int PRIMARY KEY, value int NOT NULL, unit varchar(5) NOT NULL DEFAULT 'kg')";
+  const DDL = `CREATE TABLE item (
+    id int PRIMARY KEY, value int NOT NULL, unit varchar(5) NOT NULL DEFAULT 'kg'
+  )`;
 
   test('reads its columns, and takes the rest for text', async () => {
     const em = await handWritten(DDL, checked(`"value" > 5 AND "unit" IN ("kg", '"value"')`));

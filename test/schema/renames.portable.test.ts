@@ -75,7 +75,7 @@ describe.each(PLATFORMS)('renames on %s', (platform) => {
     expect(rows.account).toEqual([{ id: '1', nickname: null }]);
   });
 
-  test('each dropped column is hinted at the added one most like it, and no added one twice', async () => {
+  test('each dropped column is hinted at its own, most alike, added one', async () => {
     const column = varchar(20, { nullable: true });
     const { em } = await prepare({
       platform,

@@ -56,7 +56,9 @@ describe('rebuilding a table on SQLite', () => {
     const sql = [
       'CREATE TABLE owner (id INTEGER PRIMARY KEY)',
       `CREATE TABLE item ( -- a comment, with a comma (and a bracket
-         [id] INTEGER PRIMARY KEY, \`value\` VARCHAR (5) NOT NULL COLLATE nocase CHECK (value <> 'a,b)'), ownerId INTEGER REFERENCES OWNER)`,
+         [id] INTEGER PRIMARY KEY,
+         \`value\` VARCHAR (5) NOT NULL COLLATE nocase CHECK (value <> 'a,b)'),
+         ownerId INTEGER REFERENCES OWNER)`,
       'INSERT INTO owner VALUES (1)',
       "INSERT INTO item VALUES (1, 'x', 1)",
     ];

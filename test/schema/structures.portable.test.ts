@@ -102,7 +102,8 @@ function rowsFor(shapes: Shape[]): string[] {
   return ['owner', 'item'].flatMap((name, position) => {
     const { renamed, c } = shapes[position]!;
     const row = (id: number, parent: string) =>
-      `INSERT INTO ${nameOf(name, renamed)} VALUES ('${id}', '${id}', '${id + 1}', ${c ? "'3', " : ''}${parent})`;
+      `INSERT INTO ${nameOf(name, renamed)}
+      VALUES ('${id}', '${id}', '${id + 1}', ${c ? "'3', " : ''}${parent})`;
     return [row(1, 'NULL'), row(2, "'1'")];
   });
 }

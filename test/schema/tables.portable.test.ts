@@ -29,6 +29,7 @@ import {
   run,
   snapshot,
 } from './support/scenario.js';
+import { server } from './support/server.js';
 
 describe.each(PLATFORMS)('tables and views on %s', (platform) => {
   const orphaned = {
@@ -53,7 +54,7 @@ describe.each(PLATFORMS)('tables and views on %s', (platform) => {
 
   test('ignored tables and bookkeeping are neither reported nor dropped', async () => {
     const sql = ['migrations', 'migrations_bundle_state'].map(
-      (name) => `CREATE TABLE ${name} (id int)`,
+      (name) => `CREATE TABLE ${name} (id int PRIMARY KEY)`,
     );
     const { em } = await prepare({ ...orphaned, sql, settings: { ignore_tables: [/^it/] } });
     expect(await planSchema(em, { complete: true })).toMatchObject({
@@ -66,7 +67,7 @@ describe.each(PLATFORMS)('tables and views on %s', (platform) => {
     const { em, url } = await prepare({
       platform,
       before: [table('kept')],
-      sql: 'CREATE TABLE seeds (id int)',
+      sql: 'CREATE TABLE seeds (id int PRIMARY KEY)',
     });
     expect((await planSchema(em)).unmappedTables).toEqual(['seeds']);
     const seeded = await openManager({
@@ -111,7 +112,7 @@ describe.each(PLATFORMS)('tables and views on %s', (platform) => {
       table('b', {}, { relations: { a: manyToOne('a') } }),
     ];
     const sql = [
-      'CREATE TABLE other (id int)',
+      'CREATE TABLE other (id int PRIMARY KEY)',
       'INSERT INTO a VALUES (1, NULL)',
       'INSERT INTO b VALUES (1, 1)',
       'UPDATE a SET "bId" = 1',
@@ -125,7 +126,8 @@ describe.each(PLATFORMS)('tables and views on %s', (platform) => {
 
   test('a table is not dropped from under one that stays', async () => {
     const sql =
-      'CREATE TABLE other (item int, CONSTRAINT uses FOREIGN KEY (item) REFERENCES item (id))';
+      'CREATE TABLE other (item int PRIMARY KEY, ' +
+      'CONSTRAINT uses FOREIGN KEY (item) REFERENCES item (id))';
     const { em } = await prepare({ platform, before: item(varchar(5)), sql });
     await expect(dropSchema(em)).rejects.toThrow(
       /other has the foreign key uses to item, which would be dropped/,
@@ -220,7 +222,7 @@ describe.each(PLATFORMS)('tables and views on %s', (platform) => {
     });
   });
 
-  test('a computed column keeps its values as an ordinary one, and replaces them only with consent', async () => {
+  test('a computed column keeps its values, and replaces others only with consent', async () => {
     const ordinary = [
       table('item', { value: { type: 'int' }, twice: { type: 'int', nullable: true } }),
     ];
@@ -233,7 +235,8 @@ describe.each(PLATFORMS)('tables and views on %s', (platform) => {
     });
   });
 
-  test('TypeORM and the planner accept the schemas that each other create', async () => {
+  test('TypeORM and the planner accept the schemas that each other create', async ({ skip }) => {
+    skip(platform === 'mysql' && server.requiresPrimaryKeys, 'TypeORM cannot create its own table');
     const entities = [
       table('tag', {
         id: { type: 'uuid', primary: true, generated: 'uuid' },

@@ -14,7 +14,8 @@ export async function projectWith(property: string) {
   const url = await createDatabase();
   await queryMysql(
     url,
-    "CREATE TABLE user (id int AUTO_INCREMENT PRIMARY KEY, name varchar(20) NOT NULL); INSERT INTO user VALUES (1, 'Ada'), (2, 'Grace Hopper')",
+    `CREATE TABLE user (id int AUTO_INCREMENT PRIMARY KEY, name varchar(20) NOT NULL);
+    INSERT INTO user VALUES (1, 'Ada'), (2, 'Grace Hopper')`,
   );
   const project = createProject({
     'config/autoload/doctrine.global.ts': doctrineConfig(url),

@@ -180,9 +180,12 @@ export function encodingFaults(text: Text, { charset: target }: Pick<Target, 'ch
   if (charset === target || charset === 'ascii') return [];
   if (charset === 'binary') {
     const isUtf8 = target.startsWith('utf8');
-    const decoded = bytes(`CONVERT(${sql} USING ${isUtf8 ? target : 'ascii'})`);
+    const decoded = bytes(`CONVERT(${sql} USING ${target})`);
     const reread = bytes(unicode({ sql: `CONVERT(${sql} USING ${target})`, charset: target }));
-    const same = `${decoded} <=> ${sql} AND ${reread} <=> ${sql}`;
+    // MySQL 8 lets any byte pass for ASCII in a query, though not into a column.
+    const widened = unicode({ sql: `CONVERT(${sql} USING latin1)`, charset: 'latin1' });
+    const isText = isUtf8 ? `${decoded} <=> ${sql}` : `LENGTH(${widened}) = LENGTH(${sql})`;
+    const same = `${isText} AND ${reread} <=> ${sql}`;
     return [
       blocked(`holds bytes that are not ${isUtf8 ? target : 'plain ASCII'} text`, `NOT (${same})`),
     ];

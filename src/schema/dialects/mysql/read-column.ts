@@ -15,7 +15,7 @@ export function readColumn(row: ColumnRow, server: Server): Column {
   const type = formatType(parsed);
   const extra = row.EXTRA ?? '';
   const isList = parsed.family === 'enum' || parsed.family === 'set';
-  const onUpdate = /on update (\S+)/i.exec(extra)?.[1];
+  const onUpdate = /on update ([^\s,]+)/i.exec(extra)?.[1];
   const storedDefault = readDefault(row, parsed.family, server);
   const expression = row.GENERATION_EXPRESSION;
   // MySQL 8 names no character set for an enum of bytes.
