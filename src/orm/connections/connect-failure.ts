@@ -1,5 +1,5 @@
 import { BundleError, causesOf, messageOf } from '../../support/bundle-error.js';
-import { errnoOf } from '../sql/database-errors.js';
+import { errnoOf, saysNotReady } from '../sql/database-errors.js';
 import type { Server, Target } from '../target/target.js';
 import { unavailable } from './errors.js';
 
@@ -22,8 +22,7 @@ const ACCOUNT_RESTRICTED = [1820, ACCOUNT_LIMIT_REACHED];
 /** With these a server says "not now". Any other error that it sends is there to stay. */
 const PASSING = new Set([
   ...[TOO_MANY_CONNECTIONS, 1037, 1038, 1041, 1135], // Out of resources
-  ...[1053, 3032, 3168], // Shutting down, or in offline mode
-  ...[1047, 3795, 3796, 3797, 3948], // A cluster node that is not ready
+  1053, // Shutting down
   ...[1042, 1043, 1152, 1158, 1159, 1160, 1161], // The network
   ...[1205, 1213, 1317, 1927, 3169], // Interrupted
   ...[1105, 2002, 2003, 2006, 2013, 9001, 9002], // A proxy that has no server
@@ -110,7 +109,9 @@ function describeDenial(error: unknown, code: string, reason: string): string | 
 function isLastingRefusal(error: unknown): boolean {
   // Node's own errors have negative numbers.
   const errno = errnoOf(error) ?? 0;
-  return errno > 0 && !PASSING.has(errno) && !isAccountLimit(error);
+  const isPassing =
+    PASSING.has(errno) || isAccountLimit(error) || causesOf(error).some(saysNotReady);
+  return errno > 0 && !isPassing;
 }
 
 function settingRefused(cause: unknown, target: Target, server: Server): BundleError {

@@ -36,8 +36,13 @@ const READ_ONLY_ENGINE = 1836;
 const IDLE_TOO_LONG = 4031;
 /** Shutting down; killed, on MariaDB and on MySQL; and a proxy's loss of its server. */
 const CLOSED_BY_SERVER = new Set([1053, 1927, 3169, 2006, 2013, PACKET_TOO_LARGE]);
-/** A Galera node that is cut off or still joining, and a member of a group in the same state. */
-const NODE_NOT_READY = new Set([1047, 3795, 3796, 3797, 3948]);
+const NODE_NOT_READY = new Set([
+  1047, // A Galera node that is cut off or still joining
+  ...[3032, 3168], // In offline mode, or not available yet
+  ...[3781, 3783, 3796, 3797, 3798, 3799], // A member that cannot begin a consistent transaction
+]);
+/** MySQL's number for this means something else on MariaDB. */
+const PRIMARY_STEPPING_DOWN = "blocked while function 'group_replication_set_as_primary()'";
 
 type DriverError = Record<string, unknown>;
 
@@ -94,7 +99,12 @@ export function wasNeverRun(error: unknown): boolean {
 }
 
 export function isNodeNotReady(error: unknown): boolean {
-  return driverErrorsOf(error).some(({ errno }) => NODE_NOT_READY.has(Number(errno)));
+  return driverErrorsOf(error).some(saysNotReady);
+}
+
+/** The same for an error that comes straight from mysql2. */
+export function saysNotReady({ errno, message }: DriverError): boolean {
+  return NODE_NOT_READY.has(Number(errno)) || String(message).includes(PRIMARY_STEPPING_DOWN);
 }
 
 export function isServerReadOnly(error: unknown): boolean {

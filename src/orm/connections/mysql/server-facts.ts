@@ -31,6 +31,8 @@ const DESCRIBING = [
   'port',
   'wsrep_on',
   'group_replication_group_name',
+  // Since MySQL 8.0.27. The members of older groups are treated like any other servers.
+  'group_replication_communication_stack',
   'innodb_rollback_on_timeout',
   'max_allowed_packet',
   'auto_increment_increment',
@@ -56,7 +58,9 @@ export function factsOf(variables: Variables): ServerFacts {
   return {
     isMariaDb: /mariadb/i.test(variables.version ?? ''),
     isGalera: variables.wsrep_on === 'ON',
-    isInGroup: Boolean(variables.group_replication_group_name),
+    isInGroup: Boolean(
+      variables.group_replication_group_name && variables.group_replication_communication_stack,
+    ),
     identity: `${variables.hostname}:${variables.port}`,
     rollsBackOnLockTimeout: variables.innodb_rollback_on_timeout === 'ON',
     maxPacket: Number(variables.max_allowed_packet ?? Infinity),
