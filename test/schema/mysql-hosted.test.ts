@@ -1,7 +1,12 @@
+import { randomBytes } from 'node:crypto';
+import { mysqlTable } from 'typeorm-bundle';
 import { planSchema, updateSchema } from 'typeorm-bundle/schema';
 import { describe, expect, test } from 'vitest';
+import { afterThisTest } from '../support/cleanup.js';
+import { adminUrl, databaseName, queryMysql } from '../support/database.js';
 import { openManager } from '../support/manager.js';
 import { item, manyToOne, table, values, varchar, view } from './support/entities.js';
+import { handWritten } from './support/hand-written.js';
 import { rowsOf, tablesOf } from './support/inspect.js';
 import { connect, prepare, run, summaries } from './support/scenario.js';
 import { server } from './support/server.js';
@@ -128,4 +133,45 @@ test('no default of the session changes a plan or its outcome', async () => {
   expect((await planSchema(em)).steps).toEqual([]);
   await run(plain, 'DROP VIEW ids');
   expect((await rowsOf(plain)).item?.map(({ value }) => value)).toEqual(['abc', 'a']);
+});
+
+test.runIf(server.isMysql8 && !server.requiresPrimaryKeys)(
+  'a key that the server made up is kept',
+  async () => {
+    const entity = mysqlTable(table('link'), {
+      primaryKey: false,
+      indexes: [{ name: 'one', parts: ['id'], unique: true }],
+    });
+    const em = await handWritten(
+      `SET sql_generate_invisible_primary_key = 1;
+      CREATE TABLE link (id int NOT NULL, UNIQUE one (id))`,
+      [entity],
+    );
+    expect(summaries(await planSchema(em))).toEqual([]);
+  },
+);
+
+test('an account that may only read sees real changes, and no others', async () => {
+  const entities = (length: number) => [
+    table('item', {
+      value: varchar(length),
+      mood: { type: 'enum', enum: ['a🙂', 'b'] },
+      note: varchar(9, { default: 'ok 👍' }),
+    }),
+    view('texts', 'SELECT id, value FROM item'),
+  ];
+  const url = new URL((await prepare({ before: entities(5) })).url);
+  url.username = `reader_${randomBytes(4).toString('hex')}`;
+  url.password = 'reading';
+  afterThisTest(() => queryMysql(adminUrl(), `DROP USER ${url.username}`));
+  await queryMysql(
+    adminUrl(),
+    `CREATE USER ${url.username} IDENTIFIED BY 'reading';
+    GRANT SELECT ON ${databaseName(url.href)}.* TO ${url.username}`,
+  );
+
+  expect(summaries(await planSchema(await connect(url.href, entities(5))))).toEqual([]);
+  const { steps, warnings } = await planSchema(await connect(url.href, entities(9)));
+  expect(steps.map(({ kind }) => kind)).toEqual(['drop-view', 'change-column', 'create-view']);
+  expect(warnings).toContainEqual(expect.stringContaining('SHOW VIEW'));
 });

@@ -5,8 +5,8 @@ import { describe, expect, test } from 'vitest';
 import { afterThisTest } from '../support/cleanup.js';
 import { createDatabase } from '../support/database.js';
 import { openManager } from '../support/manager.js';
-import { manyToOne, table, values, varchar } from './support/entities.js';
-import { handWritten } from './support/hand-written.js';
+import { manyToOne, table, values, varchar, type ColumnOptions } from './support/entities.js';
+import { handWritten, shown } from './support/hand-written.js';
 import { classesOf, mapping } from './support/random-mappings.js';
 import { connect, run, summaries } from './support/scenario.js';
 import { server } from './support/server.js';
@@ -53,6 +53,14 @@ describe.skipIf(server.requiresPrimaryKeys)('beside stock TypeORM', () => {
     const endless = await driftSeenBy(stock);
     const drift = await driftSeenBy(await stockOn(url, entities));
     expect(drift.filter((sql) => !endless.includes(sql))).toEqual([]);
+  });
+
+  test('`width` and `zerofill` mean what they do to this version of TypeORM', async () => {
+    const options = { type: 'int', width: 5, zerofill: true } as ColumnOptions;
+    const entities = [table('item', { value: options })];
+    const ours = await connect(await createDatabase(), entities);
+    await createSchema(ours);
+    expect(await shown(ours)).toBe(await shown((await madeByStock(entities)).em));
   });
 
   test('where TypeORM stores another default than the entity has, the plan says so', async () => {

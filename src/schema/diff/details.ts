@@ -50,7 +50,11 @@ export class Details {
       const view = wanted.views.get(old.name);
       const isNeeded = view ? mayRemake || view.algorithm : dropping.has(old.name);
       if (isNeeded) await this.#dialect.readDetails?.([old]);
+      // Its rollback must create the view exactly.
+      const isReplaced = !old.isRecorded && view?.expression !== old.expression;
+      if (isReplaced) old.expression = old.exactExpression ?? old.expression;
       if (!view) continue;
+      if (old.isHidden) old.algorithm = view.algorithm;
       if (view.expression === old.exactExpression) old.expression = view.expression;
       view.security ??= old.security;
       view.algorithm ??= old.algorithm;

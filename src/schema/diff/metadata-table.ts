@@ -59,6 +59,7 @@ export class MetadataTable {
       const view = find(schema.views, name);
       if (!view) continue;
       view.expression = value.trim();
+      view.isRecorded = true;
       recorded.add(view.name);
     }
     return recorded;

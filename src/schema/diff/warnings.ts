@@ -12,8 +12,19 @@ export async function warningsAbout(
 ): Promise<string[]> {
   const ofDialect = (await dialect.warn?.(changes, comparison)) ?? [];
   return [
+    ...warnAboutHiddenViews(changes),
     ...warnAboutViews(current, wanted, changes),
     ...warnAboutLostRules(changes, comparison),
     ...ofDialect,
   ];
+}
+
+function warnAboutHiddenViews(changes: Change[]): string[] {
+  return changes.flatMap((change) => {
+    if (change.kind !== 'drop-view' || !change.view.isHidden) return [];
+    return (
+      `This account lacks the privilege SHOW VIEW, so the plan cannot keep the algorithm of ` +
+      `${change.table}, and its rollback may not restore that view.`
+    );
+  });
 }

@@ -155,6 +155,10 @@ export interface View {
   algorithm?: string;
   /** MySQL, a detail: the query with the emoji and character sets that `expression` lacks. */
   exactExpression?: string;
+  /** MySQL: the account may not see its details. */
+  isHidden?: boolean;
+  /** `expression` is the wording of an entity, from TypeORM's metadata table. */
+  isRecorded?: boolean;
   indexes: Index[];
 }
 

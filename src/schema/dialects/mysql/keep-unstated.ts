@@ -5,7 +5,7 @@ import {
   withNewColumnNames,
   type TablePair,
 } from '../../model/comparison.js';
-import { columnOf, type Index, type Key, type KeyPart } from '../../model/schema.js';
+import { columnOf, sameList, type Index, type Key, type KeyPart } from '../../model/schema.js';
 import { largeLimit, parseType } from './column-type.js';
 import { mergeOptions } from './table-options.js';
 
@@ -24,6 +24,7 @@ export function keepUnstated(pair: TablePair): void {
     // MariaDB has one check to a column, and JSON needs it.
     if (old.check && column.type !== 'json') column.check ??= withNewNamesIn(old.check, pair);
   }
+  keepGeneratedKey(pair);
   inheritKey(to.primaryKey, from.primaryKey, pair);
   for (const index of to.indexes) {
     const old = counterpartOf(index, pair);
@@ -34,6 +35,18 @@ export function keepUnstated(pair: TablePair): void {
   }
   for (const check of to.checks)
     check.enforced ??= from.checks.find(({ name }) => name === check.name)?.enforced;
+}
+
+/**
+ * Under `sql_generate_invisible_primary_key`, MySQL gives a table that has no key one of its own.
+ */
+function keepGeneratedKey({ from, to, sources }: TablePair): void {
+  const column = columnOf(from, 'my_row_id');
+  const isGenerated = column?.invisible && sameList(from.primaryKey.columns, [column.name]);
+  if (!isGenerated || to.primaryKey.columns.length > 0 || columnOf(to, column.name)) return;
+  to.columns.unshift(column);
+  to.primaryKey = from.primaryKey;
+  sources.set(column.name, column.name);
 }
 
 /** The existing index of that name, or else one on the same columns that no other index claims. */

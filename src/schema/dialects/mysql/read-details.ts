@@ -1,4 +1,5 @@
 import type { QueryRunner } from 'typeorm';
+import { causesOf } from '../../../support/bundle-error.js';
 import {
   columnOf,
   type Column,
@@ -11,6 +12,7 @@ import { words } from '../../model/sql-text.js';
 import { queryRow } from './server.js';
 import { parseLiteral, STRING_LITERAL } from './sql.js';
 
+const TABLE_ACCESS_DENIED = 1142;
 const NAME = /`(?:[^`]|``)*`/;
 const TEXT = STRING_LITERAL.source;
 const QUOTED = new RegExp(`${TEXT}|${NAME.source}`, 'gs');
@@ -62,9 +64,17 @@ export async function readDetails(
   item: Table | View,
   name: string,
 ): Promise<void> {
-  const row = await queryRow(runner, `SHOW CREATE TABLE ${name}`);
-  if ('columns' in item) addDetails(item, new Masked(row['Create Table'] ?? ''));
-  else addViewDetails(item, row['Create View'] ?? '', runner.dataSource.driver.database ?? '');
+  if ('columns' in item) {
+    const row = await queryRow(runner, `SHOW CREATE TABLE ${name}`);
+    return addDetails(item, new Masked(row['Create Table'] ?? ''));
+  }
+  try {
+    const row = await queryRow(runner, `SHOW CREATE VIEW ${name}`);
+    addViewDetails(item, row['Create View'] ?? '', runner.dataSource.driver.database ?? '');
+  } catch (error) {
+    if (!causesOf(error).some(({ errno }) => errno === TABLE_ACCESS_DENIED)) throw error;
+    item.isHidden = true;
+  }
 }
 
 function addViewDetails(view: View, definition: string, database: string): void {
