@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
-import { execFileSync, fork } from 'node:child_process';
+import { fork } from 'node:child_process';
 import { once } from 'node:events';
+import { run } from '../../test/support/servers/host.js';
 import { CHECKOUT, CLI, printedUrl } from '../support.js';
 
 export type Application = Awaited<ReturnType<typeof startApplication>>;
@@ -15,7 +16,7 @@ export async function startApplication(databaseUrl: string) {
     APP_DEBUG: '',
   };
   for (const command of ['migrate', 'seed'])
-    execFileSync(process.execPath, [CLI, command], { cwd: CHECKOUT, env, stdio: 'pipe' });
+    await run(process.execPath, [CLI, command], { cwd: CHECKOUT, env });
   const child = fork(CLI, ['run', 'app/server.js'], {
     cwd: CHECKOUT,
     env,
