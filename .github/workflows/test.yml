@@ -29,6 +29,19 @@ jobs:
         with: { node-version: '${{ matrix.node }}', cache: npm }
       - run: npm test
 
+  typeorm:
+    name: TypeORM 0.3
+    runs-on: ubuntu-latest
+    timeout-minutes: 20
+    env:
+      TEST_MYSQL_IMAGE: mysql:8.4
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-node@v4
+        with: { node-version: 20, cache: npm }
+      - run: npm run build
+      - run: scripts/with-typeorm.sh 0.3 npm test
+
   checks:
     runs-on: ubuntu-latest
     timeout-minutes: 15
