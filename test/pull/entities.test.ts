@@ -155,7 +155,7 @@ it('loads tables that require each other', async () => {
 
 it('keeps the emoji, character sets and column names of views', async () => {
   const url = await databaseWith(`
-    CREATE TABLE t (id int PRIMARY KEY);
+    CREATE TABLE t (id int PRIMARY KEY, kind enum('a') DEFAULT 'a') CHARSET binary;
     CREATE VIEW greetings AS SELECT '😀' AS face, _latin1'a' COLLATE latin1_bin AS letter;
     CREATE TABLE \`it's\` (id int PRIMARY KEY);
     CREATE VIEW quoted AS SELECT id FROM \`it's\`;

@@ -43,6 +43,7 @@ describe.each(PLATFORMS)('a pull on %s', (platform) => {
       'CREATE TABLE tins (id integer PRIMARY KEY, label text, paint_id integer REFERENCES paints)',
       'CREATE INDEX by_label ON tins (lower(label))',
       'CREATE TABLE log (entry text)',
+      ...(platform === 'sqlite' ? ['CREATE TABLE counts (n integer unsigned PRIMARY KEY)'] : []),
     ];
     const pulled = await pull(await databaseWith(statements, platform));
     const report = pulled.warnings.join('\n');

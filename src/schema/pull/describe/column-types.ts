@@ -38,9 +38,12 @@ export function typeNameOf(column: Column): string {
   return isFlag(column) ? 'boolean' : name;
 }
 
-export function isSupported(column: Column, { dataSource }: Catalog): boolean {
+export function isSupported(column: Column, { dataSource, isMysql }: Catalog): boolean {
   const known: unknown[] = dataSource.driver.supportedDataTypes;
-  return column.members !== undefined || known.includes(partsOf(column).name);
+  const { name, unsigned } = partsOf(column);
+  // SQLite keeps the word UNSIGNED as part of a type's name, and TypeORM does not write it there.
+  if (unsigned && !isMysql) return false;
+  return column.members !== undefined || known.includes(name);
 }
 
 /** The options that complete the type. */
@@ -51,7 +54,9 @@ export function typeOptions(column: Column, catalog: Catalog): Options {
   const takingLength: unknown[] = catalog.dataSource.driver.withLengthColumnTypes;
   const isUsual = catalog.isMysql && isUsualMysqlSize(name, size, scale);
   const stated = isUsual ? undefined : size;
-  if (takingLength.includes(name) && scale === undefined) return { length: stated, array };
+  // TypeORM takes the number 0 for no length at all.
+  const length = stated === 0 ? '0' : stated;
+  if (takingLength.includes(name) && scale === undefined) return { length, array };
   const isUsualScale = scale === 0 && name === 'decimal' && catalog.isMysql;
   return {
     precision: stated,

@@ -1,4 +1,4 @@
-import { decorator, isEmpty, type Decorator, type Options } from '../code/code.js';
+import { decorator, type Decorator, type Options } from '../code/code.js';
 import type { ClassBody, Property } from '../code/entity-file.js';
 import type { Entity, Junction, JunctionSide } from '../layout/layout.js';
 import { withoutPrefix } from '../layout/left-out.js';
@@ -50,11 +50,11 @@ function joinTable({ entity, owner, inverse }: Junction, scene: Scene): Decorato
     const property = scene.propertyOf(side.entity, referenced) ?? referenced;
     const rule = side === owner ? 'joinTableColumnName' : 'joinTableInverseColumnName';
     const usual = namingStrategy[rule](tableOf(side.entity), property, referenced);
-    const options = {
-      name: unless(side.key.columns[0], usual),
-      foreignKeyConstraintName: keyNameOf(side.key, entity.table.name, scene),
-    };
-    return isEmpty(options) ? undefined : options;
+    const [name] = side.key.columns;
+    const foreignKeyConstraintName = keyNameOf(side.key, entity.table.name, scene);
+    // TypeORM passes over a join column without a name, and so over its key's name too.
+    const isUsual = name === usual && foreignKeyConstraintName === undefined;
+    return isUsual ? undefined : { name, foreignKeyConstraintName };
   }
 
   return decorator('JoinTable', {
