@@ -1,4 +1,5 @@
 import type { EntityManager, QueryRunner } from 'typeorm';
+import { isMysqlFamily, platformOf } from '../orm/sql/platform.js';
 import { openDialect } from './dialects/open-dialect.js';
 import { diffSchemas } from './diff/diff-schemas.js';
 import { leaveAlone, lineUp, type DraftOptions } from './diff/line-up.js';
@@ -6,12 +7,15 @@ import { MetadataTable } from './diff/metadata-table.js';
 import { pairTables, type Pairing } from './diff/pair-tables.js';
 import { findOrigins } from './diff/renames.js';
 import { warningsAbout } from './diff/warnings.js';
-import type { ScriptedChange } from './model/changes.js';
+import type { Change, ScriptedChange } from './model/changes.js';
 import type { Comparison } from './model/comparison.js';
 import type { Dialect } from './model/dialect.js';
 import { emptySchema, type Table } from './model/schema.js';
 import type { EntitySchemaModel } from './read/entity-schema.js';
 import { scopeOf } from './read/scope.js';
+import { removeLeftovers } from './rehearse/leftovers.js';
+import { rehearsePlan, type RehearsalOptions } from './rehearse/rehearse-plan.js';
+import type { Cost } from './statements/algorithms.js';
 
 export type { DraftOptions };
 
@@ -20,6 +24,8 @@ export interface Draft {
   dialect: Dialect;
   comparison: Comparison;
   scripted: ScriptedChange[];
+  /** What the rehearsal learnt about the changes that it ran. */
+  costs: Map<Change, Cost>;
   unmapped: string[];
   /** Tables that no entity maps, whether or not the plan drops them. */
   strays: Table[];
@@ -30,7 +36,10 @@ export async function draftPlan(
   em: EntityManager,
   runner: QueryRunner,
   options: DraftOptions,
+  only?: RehearsalOptions['only'],
 ): Promise<Draft> {
+  const isMysql = isMysqlFamily(platformOf(runner.dataSource));
+  if (isMysql) await removeLeftovers(runner);
   const dialect = await openDialect(runner);
   const metadataTable = new MetadataTable(runner, dialect);
   const pairing = await lineUp(em, dialect, metadataTable, options);
@@ -42,19 +51,21 @@ export async function draftPlan(
     if (change.kind === 'add-foreign-key' && wanted.unsynchronized.has(change.key.parent))
       change.obstacle = undefined;
   }
-  await dialect.rehearse?.(changes, comparison, !options.fromEmpty);
   const breakages = await warningsAbout(changes, comparison, pairing);
-  return {
-    dialect,
-    comparison,
-    scripted: [
-      ...dialect.script(changes, comparison),
-      ...(options.drop === 'all' ? [] : metadataTable.script(changes, comparison)),
-    ],
-    unmapped,
-    strays,
-    warnings: [...(options.drop ? [] : wanted.warnings), ...breakages],
-  };
+  const scripted = [
+    ...dialect.script(changes, comparison),
+    ...(options.drop === 'all' ? [] : metadataTable.script(changes, comparison)),
+  ];
+  const warnings = [...(options.drop ? [] : wanted.warnings), ...breakages];
+  const draft = { dialect, comparison, scripted, costs: new Map(), unmapped, strays, warnings };
+  // Only MySQL cannot undo half a plan. Dropping everything would mean copying everything first.
+  if (!isMysql || options.drop || scripted.length === 0) return draft;
+
+  const { fromEmpty } = options;
+  const rehearsal = await rehearsePlan(runner, scripted, comparison, { fromEmpty, only });
+  for (const [change, objection] of rehearsal.objections) change.obstacle = objection;
+  warnings.push(...rehearsal.warnings);
+  return { ...draft, scripted: rehearsal.steps, costs: rehearsal.costs };
 }
 
 /** The changes that would make, in an empty database, what this one has. */

@@ -1,5 +1,5 @@
 import type { EntityManager, QueryRunner } from 'typeorm';
-import { platformOf } from '../orm/sql/platform.js';
+import { isMysqlFamily, platformOf } from '../orm/sql/platform.js';
 import { invert, subjectOf, type ScriptedChange } from './model/changes.js';
 import { checksOf, checksOfUndoing, mirror } from './check/checks-of.js';
 import { describeFinding, isBlocking, runChecks } from './check/data-checks.js';
@@ -8,6 +8,9 @@ import { draftCopy, draftPlan, type Draft } from './draft-plan.js';
 import { BACKFILL_HINT, findHints } from './diff/hints.js';
 import type { DataCheck, Finding, PlanOptions, SchemaPlan, SchemaStep } from './model/plan.js';
 import { withSchemaRunner } from './apply/schema-runner.js';
+import { addLocks, addSizes } from './rehearse/impacts.js';
+import { assumedCost } from './rehearse/rehearse-steps.js';
+import { EMPTY } from './rehearse/table-sizes.js';
 
 /**
  * The steps that take the database to what the entities describe, each judged against the rows. It
@@ -64,6 +67,7 @@ export async function judge(draft: Draft, runner: QueryRunner): Promise<SchemaPl
   for (const item of scripted) {
     const { change } = item;
     const step = stepOf(item, change.obstacle ? [] : checksOf(change, comparison, dialect));
+    Object.assign(step.impact, draft.costs.get(change));
     const judged = withFindings(step, await runChecks(runner, step.checks));
     const hint =
       hints.get(change) ??
@@ -72,8 +76,15 @@ export async function judge(draft: Draft, runner: QueryRunner): Promise<SchemaPl
         : undefined);
     steps.push(hint ? { ...judged, hint } : judged);
   }
+  const platform = platformOf(runner.dataSource);
+  if (isMysqlFamily(platform)) addLocks(steps);
+  await addSizes(runner, steps, (table) => {
+    const dropped = comparison.dropped.find(({ name }) => name === table);
+    const origin = comparison.pairs.get(table)?.origin ?? dropped?.name;
+    return origin && dialect.quoteTable(origin);
+  });
   return {
-    platform: platformOf(runner.dataSource),
+    platform,
     steps,
     unmappedTables: draft.unmapped,
     warnings: draft.warnings,
@@ -104,6 +115,7 @@ function stepOf({ change, up, down }: ScriptedChange, checks: DataCheck[]): Sche
     ...(name && { name }),
     summary: describeChange(change),
     ...verdict,
+    impact: { ...assumedCost(change), ...EMPTY },
     up,
     down,
     checks,

@@ -17,7 +17,13 @@ export interface DropOptions extends Pick<ApplyOptions, 'aroundStep'> {
   fullDatabase?: boolean;
 }
 
-const APPLY: OptionKinds<ApplyOptions> = { allowDataLoss: 'flag', aroundStep: 'value' };
+const APPLY: OptionKinds<ApplyOptions> = {
+  allowDataLoss: 'flag',
+  online: 'flag',
+  aroundStep: 'value',
+  onProgress: 'value',
+  onWarning: 'value',
+};
 const UPDATE: OptionKinds<UpdateOptions> = {
   renames: 'value',
   complete: 'flag',
@@ -113,18 +119,22 @@ export async function validateSchema(
   em: EntityManager,
   options: { skipMapping?: boolean; skipSync?: boolean } = {},
 ): Promise<SchemaValidation> {
-  const mappingProblems = options.skipMapping ? [] : await findMappingProblems(em);
-  if (options.skipSync) return { mappingProblems, inSync: true };
-  const plan = await planSchema(em);
+  const plan = options.skipSync ? undefined : await planSchema(em);
+  const mappingProblems = options.skipMapping ? [] : await findMappingProblems(em, plan);
+  if (!plan) return { mappingProblems, inSync: true };
   return { mappingProblems, inSync: plan.steps.length === 0, plan };
 }
 
 /** A mapping is sound when its tables could be created in an empty database. */
-async function findMappingProblems(em: EntityManager): Promise<string[]> {
+async function findMappingProblems(em: EntityManager, drift?: SchemaPlan): Promise<string[]> {
   if (em.dataSource.entityMetadatas.length === 0)
     return ['No entities were found. Check the paths under doctrine.driver.'];
-  const { steps } = await planSchema(em, { fromEmpty: true });
-  return steps.flatMap(({ obstacle }) => obstacle ?? []);
+  // A table that matches its entity has shown that it can exist, and needs no rehearsal.
+  const doubtful = drift && new Set(drift.steps.map(({ table }) => table));
+  const { scripted } = await withSchemaRunner(em, (runner) =>
+    draftPlan(em, runner, { fromEmpty: true }, doubtful),
+  );
+  return scripted.flatMap(({ change }) => change.obstacle ?? []);
 }
 
 function planAndApply(

@@ -153,7 +153,10 @@ describe('where MySQL cannot undo half a plan', () => {
       { before: [...item(varchar(5)), stale], sql: values("'a'"), after: [entity, stale] },
       { renames },
     );
-    expect(step).toMatchObject({ table: 'v', reason: expect.stringContaining('Unknown column') });
+    expect(step).toMatchObject({
+      table: 'v',
+      reason: expect.stringMatching(/Unknown column|item' doesn't/),
+    });
   });
 
   test('views that are hard to try out are still created', async () => {

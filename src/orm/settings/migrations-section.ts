@@ -24,4 +24,6 @@ export const migrationsSection = z.strictObject({
   transactional: flag.optional(),
   all_or_nothing: flag.optional(),
   fail_on_edited: flag.optional(),
+  check_first: flag.optional(),
+  protect_rollback: flag.optional(),
 });

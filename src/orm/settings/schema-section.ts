@@ -10,4 +10,6 @@ export const schemaSection = z.strictObject({
   ignore_indexes: names.optional(),
   /** Seconds to wait for a table that another session is using. */
   lock_timeout: whole(1).optional(),
+  /** The key of a `doctrine.connection` on which to rehearse, instead of the real server. */
+  scratch_connection: z.string().min(1).optional(),
 });

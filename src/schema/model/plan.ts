@@ -57,6 +57,17 @@ export interface Finding {
   error?: string;
 }
 
+/** What a statement costs those who are using its table. */
+export interface Impact {
+  /** `inplace` may still rebuild the table. `unknown` when the server could not be asked. */
+  algorithm: 'instant' | 'inplace' | 'copy' | 'unknown';
+  /** Who must wait until it has finished. */
+  blocks: 'nothing' | 'writes' | 'all';
+  /** The size of the table. For a large one this is the server's estimate. */
+  rows: number;
+  bytes: number;
+}
+
 export interface SchemaStep {
   kind: StepKind;
   /** The table or view, by the name it has when the step is done. */
@@ -66,6 +77,7 @@ export interface SchemaStep {
   /** The change in plain words. */
   summary: string;
   risk: Risk;
+  impact: Impact;
   /** Why the step is not safe. */
   reason?: string;
   /**
@@ -122,4 +134,23 @@ export interface PlanOptions {
  */
 export function isDrop(step: Pick<SchemaStep, 'kind' | 'checks'>): boolean {
   return (step.kind === 'drop-table' || step.kind === 'drop-column') && step.checks.length > 0;
+}
+
+/** The checks that found no rows when the plan was made. */
+export function passedChecks({ checks, findings }: SchemaStep): DataCheck[] {
+  return checks.filter((check) => !findings.some((finding) => finding.check.sql === check.sql));
+}
+
+/** MySQL: the steps in groups, of which the last one has the statements for all. */
+export function sharedSteps<Step extends Pick<SchemaStep, 'table' | 'up'>>(
+  steps: Step[],
+): Step[][] {
+  const groups: Step[][] = [];
+  const waiting = new Map<string, Step[]>();
+  for (const step of steps) {
+    const group = [...(waiting.get(step.table) ?? []), step];
+    waiting.set(step.table, step.up.length === 0 ? group : []);
+    if (step.up.length > 0) groups.push(group);
+  }
+  return groups;
 }

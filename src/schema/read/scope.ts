@@ -1,6 +1,7 @@
 import type { EntityManager } from 'typeorm';
 import { contextOf } from '../../orm/ambient/manager-context.js';
 import { bareName } from '../model/schema.js';
+import { ONLINE_TABLE, SCRATCH_TABLE } from '../model/scratch-names.js';
 
 type Pattern = string | RegExp;
 type Matcher = (name: string) => boolean;
@@ -35,6 +36,8 @@ export function scopeOf(em: EntityManager, filter?: RegExp, caseless = false): S
     `${history}_bundle_*`,
     metadataTableName,
     cacheTable,
+    SCRATCH_TABLE,
+    ONLINE_TABLE,
     ...(tracksSeeds ? [SEED_HISTORY] : []),
   ]);
   const ignoresTable = matcher(settings?.ignore_tables);

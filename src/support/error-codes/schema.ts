@@ -7,6 +7,14 @@ export const schema = {
       cause: 'The change would lose stored data, so it was not made.',
       remedy: 'Change the entity, or accept the loss with the flag that the message names.',
     },
+    ONLINE_FAILED: {
+      cause: 'Under `--online`, a change could not be made, or its result did not pass the check.',
+      remedy: 'Follow the message, which says what the tool or the server reported.',
+    },
+    ONLINE_REFUSED: {
+      cause: 'Under `--online`, a step would hold writers up. Nothing was changed.',
+      remedy: 'Install the tool if the message asks for it, or run without `--online`.',
+    },
     PLATFORM_UNSUPPORTED: {
       cause: 'Schema changes cannot be planned for this kind of database.',
       remedy: 'Use MySQL, MariaDB, PostgreSQL or SQLite, or write the migration by hand.',

@@ -1,22 +1,15 @@
 import type { Change } from '../../model/changes.js';
 import type { Comparison } from '../../model/comparison.js';
-import {
-  bareName,
-  type Check,
-  type Column,
-  type ForeignKey,
-  type Table,
-} from '../../model/schema.js';
+import { type Check, type Column, type ForeignKey, type Table } from '../../model/schema.js';
 import { mentions } from '../../model/sql-text.js';
 import type { Server } from './server.js';
 
-const LONGEST_NAME = 64;
 const KEYED_ENGINE = /^(innodb|ndb|ndbcluster)$/i;
 const WITHOUT_KEY = 'or set createForeignKeyConstraints: false on the relation.';
 
 /**
- * Why a change cannot succeed, for the rules that a temporary table cannot try because it has no
- * foreign keys and no lasting name.
+ * Why a change cannot succeed, where the rehearsal would not tell: the server accepts some of these
+ * and then ignores them, and answers others with a number and no remedy.
  */
 export function obstacleTo(
   change: Change,
@@ -24,16 +17,12 @@ export function obstacleTo(
   server: Server,
 ): string | undefined {
   const table = comparison.after.get(change.table);
-  if (change.kind === 'create-view') return tooLong(bareName(change.table));
   if (!table) return undefined;
   const keys = table.foreignKeys;
   switch (change.kind) {
-    case 'rename-table':
-      return tooLong(bareName(change.table));
     case 'create-table':
-      return (
-        tooLong(bareName(change.table)) ??
-        first(change.definition.checks, (check) => badCheckName(check, table, comparison, server))
+      return first(change.definition.checks, (check) =>
+        badCheckName(check, table, comparison, server),
       );
     case 'add-check':
       return (
@@ -59,7 +48,6 @@ function keyObstacle(
     return `${describe(key, table)} asks for SET DEFAULT, which InnoDB does not have.`;
   return (
     first([table.name, key.parent], (name) => unfitForKeys(name, comparison)) ??
-    tooLong(key.name) ??
     taken(key.name, table, comparison, ({ foreignKeys }) => foreignKeys) ??
     first(table.checks, (check) => checkConflict(check, key, table)) ??
     first(table.columns, (column) => computedConflict(column, key, table, server))
@@ -118,10 +106,7 @@ function badCheckName(
   comparison: Comparison,
   server: Server,
 ): string | undefined {
-  return (
-    tooLong(name) ??
-    (server.isMariaDb ? undefined : taken(name, table, comparison, ({ checks }) => checks))
-  );
+  return server.isMariaDb ? undefined : taken(name, table, comparison, ({ checks }) => checks);
 }
 
 function taken(
@@ -144,12 +129,6 @@ function taken(
     }
   }
   return undefined;
-}
-
-function tooLong(name: string): string | undefined {
-  return name.length > LONGEST_NAME
-    ? `The name ${name} is longer than ${LONGEST_NAME} characters. Choose a shorter one.`
-    : undefined;
 }
 
 function reads(expression: string, { columns }: ForeignKey): boolean {

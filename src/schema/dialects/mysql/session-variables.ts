@@ -14,6 +14,8 @@ const EXPECTED = new Map<string, string | number>([
   // A limit that suits requests would stop a check, or on MariaDB an ALTER, halfway.
   ['max_execution_time', 0],
   ['max_statement_time', 0],
+  // Otherwise the size of a table is what the server learnt up to a day ago.
+  ['information_schema_stats_expiry', 0],
   ['check_constraint_checks', 'ON'],
   ['alter_algorithm', 'DEFAULT'],
 ]);

@@ -1,0 +1,56 @@
+import type { QueryRunner } from 'typeorm';
+import { runtimeOf } from '../../orm/ambient/runtime.js';
+import { LiveTables } from '../live/live-tables.js';
+import { isDrop, passedChecks, sharedSteps } from '../model/plan.js';
+import type { SchemaPlan, SchemaStep } from '../model/plan.js';
+import { admitOnline, type Candidate } from '../online/admit.js';
+import { scopeOf } from '../read/scope.js';
+import { DEFAULT_LOCK_TIMEOUT } from './session.js';
+
+export interface LiveSettings {
+  /** Permits destructive steps, never blocked ones. */
+  allowDataLoss?: boolean;
+  /**
+   * MySQL: no step may hold writers up for more than a moment. One that would is handed to
+   * pt-online-schema-change, or the plan is refused.
+   */
+  online?: boolean;
+  /** MySQL: told about once a second what a step is waiting for, or how far it has come. */
+  onProgress?: (note: string) => void;
+  /** Told when a safeguard is not available. By default that goes to the manager's logger. */
+  onWarning?: (message: string) => void;
+}
+
+/**
+ * What sends a MySQL plan's statements. Under `online`, it first refuses a plan that would block.
+ */
+export async function openLiveTables(
+  runner: QueryRunner,
+  plan: SchemaPlan,
+  { allowDataLoss, online, onProgress, onWarning }: LiveSettings,
+): Promise<LiveTables> {
+  // With consent, a drop has no need to keep writers out while it looks for their values.
+  const isExempt = (step: SchemaStep): boolean => Boolean(online && allowDataLoss && isDrop(step));
+  const candidates = sharedSteps(plan.steps).flatMap((steps) => candidatesOf(steps, isExempt));
+  const live = new LiveTables({
+    timeout: scopeOf(runner.manager).lockTimeout ?? DEFAULT_LOCK_TIMEOUT,
+    forTool: online ? await admitOnline(runner, candidates) : undefined,
+    onProgress,
+    warn: onWarning ?? ((message) => runtimeOf(runner.manager)?.warn(message)),
+  });
+  live.protect(plan.steps.filter((step) => !isExempt(step)).flatMap(passedChecks));
+  return live;
+}
+
+function candidatesOf(steps: SchemaStep[], isExempt: (step: SchemaStep) => boolean): Candidate[] {
+  const last = steps.at(-1);
+  if (!last) return [];
+  // The server is asked again when the statement runs, and refuses then if this was too hopeful.
+  const isFree = steps.every(isExempt) && /^in/.test(last.impact.algorithm);
+  return last.up.map((sql) => ({
+    sql,
+    label: `${last.table}: ${steps.map(({ summary }) => summary).join('; ')}`,
+    cost: isFree ? { ...last.impact, blocks: 'nothing' } : last.impact,
+    dependsOnRows: steps.some(({ checks }) => checks.length > 0),
+  }));
+}
