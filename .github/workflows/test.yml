@@ -83,7 +83,7 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        suite: [hosted, cluster]
+        suite: [hosted, cluster, failover]
     steps:
       - uses: actions/checkout@v4
       - uses: mamba-org/setup-micromamba@v2
@@ -96,6 +96,11 @@ jobs:
         run: npm test
         env:
           TEST_HOSTED_MYSQLD: ${{ steps.conda.outputs.environment-path }}/bin/mysqld
+      - if: matrix.suite == 'failover'
+        run: npm run bench -- --quick failover
+        env:
+          TEST_MYSQLD: ${{ steps.conda.outputs.environment-path }}/bin/mysqld
+          TEST_MYSQL8D: ${{ steps.conda.outputs.environment-path }}/bin/mysqld
       - if: matrix.suite == 'cluster'
         run: |
           apt-get update

@@ -19,6 +19,11 @@ interface Pending {
 }
 
 class ServiceContainer implements Container {
+  static {
+    // Errors name a wrong argument by its class, and users know this one as Container.
+    Object.defineProperty(this, 'name', { value: 'Container' });
+  }
+
   readonly config: Config;
   readonly root: string;
   readonly #definitions: Definitions;

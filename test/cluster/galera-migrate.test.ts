@@ -138,14 +138,11 @@ describe('migrate on a Galera cluster', () => {
     await doomed.kill();
     app.project.write({ go: '' });
     expect(await holder.finished).toMatchObject({
-      code: 1,
-      stderr: expect.stringContaining('The connection is gone'),
+      code: 0,
+      stderr: expect.stringContaining('The run goes on when another takes over'),
     });
     await galera.settled();
-    expect(await app.project.run('migrate')).toMatchObject({
-      code: 0,
-      stdout: expect.stringContaining('resumed'),
-    });
+    expect(await app.project.run('migrations:up-to-date')).toMatchObject({ code: 0 });
     expect(await app.em.query('SELECT * FROM counter')).toEqual([
       { id: 1, n: 200, a: null, b: null },
     ]);

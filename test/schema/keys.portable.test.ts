@@ -16,7 +16,6 @@ import {
   expectNeedsConsent,
   expectRefused,
   prepare,
-  run,
   summaries,
 } from './support/scenario.js';
 
