@@ -27,7 +27,18 @@ const LAYERS = {
     ['manager'],
     ['services', 'requests'],
   ],
-  schema: [['model'], ['read'], ['diff'], ['check'], ['dialects'], ['rehearse'], ['apply']],
+  schema: [
+    ['model'],
+    ['read'],
+    ['diff'],
+    ['check'],
+    ['dialects'],
+    ['statements'],
+    // These two are one layer: live hands statements to online, which waits as live does.
+    ['(live|online)'],
+    ['rehearse'],
+    ['apply'],
+  ],
 };
 
 const anyOf = (names) => `(${names.join('|')})`;

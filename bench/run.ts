@@ -1,11 +1,11 @@
-// npm run bench -- [--quick] [core] [forms] [http] [migrations] [schema] [pull] [soak] [failover]
+// npm run bench -- [--quick] [core] [forms] [http] [migrations] [schema] [live] [pull] [soak] [failover]
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { cpus } from 'node:os';
 import { provideMysql } from '../test/support/servers/index.js';
 import { CLI } from './support.js';
 
-const USUAL = ['core', 'forms', 'http', 'migrations', 'schema', 'pull'];
+const USUAL = ['core', 'forms', 'http', 'migrations', 'schema', 'live', 'pull'];
 const AREAS = [...USUAL, 'soak', 'failover'];
 
 const words = process.argv.slice(2);

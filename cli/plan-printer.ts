@@ -1,4 +1,6 @@
+import { isMysqlFamily } from '../src/orm/sql/platform.js';
 import { statementsOf } from '../src/schema/apply/apply-plan.js';
+import { describeImpact } from '../src/schema/model/describe-impact.js';
 import type { Risk, SchemaPlan, SchemaStep } from '../src/schema/model/plan.js';
 import { scriptFrame } from '../src/schema/apply/session.js';
 import type { Output, Style } from './output.js';
@@ -10,12 +12,15 @@ const LONGEST_SUMMARY = 100;
 export function printPlan(output: Output, plan: SchemaPlan): void {
   const steps = withoutRoutine(plan.steps);
   if (steps.length > 0) {
-    const rows = steps.map(({ table, summary, risk }) => [
-      table,
-      shorten(summary),
-      output.style(COLOURS[risk], risk),
+    // Only MySQL is asked what a step costs.
+    const showsImpact = isMysqlFamily(plan.platform);
+    const rows = steps.map((step) => [
+      step.table,
+      shorten(step.summary),
+      output.style(COLOURS[step.risk], step.risk),
+      showsImpact ? impactOf(step) : '',
     ]);
-    output.table(['Table', 'Change', 'Risk'], rows);
+    output.table(['Table', 'Change', 'Risk', showsImpact ? 'Impact' : ''], rows);
     output.line();
   }
   const explained = steps.filter(({ reason, hint }) => reason ?? hint);
@@ -74,6 +79,11 @@ function withoutRoutine(steps: SchemaStep[]): SchemaStep[] {
     risk === 'safe' &&
     (kind === 'bookkeeping' || (kind.endsWith('foreign-key') && whole.has(table)));
   return steps.every(isRoutine) ? steps : steps.filter((step) => !isRoutine(step));
+}
+
+function impactOf({ impact, obstacle, up }: SchemaStep): string {
+  if (obstacle) return '';
+  return up.length === 0 ? "shares a later step's ALTER" : describeImpact(impact);
 }
 
 function shorten(summary: string): string {

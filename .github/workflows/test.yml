@@ -104,7 +104,8 @@ jobs:
       - if: matrix.suite == 'cluster'
         run: |
           apt-get update
-          apt-get install -y --no-install-recommends mariadb-server galera-4 rsync redis-server
+          apt-get install -y --no-install-recommends mariadb-server galera-4 rsync redis-server \
+            percona-toolkit
           npm run test:cluster
         env:
           DEBIAN_FRONTEND: noninteractive

@@ -21,6 +21,10 @@ export const schemaCommands: CommandSpec[] = [
         repeatable: true,
       },
       { flags: '--complete', description: 'also drop the tables that no entity maps' },
+      {
+        flags: '--online',
+        description: 'hold no writer up: copy tables with pt-online-schema-change, or refuse',
+      },
     ],
     load: () => import('../commands/schema-update.js'),
   },

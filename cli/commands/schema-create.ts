@@ -10,7 +10,7 @@ export async function run(context: CommandContext<{ dumpSql?: boolean }>): Promi
   const { em } = await openNamedManager(context);
   const plan = options.dumpSql
     ? await planSchema(em, { fromEmpty: true })
-    : await createSchema(em, { aroundStep: stepProgress(output) });
+    : await createSchema(em, { aroundStep: stepProgress(output).aroundStep });
   output.data({ applied: !options.dumpSql, ...planAsJson(plan) });
   if (options.dumpSql) return printSql(output, plan);
   printPlan(output, plan);

@@ -34,6 +34,6 @@ export async function run(context: CommandContext<Options>): Promise<number> {
   if (!options.force && !(await context.confirm(question))) {
     return finish(1, 'Nothing was changed. Pass --force to drop these tables and all their rows.');
   }
-  await applySchemaPlan(em, plan, { allowDataLoss: true, aroundStep: stepProgress(output) });
+  await applySchemaPlan(em, plan, { allowDataLoss: true, ...stepProgress(output) });
   return finish(0, `Applied ${countChanges(plan)}.`, true);
 }

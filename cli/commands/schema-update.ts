@@ -1,6 +1,6 @@
 import { REFUSED_EXIT_CODE } from '../../src/schema/model/errors.js';
 import { planSchema } from '../../src/schema/plan-schema.js';
-import { applySchemaPlan } from '../../src/schema/schema-tool.js';
+import { applySchemaPlan, assertOnline } from '../../src/schema/schema-tool.js';
 import type { CommandContext } from '../command.js';
 import { openNamedManager } from '../name-database.js';
 import { parseRenames } from '../plan-options.js';
@@ -13,6 +13,7 @@ interface Options {
   allowDataLoss?: boolean;
   rename?: string[];
   complete?: boolean;
+  online?: boolean;
 }
 
 const PENDING_EXIT_CODE = 1;
@@ -55,6 +56,8 @@ export async function run(context: CommandContext<Options>): Promise<number> {
     output.data({ applied: false, ...planAsJson(plan) });
     return REFUSED_EXIT_CODE;
   }
+  // Before the question, and also when the plan is only shown, so that CI learns of a refusal.
+  if (options.online) await assertOnline(em, plan, options);
   const loss = risk === 'destructive' ? ' and lose that data' : '';
   const question = `Apply ${countChanges(plan)} to ${database}${loss}?`;
   if (!options.force && !(await context.confirm(question))) {
@@ -65,7 +68,8 @@ export async function run(context: CommandContext<Options>): Promise<number> {
   }
   await applySchemaPlan(em, plan, {
     allowDataLoss: options.allowDataLoss,
-    aroundStep: stepProgress(output),
+    online: options.online,
+    ...stepProgress(output),
   });
   return finish(0, `Applied ${countChanges(plan)}.`, true);
 }

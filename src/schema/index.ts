@@ -3,6 +3,7 @@ export { SchemaRefusedError } from './model/errors.js';
 export type {
   DataCheck,
   Finding,
+  Impact,
   PlanOptions,
   Risk,
   SchemaPlan,

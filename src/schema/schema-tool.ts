@@ -2,6 +2,7 @@ import type { EntityManager } from 'typeorm';
 import { assertOptions, type OptionKinds } from '../support/assert-options.js';
 import { BundleError } from '../support/bundle-error.js';
 import { applyPlan, assertRunnable, type ApplyOptions } from './apply/apply-plan.js';
+import { admitPlan } from './apply/live-plan.js';
 import { draftPlan, type DraftOptions } from './draft-plan.js';
 import type { PlanOptions, SchemaPlan } from './model/plan.js';
 import { judge, planSchema } from './plan-schema.js';
@@ -59,6 +60,15 @@ export async function applySchemaPlan(
   assertOptions('applySchemaPlan', options, APPLY);
   assertRunnable(plan, options);
   await withSchemaRunner(em, (runner) => applyPlan(runner, plan, options, true));
+}
+
+/** Throws `ONLINE_REFUSED` unless the plan could be applied with `online`. It changes nothing. */
+export async function assertOnline(
+  em: EntityManager,
+  plan: SchemaPlan,
+  { allowDataLoss }: Pick<ApplyOptions, 'allowDataLoss'>,
+): Promise<void> {
+  await withSchemaRunner(em, (runner) => admitPlan(runner, plan, allowDataLoss));
 }
 
 /**

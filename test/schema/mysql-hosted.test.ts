@@ -1,10 +1,8 @@
-import { randomBytes } from 'node:crypto';
 import { mysqlTable } from 'typeorm-bundle';
 import { planSchema, updateSchema } from 'typeorm-bundle/schema';
 import { describe, expect, test } from 'vitest';
-import { afterThisTest } from '../support/cleanup.js';
-import { adminUrl, databaseName, queryMysql } from '../support/database.js';
 import { openManager } from '../support/manager.js';
+import { accountWith } from './support/accounts.js';
 import { item, manyToOne, table, values, varchar, view } from './support/entities.js';
 import { handWritten } from './support/hand-written.js';
 import { rowsOf, tablesOf } from './support/inspect.js';
@@ -160,18 +158,10 @@ test('an account that may only read sees real changes, and no others', async () 
     }),
     view('texts', 'SELECT id, value FROM item'),
   ];
-  const url = new URL((await prepare({ before: entities(5) })).url);
-  url.username = `reader_${randomBytes(4).toString('hex')}`;
-  url.password = 'reading';
-  afterThisTest(() => queryMysql(adminUrl(), `DROP USER ${url.username}`));
-  await queryMysql(
-    adminUrl(),
-    `CREATE USER ${url.username} IDENTIFIED BY 'reading';
-    GRANT SELECT ON ${databaseName(url.href)}.* TO ${url.username}`,
-  );
+  const url = await accountWith('SELECT', (await prepare({ before: entities(5) })).url);
 
-  expect(summaries(await planSchema(await connect(url.href, entities(5))))).toEqual([]);
-  const { steps, warnings } = await planSchema(await connect(url.href, entities(9)));
+  expect(summaries(await planSchema(await connect(url, entities(5))))).toEqual([]);
+  const { steps, warnings } = await planSchema(await connect(url, entities(9)));
   expect(steps.map(({ kind }) => kind)).toEqual(['drop-view', 'change-column', 'create-view']);
   expect(warnings).toContainEqual(expect.stringContaining('SHOW VIEW'));
 });

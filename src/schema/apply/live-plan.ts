@@ -3,7 +3,7 @@ import { runtimeOf } from '../../orm/ambient/runtime.js';
 import { LiveTables } from '../live/live-tables.js';
 import { isDrop, passedChecks, sharedSteps } from '../model/plan.js';
 import type { SchemaPlan, SchemaStep } from '../model/plan.js';
-import { admitOnline, type Candidate } from '../online/admit.js';
+import { admitOnline, assertCanBeOnline, type Candidate } from '../online/admit.js';
 import { scopeOf } from '../read/scope.js';
 import { DEFAULT_LOCK_TIMEOUT } from './session.js';
 
@@ -29,17 +29,33 @@ export async function openLiveTables(
   plan: SchemaPlan,
   { allowDataLoss, online, onProgress, onWarning }: LiveSettings,
 ): Promise<LiveTables> {
-  // With consent, a drop has no need to keep writers out while it looks for their values.
-  const isExempt = (step: SchemaStep): boolean => Boolean(online && allowDataLoss && isDrop(step));
-  const candidates = sharedSteps(plan.steps).flatMap((steps) => candidatesOf(steps, isExempt));
+  const warn = onWarning ?? ((message) => runtimeOf(runner.manager)?.warn(message));
   const live = new LiveTables({
     timeout: scopeOf(runner.manager).lockTimeout ?? DEFAULT_LOCK_TIMEOUT,
-    forTool: online ? await admitOnline(runner, candidates) : undefined,
+    forTool: online ? await admitPlan(runner, plan, allowDataLoss) : undefined,
     onProgress,
-    warn: onWarning ?? ((message) => runtimeOf(runner.manager)?.warn(message)),
+    warn,
   });
-  live.protect(plan.steps.filter((step) => !isExempt(step)).flatMap(passedChecks));
+  const guarded = plan.steps.filter((step) => !(online && isAcceptedDrop(step, allowDataLoss)));
+  live.protect(guarded.flatMap(passedChecks));
   return live;
+}
+
+/** As `admitOnline`, for the statements of a plan. */
+export async function admitPlan(
+  runner: QueryRunner,
+  plan: SchemaPlan,
+  allowDataLoss: boolean | undefined,
+): Promise<Set<string>> {
+  assertCanBeOnline(runner);
+  const isExempt = (step: SchemaStep): boolean => isAcceptedDrop(step, allowDataLoss);
+  const candidates = sharedSteps(plan.steps).flatMap((steps) => candidatesOf(steps, isExempt));
+  return admitOnline(runner, candidates);
+}
+
+/** With consent, a drop has no need to keep writers out while it looks for their values. */
+function isAcceptedDrop(step: SchemaStep, allowDataLoss = false): boolean {
+  return allowDataLoss && isDrop(step);
 }
 
 function candidatesOf(steps: SchemaStep[], isExempt: (step: SchemaStep) => boolean): Candidate[] {

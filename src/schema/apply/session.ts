@@ -2,21 +2,13 @@ import type { QueryRunner } from 'typeorm';
 import { holdConnection } from '../../orm/connections/hold-connection.js';
 import { isMysqlFamily, platformOf, type Platform } from '../../orm/sql/platform.js';
 import { BundleError } from '../../support/bundle-error.js';
-import { resetOptionalVariables } from '../dialects/mysql/session-variables.js';
+import {
+  MYSQL_MODE,
+  PLAIN_SESSION,
+  prepareMysqlSession,
+} from '../dialects/mysql/session-variables.js';
 
 export const DEFAULT_LOCK_TIMEOUT = 30;
-
-/**
- * Strict, so that the server refuses what it would otherwise cut. Old zero dates do not stop a
- * table from being copied. Replacing the whole mode also turns off the settings that change how SQL
- * is read, such as ANSI_QUOTES and NO_BACKSLASH_ESCAPES.
- */
-const MYSQL_MODE = "SET SESSION sql_mode = 'STRICT_ALL_TABLES,NO_ENGINE_SUBSTITUTION'";
-
-/** Keys are enforced, and neither a repair nor a check is refused for reading a whole table. */
-const PLAIN_SESSION =
-  'foreign_key_checks = 1, unique_checks = 1, sql_safe_updates = 0, sql_big_selects = 1, ' +
-  'sql_quote_show_create = 1';
 
 /**
  * As in `prepareSchemaSession`, for the servers that can set it. MariaDB skips the first comment,
@@ -66,8 +58,7 @@ export async function prepareSchemaSession(
     await runner.query(settings.join('; '));
     return;
   }
-  await runner.query(`${MYSQL_MODE}, lock_wait_timeout = ${seconds}, ${PLAIN_SESSION}`);
-  await resetOptionalVariables(runner);
+  await prepareMysqlSession(runner, seconds);
 }
 
 /** Runs `work` in a transaction where the server can undo schema changes, which MySQL cannot. */

@@ -13,6 +13,7 @@ import {
 } from './column-checks.js';
 import {
   inputsOf,
+  keyPartChecks,
   orphanChecks,
   uniqueChecks,
   violationChecks,
@@ -56,7 +57,10 @@ export function checksOf(change: Change, comparison: Comparison, dialect: Dialec
     case 'change-primary-key':
       return uniqueChecks(pair, change.to, dialect);
     case 'add-index':
-      return change.index.unique ? uniqueChecks(pair, change.index, dialect) : [];
+      return [
+        ...keyPartChecks(pair, change.index, dialect),
+        ...(change.index.unique ? uniqueChecks(pair, change.index, dialect) : []),
+      ];
     case 'add-foreign-key':
       return orphanChecks(pair, change.key, comparison.pairs.get(change.key.parent), dialect);
     case 'add-check':

@@ -39,6 +39,18 @@ export function uniqueChecks(pair: TablePair, key: UniqueKey, dialect: Dialect):
   return blocking(pair, `would have duplicates in (${list})`, sql);
 }
 
+/** The expressions of a new index are computed for every row. */
+export function keyPartChecks(pair: TablePair, key: UniqueKey, dialect: Dialect): DataCheck[] {
+  return keyPartsOf(key).flatMap(({ expression }) => {
+    if (expression === undefined || MULTI_VALUED.test(expression)) return [];
+    const rows = futureRows(pair, columnsIn(pair, expression), dialect);
+    const faults = dialect.uncomputable?.(`(${expression})`) ?? [];
+    return faults.flatMap(({ problem, where }) =>
+      blocking(pair, `(${expression}) ${problem}`, selectRows(rows, where)),
+    );
+  });
+}
+
 /** The columns that a key reads. */
 export function inputsOf(pair: TablePair, key: UniqueKey): string[] {
   const inParts = keyPartsOf(key).flatMap(

@@ -1,7 +1,7 @@
 import type { QueryRunner } from 'typeorm';
 import { causesOf, messageOf } from '../../support/bundle-error.js';
 import { SchemaRefusedError } from '../model/errors.js';
-import type { DataCheck, Finding } from '../model/plan.js';
+import { UNCOMPUTABLE, type DataCheck, type Finding } from '../model/plan.js';
 
 const KEYS_SHOWN = 5;
 const LONGEST_KEY = 40;
@@ -11,6 +11,9 @@ const LONGEST_KEY = 40;
  * expression that runs too long (3698, 3699). MariaDB shares those below 1900, and has no others.
  */
 const UNCLASSED_ERRORS = new Set<unknown>([1267, 1270, 1271, 1300, 1525, 3698, 3699, 3854, 3988]);
+
+/** Warnings that a value is out of range, cut, or not the number or date that it should be. */
+const BAD_VALUE = new Set([1264, 1265, 1292, 1300, 1366, 1411, 1441, 3155, 3156]);
 
 /** Puts the checks to the rows, changing nothing, and gives those that found any. */
 export async function runChecks(
@@ -61,6 +64,7 @@ export function isBlocking(finding: Finding): boolean {
 
 export function describeFinding({ check, rows, keys, error }: Finding): string {
   if (error !== undefined) return `The server could not tell whether ${check.problem}: ${error}`;
+  if (rows === 0) return check.problem;
   const shown = rows > keys.length ? [...keys, '…'] : keys;
   const sample = keys.length === 0 ? '' : ` (${shown.join('; ')})`;
   return `${check.problem}: ${rows.toLocaleString('en')} ${rows === 1 ? 'row' : 'rows'}${sample}`;
@@ -71,6 +75,7 @@ async function runCheck(runner: QueryRunner, check: DataCheck): Promise<Finding 
     const sample: Record<string, unknown>[] = await runner.query(
       `${check.sql} LIMIT ${KEYS_SHOWN + 1}`,
     );
+    if (check.problem.endsWith(UNCOMPUTABLE)) return await findWarning(runner, check);
     if (sample.length === 0) return undefined;
     const keys = sample.slice(0, KEYS_SHOWN).map(describeKey).filter(Boolean);
     if (sample.length <= KEYS_SHOWN) return { check, rows: sample.length, keys };
@@ -82,6 +87,13 @@ async function runCheck(runner: QueryRunner, check: DataCheck): Promise<Finding 
     if (!isAboutTheQuestion(error)) throw error;
     return { check, rows: 0, keys: [], error: messageOf(error) };
   }
+}
+
+/** The server's text is left out, since it quotes the value. */
+async function findWarning(runner: QueryRunner, check: DataCheck): Promise<Finding | undefined> {
+  const warnings: { Level: string; Code: unknown }[] = await runner.query('SHOW WARNINGS');
+  const isBad = warnings.some(({ Level, Code }) => Level !== 'Note' && BAD_VALUE.has(Number(Code)));
+  return isBad ? { check, rows: 0, keys: [] } : undefined;
 }
 
 /**

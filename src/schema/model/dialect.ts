@@ -83,12 +83,6 @@ export interface Dialect {
   /** Whether the server reads two expressions over a table's columns as the same. */
   sameExpression(a: string, b: string, table: Table): Promise<boolean>;
   sameAction(a: string, b: string): boolean;
-  /**
-   * Gives an obstacle to each change that the server would reject, and changes nothing. Only a
-   * server that cannot undo half a plan needs this. `isReal` is false for a plan that is meant for
-   * another database.
-   */
-  rehearse?(changes: Change[], comparison: Comparison, isReal: boolean): Promise<void>;
   /** What the changes would break without an error. */
   warn?(changes: Change[], comparison: Comparison): Promise<string[]>;
   /** Why these columns cannot form this foreign key. */
@@ -107,6 +101,8 @@ export interface Dialect {
   joinablePrefix?(column: Column): number | undefined;
   /** The ways in which a computed value can be refused by its column. */
   overflows(column: Column, value: string): Fault[];
+  /** The ways in which storing a computed value can fail, in a column or else in an index. */
+  uncomputable?(value: string, column?: Column): Fault[];
   /**
    * What the server makes up for existing rows when a column that needs a value has no default;
    * nothing if it refuses.

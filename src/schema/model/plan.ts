@@ -47,6 +47,9 @@ export interface DataCheck {
   repair?: string;
 }
 
+/** MySQL: a check whose problem ends in this also fails if the server warns of a value. */
+export const UNCOMPUTABLE = 'cannot be computed for some rows';
+
 /** A check that found rows. */
 export interface Finding {
   check: DataCheck;

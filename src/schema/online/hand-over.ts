@@ -1,17 +1,13 @@
 import type { QueryRunner } from 'typeorm';
 import { BundleError } from '../../support/bundle-error.js';
-import { queryRow } from '../dialects/mysql/server.js';
+import { describeServer, queryRow } from '../dialects/mysql/server.js';
 import type { Patience } from '../live/patience.js';
-import { syntaxOf } from '../rehearse/open-scratch.js';
 import { quoteTable, type TableName } from '../statements/cursor.js';
 import { unlessDenied } from '../statements/server-errors.js';
 import { copiesOf, removeCopies, repointChildren, type Copies } from './copies.js';
 import { assertNoOrphans, childrenOf, keysOf } from './foreign-keys.js';
 import { runTool } from './percona-tool.js';
 import { verifyCopy } from './verify-copy.js';
-
-/** The first MySQL that can rename tables while they are locked. */
-const RENAMES_UNDER_LOCK = 80_013;
 
 /**
  * Has pt-online-schema-change make an altered copy, checks it, and puts it in the table's place.
@@ -48,9 +44,9 @@ async function swap(runner: QueryRunner, patience: Patience, copies: Copies): Pr
   const rename = (): Promise<unknown> =>
     runner.query(`RENAME TABLE ${present} TO ${former}, ${next} TO ${present}`);
   const children = await childrenOf(runner, table);
-  const { isMariaDb, version } = await syntaxOf(runner);
+  const { renamesLockedTables } = await describeServer(runner);
 
-  if (children.length > 0 && !isMariaDb && version >= RENAMES_UNDER_LOCK) {
+  if (children.length > 0 && renamesLockedTables) {
     const all = [table, fresh, ...children];
     await patience.run(runner, all, () => lock(runner, all));
     try {

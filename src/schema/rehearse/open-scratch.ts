@@ -1,10 +1,11 @@
 import type { QueryRunner } from 'typeorm';
 import { contextOf } from '../../orm/ambient/manager-context.js';
 import type { ServiceLocator } from '../../container/container.js';
+import { holdConnection } from '../../orm/connections/hold-connection.js';
 import { openConnection } from '../../orm/manager/open-connection.js';
 import { BundleError, messageOf } from '../../support/bundle-error.js';
-import { prepareSchemaSession } from '../apply/session.js';
 import { describeServer, queryRow } from '../dialects/mysql/server.js';
+import { prepareMysqlSession } from '../dialects/mysql/session-variables.js';
 import { isAnswer } from '../statements/server-errors.js';
 import type { Syntax } from '../statements/tokens.js';
 import { removeLeftovers } from './leftovers.js';
@@ -13,6 +14,7 @@ import { Scratch } from './scratch.js';
 
 export type Rehearsed<Result> = { result: Result } | { unavailable: string };
 
+const LOCK_WAIT_SECONDS = 30;
 const REMEDY =
   'Let the account create and drop tables, or name another server in schema.scratch_connection.';
 
@@ -63,7 +65,8 @@ async function connectToScratchServer(
     () => dataSource.destroy(),
     () => runner.release(),
   );
-  await prepareSchemaSession(runner);
+  await holdConnection(runner);
+  await prepareMysqlSession(runner, LOCK_WAIT_SECONDS);
   await removeLeftovers(runner);
   return runner;
 }

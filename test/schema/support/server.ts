@@ -13,6 +13,8 @@ export const server = {
   isMysql57,
   /** 8.0 or later. */
   isMysql8: !isMariaDb && !isMysql57,
+  /** It can copy a table while others write to it. */
+  copiesOnline: isMariaDb && version.localeCompare('11.2', 'en', { numeric: true }) >= 0,
   hasChecks: !isMysql57,
   requiresPrimaryKeys: facts.get('sql_require_primary_key') === 'ON',
 };

@@ -2,13 +2,7 @@ import { blocked, type Conversion, type Fault } from '../../model/dialect.js';
 import type { Column } from '../../model/schema.js';
 import { capacityOf, charsetOf, largeLimit, parseType, type ColumnType } from './column-type.js';
 import { parseText, toJson } from './convert-from-text.js';
-import {
-  convertNumber,
-  hasHiddenDigits,
-  isNumeric,
-  outOfRange,
-  rangeOf,
-} from './convert-numbers.js';
+import { convertNumber, hasHiddenDigits, isNumeric, rangeOf } from './convert-numbers.js';
 import {
   collated,
   toBinary,
@@ -82,21 +76,6 @@ export function intermediateType(from: Column, to: Column): string | undefined {
   if (source.family === 'json' || largeLimit(source)) return 'longtext';
   const longest = source.family === 'binary' ? capacityOf(source) : longestMember(from);
   return `varchar(${Math.max(255, longest)})`;
-}
-
-/** The ways in which a column can refuse a computed value. */
-export function overflows(column: Column, value: string): Fault[] {
-  const type = parseType(column.type);
-  if (type.family === 'integer' || type.family === 'decimal') {
-    return outOfRange(undefined, type, value, column.type).map((fault) => ({
-      ...fault,
-      problem: `would be outside the range of ${column.type}`,
-    }));
-  }
-  if (type.family !== 'text' || type.size === undefined) return [];
-  return [
-    blocked(`would be longer than ${type.size} characters`, `CHAR_LENGTH(${value}) > ${type.size}`),
-  ];
 }
 
 export function storedAs(column: Column, value: string): string {

@@ -3,7 +3,8 @@ import { blocked, type Dialect } from '../../model/dialect.js';
 import type { Column, ForeignKey } from '../../model/schema.js';
 import { quotePath, splitPath } from '../../model/sql-text.js';
 import { parseType } from './column-type.js';
-import { convert, overflows, storedAs } from './convert.js';
+import { overflows, uncomputable } from './computed-values.js';
+import { convert, storedAs } from './convert.js';
 import { sameDefaultOnSight } from './defaults.js';
 import { completeColumn, completeTable } from './complete.js';
 import { restoreBinaryDefaults, restoreEmoji } from './garbled-text.js';
@@ -14,11 +15,8 @@ import { readDetails } from './read-details.js';
 import { StatedOptions } from './stated-options.js';
 import { dropUnsupported } from './unsupported.js';
 import { narrowingFirst } from './narrowing-first.js';
-import { obstacleTo } from './obstacles.js';
 import { Probe } from './probe.js';
 import { readSchema } from './read-schema.js';
-import { rehearseTables } from './rehearse-tables.js';
-import { rehearseViews } from './rehearse-views.js';
 import { describeServer, storedName } from './server.js';
 import { literal, quote, updateSql } from './sql.js';
 import { Statements } from './statements.js';
@@ -48,7 +46,6 @@ export async function openDialect(runner: QueryRunner): Promise<Dialect> {
     generated: { expression, stored: false },
   });
   const stated = new StatedOptions(runner.dataSource);
-  let untried: string[] = [];
 
   return {
     traits: {
@@ -114,14 +111,7 @@ export async function openDialect(runner: QueryRunner): Promise<Dialect> {
     },
     // InnoDB does the same for both, and servers differ on which they report.
     sameAction: (a, b) => a.replace('RESTRICT', 'NO ACTION') === b.replace('RESTRICT', 'NO ACTION'),
-    async rehearse(changes, comparison, isReal) {
-      for (const change of changes) change.obstacle ??= obstacleTo(change, comparison, server);
-      await rehearseTables(probe, changes, comparison);
-      // A view may read tables that no entity maps, and only this database's are known.
-      if (isReal) untried = await rehearseViews(runner, changes, comparison, quoteTable);
-    },
     warn: async (changes, comparison) => [
-      ...untried,
       ...warnAboutStock(changes, comparison),
       ...warnAboutLayouts(comparison),
       ...(await warnAboutTriggers(runner, changes, comparison, server)),
@@ -141,6 +131,7 @@ export async function openDialect(runner: QueryRunner): Promise<Dialect> {
         : undefined;
     },
     overflows,
+    uncomputable,
     inventedValue,
     repair: (table, others, assignment, where) =>
       updateSql(quoteTable(table), others, assignment, where),

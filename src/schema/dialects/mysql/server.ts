@@ -19,6 +19,8 @@ export interface Server {
   expressionDefaults: boolean;
   renamesColumns: boolean;
   renamesIndexes: boolean;
+  /** It can rename tables that the session has locked. */
+  renamesLockedTables: boolean;
   needsUniqueParent: boolean;
   /** It keeps the 5 of `int(5)`. */
   displayWidths: boolean;
@@ -85,6 +87,7 @@ export async function describeServer(runner: QueryRunner): Promise<Server> {
     expressionDefaults: since('8.0.13', '10.2.1'),
     renamesColumns: since('8.0.3', '10.5.2'),
     renamesIndexes: since('5.7.0', '10.5.2'),
+    renamesLockedTables: !isMariaDb && since('8.0.13', ''),
     needsUniqueParent: !isMariaDb && since('8.4.0', ''),
     displayWidths: isMariaDb || !since('8.0.19', ''),
     descendingKeys: since('8.0.1', '10.8.1'),

@@ -3,6 +3,18 @@ import { causesOf } from '../../../support/bundle-error.js';
 import { queryText } from './server.js';
 import { literal } from './sql.js';
 
+/**
+ * Strict, so that the server refuses what it would otherwise cut. Old zero dates do not stop a
+ * table from being copied. Replacing the whole mode also turns off the settings that change how SQL
+ * is read, such as ANSI_QUOTES and NO_BACKSLASH_ESCAPES.
+ */
+export const MYSQL_MODE = "SET SESSION sql_mode = 'STRICT_ALL_TABLES,NO_ENGINE_SUBSTITUTION'";
+
+/** Keys are enforced, and neither a repair nor a check is refused for reading a whole table. */
+export const PLAIN_SESSION =
+  'foreign_key_checks = 1, unique_checks = 1, sql_safe_updates = 0, sql_big_selects = 1, ' +
+  'sql_quote_show_create = 1';
+
 /** What schema work counts on, of the variables that only some servers have. */
 const EXPECTED = new Map<string, string | number>([
   // Otherwise a TIMESTAMP column gets a default that nobody asked for.
@@ -23,8 +35,13 @@ const EXPECTED = new Map<string, string | number>([
 /** Older MariaDB has `explicit_defaults_for_timestamp` only as a start-up option. */
 const READ_ONLY_VARIABLE = 1238;
 
+export async function prepareMysqlSession(runner: QueryRunner, lockWait: number): Promise<void> {
+  await runner.query(`${MYSQL_MODE}, lock_wait_timeout = ${lockWait}, ${PLAIN_SESSION}`);
+  await resetOptionalVariables(runner);
+}
+
 /** Sets only those that differ, since a few of them take a privilege to set. */
-export async function resetOptionalVariables(runner: QueryRunner): Promise<void> {
+async function resetOptionalVariables(runner: QueryRunner): Promise<void> {
   const names = [...EXPECTED.keys()].map(literal).join(', ');
   const rows = await queryText<{ Variable_name: string; Value: string }>(
     runner,

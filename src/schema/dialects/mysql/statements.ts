@@ -109,10 +109,6 @@ export class Statements {
         return [createViewSql(table, change.view)];
       case 'drop-view':
         return [`DROP VIEW ${table}`];
-      case 'add-column':
-        return VOLATILE.test(change.column.default ?? '')
-          ? this.#addAndFill(change)
-          : this.#alter(change.table, [change]);
       default:
         return this.#alter(change.table, [change]);
     }
@@ -134,8 +130,10 @@ export class Statements {
    * A replica would repeat the ALTER and make up other values, so MySQL 8 refuses it. An UPDATE is
    * replicated by its rows.
    */
-  #addAndFill(change: Change & ColumnPresence): string[] {
-    const { table, column } = change;
+  #addAndFill(
+    { table, column }: Change & ColumnPresence,
+    options: Pick<Table, 'collation'>,
+  ): string[] {
     const empty = { ...column, nullable: true, default: undefined };
     const pair = pairOf(this.#comparison, table);
     const stamped = pair.to.columns.filter(
@@ -143,15 +141,10 @@ export class Statements {
     );
     // When a drop is undone, those columns may have other names.
     const held = pair.to.columns.includes(column) ? stamped : [];
+    const [path, name] = [this.#quoteTable(table), quote(column.name)];
     return [
-      ...this.#alter(table, [{ ...change, column: empty }]),
-      updateSql(
-        this.#quoteTable(table),
-        held,
-        `${quote(column.name)} = ${column.default}`,
-        `${quote(column.name)} IS NULL`,
-      ),
-      ...this.#alter(table, [{ kind: 'change-column', table, from: empty, to: column }]),
+      `ALTER TABLE ${path} ADD ${columnSql(empty, options, this.#server.isMariaDb)}`,
+      updateSql(path, held, `${name} = ${column.default}`, `${name} IS NULL`),
     ];
   }
 
@@ -164,7 +157,13 @@ export class Statements {
     const first = changes.flatMap((change) =>
       change.kind === 'change-column' ? this.#viaText(change.from, change.to, table) : [],
     );
+    const filling = changes.flatMap((change) =>
+      change.kind === 'add-column' && isVolatile(change.column)
+        ? this.#addAndFill(change, table)
+        : [],
+    );
     return [
+      ...filling,
       ...(first.length > 0 ? [statement(first)] : []),
       statement(changes.flatMap((change) => this.#clauses(change, table))),
     ];
@@ -193,7 +192,8 @@ export class Statements {
         return [tableOptionsSql(change.from, change.to)];
       case 'add-column': {
         const place = change.after === null ? 'FIRST' : `AFTER ${quote(change.after)}`;
-        return [`ADD ${define(change.column)} ${place}`];
+        const verb = isVolatile(change.column) ? 'MODIFY' : 'ADD';
+        return [`${verb} ${define(change.column)} ${place}`];
       }
       case 'drop-column':
         return [`DROP COLUMN ${quote(change.column.name)}`];
@@ -231,6 +231,10 @@ export class Statements {
         return [];
     }
   }
+}
+
+function isVolatile(column: Column): boolean {
+  return VOLATILE.test(column.default ?? '');
 }
 
 /**

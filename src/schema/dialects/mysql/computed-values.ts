@@ -1,0 +1,56 @@
+import { blocked, type Fault } from '../../model/dialect.js';
+import { UNCOMPUTABLE } from '../../model/plan.js';
+import type { Column } from '../../model/schema.js';
+import { parseType } from './column-type.js';
+import { outOfRange } from './convert-numbers.js';
+import { literal } from './sql.js';
+
+/** JSON's numbers in quotes, and its booleans, convert as well. */
+const NUMBER = `'^ *"?([-+]?([0-9]+[.]?[0-9]*|[.][0-9]+)([eE][-+]?[0-9]+)?|true|false)"? *$'`;
+
+/** The ways in which a column can refuse a computed value. */
+export function overflows(column: Column, value: string): Fault[] {
+  const type = parseType(column.type);
+  if (type.family === 'integer' || type.family === 'decimal') {
+    return outOfRange(undefined, type, value, column.type).map((fault) => ({
+      ...fault,
+      problem: `would be outside the range of ${column.type}`,
+    }));
+  }
+  if (type.family !== 'text' || type.size === undefined) return [];
+  return [
+    blocked(`would be longer than ${type.size} characters`, `CHAR_LENGTH(${value}) > ${type.size}`),
+  ];
+}
+
+/**
+ * A query only warns of a value that it cannot compute or convert, where an ALTER fails. So the
+ * last of these finds no row: it has every value computed, for the sake of the warnings.
+ */
+export function uncomputable(value: string, column?: Column): Fault[] {
+  const family = column && parseType(column.type).family;
+  const computing = (sql: string): Fault => blocked(UNCOMPUTABLE, `LENGTH(${sql}) < 0`);
+  // Numbers and dates have no character set.
+  const isText = `CHARSET(${value}) <> 'binary'`;
+  const text = `CONVERT(${value} USING utf8mb4)`;
+  switch (family) {
+    case 'integer':
+    case 'decimal':
+    case 'float':
+      return [
+        blocked('would not be a number', `${isText} AND ${text} NOT REGEXP ${NUMBER}`),
+        computing(`${value} + 0e0`),
+      ];
+    case 'date':
+      return [computing(`CAST(${value} AS DATETIME)`)];
+    case 'time':
+      return [computing(`CAST(${value} AS TIME)`)];
+    case 'enum': {
+      const members = column?.members ?? [];
+      const isOther = `${isText} AND ${text} NOT IN (${members.map(literal).join(', ')})`;
+      return [blocked(`would be none of ${members.join(', ')}`, isOther), computing(value)];
+    }
+    default:
+      return [computing(value)];
+  }
+}
