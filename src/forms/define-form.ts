@@ -13,7 +13,7 @@ import { assertNotOtherEntity, metadataOf, nameOfTarget, type Holder } from './m
 import { Tokens } from './merging/tokens.js';
 import type { CreateOptions, FormOptions, OpenOptions } from './options/form-options.js';
 import { assertKnownOptions } from './options/known-options.js';
-import { readStored } from './state/stored-row.js';
+import { readStored } from './state/read-row.js';
 import { Subject } from './state/subject.js';
 import { warnOfIgnoredRules } from './validation/ignored-rules.js';
 

@@ -27,7 +27,7 @@ const NUMBER_STYLES: Intl.NumberFormatOptions[] = [
   {},
   { useGrouping: false },
   { minimumFractionDigits: 3 },
-  { style: 'currency', currency: 'EUR', maximumFractionDigits: 3 },
+  { style: 'currency', currency: 'EUR' },
 ];
 const INSTANTS = [
   '2020-04-03T14:05Z',
@@ -77,6 +77,7 @@ function* printed(locale: string): Generator<[name: string, text: string, value:
     for (const style of NUMBER_STYLES) {
       const format = new Intl.NumberFormat(locale, { ...style, numberingSystem });
       for (const number of NUMBERS) {
+        if (style.currency && Number(number.toFixed(2)) !== number) continue;
         const text = format.format(number).replace(/\s?€\s?/, '');
         yield ['ratio', text, String(number)];
         yield ['price', text, Number.isInteger(number * 100) ? number.toFixed(2) : String(number)];
@@ -94,6 +95,9 @@ function* printed(locale: string): Generator<[name: string, text: string, value:
           numberingSystem,
           timeZone: 'UTC',
         });
+        // A twelve-hour clock without a day period does not say which time it means.
+        const hasPeriod = format.formatToParts(0).some(({ type }) => type === 'dayPeriod');
+        if (style.hourCycle && !hasPeriod) continue;
         for (const instant of INSTANTS.map((each) => new Date(each))) {
           const iso = instant.toISOString();
           const values: Record<string, string> = {

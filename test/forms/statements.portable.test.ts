@@ -56,8 +56,8 @@ describe.each(PLATFORMS)('the cost of a form on %s', (platform) => {
   });
 
   it.each([
-    ['lists', {}, 6],
-    ['search mode', { search: true }, 2],
+    ['lists', {}, 5],
+    ['search mode', { search: true }, 1],
   ])('loads and renders %s in a fixed number of statements', async (_, options, count) => {
     expect((await watch(db.em, () => show(formWith(options), db.em, 1))).statements).toHaveLength(
       count,
@@ -67,7 +67,7 @@ describe.each(PLATFORMS)('the cost of a form on %s', (platform) => {
   it.each([
     ['5', range(6, 50)],
     ['all 1,000', range(51, 950)],
-  ])('loads, checks and saves in 10 statements when %s tags change', async (_, tags) => {
+  ])('loads, checks and saves in 8 statements when %s tags change', async (_, tags) => {
     const definition = formWith({ where: { name: 'Choice' } });
     const body = (await show(definition, db.em, 1)).body({
       name: 'Second',
@@ -80,7 +80,7 @@ describe.each(PLATFORMS)('the cost of a form on %s', (platform) => {
       (await open(definition, db.em, 1)).submit(body),
     );
     expect([result.ok, statements.at(-1)]).toEqual([true, 'COMMIT']);
-    expect(statements.length).toBeLessThanOrEqual(10);
+    expect(statements.length).toBe(platform === 'postgres' ? 9 : 8);
     expect((await show(definition, db.em, 1)).body().getAll('tags')).toEqual(tags.map(String));
   });
 

@@ -94,7 +94,9 @@ function splitDateTime(text: string, locale = 'en'): { dateText: string; clockTe
     const after = boundaries.findLast((to) => to > end && isPeriod(text.slice(end, to)));
     if (after !== undefined) return split(start, after);
     const before = boundaries.find((from) => from < start && isPeriod(text.slice(from, start)));
-    if (before !== undefined) return split(before, end);
+    // In Welsh, the "am" before a time means "at".
+    const isFiller = calendarOf(locale).fillers.has(nameKey(text.slice(before, start)));
+    if (before !== undefined && !isFiller) return split(before, end);
   }
   // In "2020-04-03 -02:05" the last part is no time of day.
   return text[start - 1] === '-' ? split(start - 1, end) : split(start, end);

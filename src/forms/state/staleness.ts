@@ -89,9 +89,13 @@ export class Recheck {
 
   async #check(shape: Shape, rows: readonly StoredRow[], withDeleted: boolean): Promise<void> {
     if (rows.length === 0) return;
-    for (const some of chunks(rows)) await this.#checkColumns(shape, some, withDeleted);
+    const unchanged = new Set<RelationField>();
+    for (const some of chunks(rows)) {
+      const counted = await this.#checkColumns(shape, some, withDeleted, countableIn(rows));
+      for (const field of counted) unchanged.add(field);
+    }
     for (const field of shape.relations) {
-      if (!field.relation.isWithJoinColumn && !(await this.#countsAgree(field, rows)))
+      if (!field.relation.isWithJoinColumn && !unchanged.has(field))
         await this.#checkMembers(field, rows);
       if (field.kind === 'nested')
         await this.#check(
@@ -102,21 +106,30 @@ export class Recheck {
     }
   }
 
+  /** Also counts the links in `countable`, and gives the fields whose links are as they were. */
   async #checkColumns(
     { table, guarded }: Shape,
     rows: readonly StoredRow[],
     withDeleted: boolean,
-  ): Promise<void> {
+    countable: readonly RelationField[],
+  ): Promise<RelationField[]> {
     const { updateDateColumn } = table.metadata;
     const selection = new Selection(guarded, 't');
     const statement = new Statement(this.em);
     const clock = updateDateColumn ? CLOCKS[table.platform] : '';
+    // The subqueries depend on the row, so they run, and take their snapshot, once it is locked.
+    const counts = countable.map((field, index) => {
+      const linked = relatedRows(rows[0], field);
+      const agrees = hasExactlyLinks(statement, field.relation, linked, this.options.lockLists);
+      return `, ${agrees} AS links${index}`;
+    });
+    const selected = selection.sql + clock + counts.join('');
     const keys = rows.map(({ key }) => key);
     const where =
       statement.hasKey('t', table, keys) + statement.visible(table, 't', { withDeleted });
     const locking = this.options.lock ? statement.forUpdate : '';
     const current = await statement.run(
-      `SELECT ${selection.sql}${clock} FROM ${table.name} t WHERE ${where}${locking}`,
+      `SELECT ${selected} FROM ${table.name} t WHERE ${where}${locking}`,
     );
     if (current[0]?.clock instanceof Date) this.now = current[0].clock;
 
@@ -131,20 +144,7 @@ export class Recheck {
       this.changed ||=
         !values || spell(values) !== spell(guarded.map((column) => row.raw[column.index]));
     }
-  }
-
-  /**
-   * The quick check of the usual case. Where it fails, which a link that points nowhere also
-   * causes, the members are read.
-   */
-  async #countsAgree(
-    field: RelationField,
-    [row, ...others]: readonly StoredRow[],
-  ): Promise<boolean> {
-    if (!row || others.length > 0 || !field.relation.isManyToMany) return false;
-    const before = relatedRows(row, field);
-    if (before.length > KEYS_PER_STATEMENT) return false;
-    return hasExactlyLinks(this.em, field.relation, row, before, this.options.lockLists);
+    return countable.filter((_, index) => Number(current[0]?.[`links${index}`]) === 1);
   }
 
   async #checkMembers(field: RelationField, rows: readonly StoredRow[]): Promise<void> {
@@ -166,4 +166,16 @@ export class Recheck {
         before.some((each) => !members.has(each.key.text)) || members.size > before.length;
     }
   }
+}
+
+/**
+ * The many-to-many fields that can be checked along with their row. Where the count differs, which
+ * a link that points nowhere also causes, the members are read.
+ */
+function countableIn([row, other]: readonly StoredRow[]): RelationField[] {
+  // PostgreSQL takes a statement's snapshot before it waits for a lock.
+  if (!row || other || row.shape.table.platform === 'postgres') return [];
+  return row.shape.relations.filter(
+    (field) => field.relation.isManyToMany && relatedRows(row, field).length <= KEYS_PER_STATEMENT,
+  );
 }

@@ -1,15 +1,13 @@
 import type { EntityManager } from 'typeorm';
-import { isMysqlFamily } from '../../orm/sql/platform.js';
 import { getOrCreate } from '../../support/get-or-create.js';
 import type { NestedField, RelationField, Shape, ValueField } from '../definition/shape.js';
 import type { RowKey } from '../mapping/key.js';
 import { assign } from '../mapping/properties.js';
-import { announceLoaded, loadEager } from '../storage/loaded.js';
-import { noRowsIfIncomparable } from '../storage/lookup.js';
+import { loadEager } from '../storage/loaded.js';
 import { marksOf, type Marks } from '../storage/marks.js';
 import { Projection, projectionOf, type Found } from '../storage/projection.js';
 import { pointsAt, queryRelated, readEach, readRelated } from '../storage/related.js';
-import { Statement, type Row } from '../storage/sql.js';
+import type { Row } from '../storage/sql.js';
 
 /** What the database held for a form, or for one of its nested rows. */
 export interface StoredRow extends Found {
@@ -33,47 +31,8 @@ export function childrenOf(row: StoredRow | undefined, field: NestedField): read
   return relatedRows(row, field) as readonly StoredRow[];
 }
 
-/**
- * Reads a row and all that the form shows of it, with one statement for each relation that is not a
- * foreign key of its own.
- */
-export async function readStored(
-  em: EntityManager,
-  shape: Shape,
-  key: RowKey,
-  lock = false,
-): Promise<StoredRow | undefined> {
-  const { table } = shape;
-  const reader = readerOf(shape);
-  const statement = new Statement(em);
-  const where = statement.hasKey('t', table, [key]) + statement.visible(table, 't');
-  const locking = lock ? ' LOCK IN SHARE MODE' : '';
-  const [raw] = await statement
-    .run(`SELECT ${reader.selected} FROM ${table.name} t${reader.joins} WHERE ${where}${locking}`)
-    .catch(noRowsIfIncomparable);
-  if (!raw) return undefined;
-
-  const row = reader.read(raw);
-  await readRelations(em, shape, [row], lock);
-  await announceLoaded(em, table.metadata, [row]);
-  recordValues(row);
-  return row;
-}
-
-/** Locks the row, and reads it as it is now, whatever the transaction has seen before. */
-export async function readLocked(
-  em: EntityManager,
-  shape: Shape,
-  key: RowKey,
-): Promise<StoredRow | undefined> {
-  const { table } = shape;
-  const statement = new Statement(em);
-  const where = statement.hasKey('t', table, [key]);
-  await statement.run(`SELECT 1 FROM ${table.name} t WHERE ${where}${statement.forUpdate}`);
-  return readStored(em, shape, key, isMysqlFamily(table.platform));
-}
-
-async function readRelations(
+/** Reads the relations that the rows do not have yet, with one statement for each. */
+export async function readRelations(
   em: EntityManager,
   shape: Shape,
   rows: readonly StoredRow[],
@@ -81,7 +40,7 @@ async function readRelations(
 ): Promise<void> {
   if (rows.length === 0) return;
   for (const field of shape.relations) {
-    if (!isJoined(field)) {
+    if (!rows.every((row) => row.related.has(field))) {
       const parents = rows.map((row) => row.key);
       const related = await readField(em, field, parents, lock);
       for (const row of rows) attach(row, field, related.get(row.key.text) ?? []);
@@ -97,7 +56,7 @@ async function readRelations(
   await loadEager(em, shape.table.metadata, rows);
 }
 
-function attach(row: StoredRow, field: RelationField, related: readonly Found[]): void {
+export function attach(row: StoredRow, field: RelationField, related: readonly Found[]): void {
   const { relation } = field;
   const entities = related.map(({ entity }) => entity);
   row.related.set(field, related);
@@ -128,7 +87,7 @@ export function includesDeleted(field: RelationField): boolean {
 }
 
 /** Whether the field is read with its row. */
-export function isJoined(field: RelationField): boolean {
+function isJoined(field: RelationField): boolean {
   return field.kind === 'choice' && field.relation.isWithJoinColumn;
 }
 
@@ -137,7 +96,7 @@ function hasExtras({ target: { metadata } }: RelationField): boolean {
 }
 
 /** After the listeners have run, since they may decode what is stored. */
-function recordValues(row: StoredRow): void {
+export function recordValues(row: StoredRow): void {
   row.marks = marksOf(row.shape.table, row.entity);
   for (const field of row.shape.leaves) {
     if (field.kind === 'nested') childrenOf(row, field).forEach(recordValues);
@@ -153,12 +112,15 @@ function recordValues(row: StoredRow): void {
 interface Reader {
   readonly selected: string;
   readonly joins: string;
+  /** How many columns are selected. */
+  readonly width: number;
+  readonly isPresent: (row: Row) => boolean;
   readonly read: (row: Row) => StoredRow;
 }
 
 const readers = new WeakMap<Shape, Reader>();
 
-function readerOf(shape: Shape): Reader {
+export function readerOf(shape: Shape): Reader {
   return getOrCreate(readers, shape, () => createReader(shape));
 }
 
@@ -169,8 +131,11 @@ function createReader(shape: Shape): Reader {
     alias: `c${index}`,
     projection: projectionOf(field.target, `c${index}`),
   }));
+  const all = [own, ...joined.map(({ projection }) => projection)];
   return {
-    selected: [own, ...joined.map(({ projection }) => projection)].map(({ sql }) => sql).join(', '),
+    selected: all.map(({ sql }) => sql).join(', '),
+    width: all.reduce((sum, { columns }) => sum + columns.length, 0),
+    isPresent: (row) => own.isPresent(row),
     joins: joined.map(({ field, alias }) => joinChoice(field, alias)).join(''),
     read(raw) {
       const row: StoredRow = {

@@ -4,7 +4,8 @@ import type { Shape } from '../definition/shape.js';
 import type { RowKey } from '../mapping/key.js';
 import type { Holder } from '../mapping/metadata.js';
 import { marksOf, type Marks } from '../storage/marks.js';
-import { readStored, type StoredRow } from './stored-row.js';
+import { readStored } from './read-row.js';
+import type { StoredRow } from './stored-row.js';
 
 /** The entity that a form edits, and what the database holds for it. */
 export class Subject {

@@ -5,7 +5,7 @@ import type { RowKey } from '../mapping/key.js';
 import type { Table } from '../mapping/table.js';
 import { announceLoaded, loadEager } from './loaded.js';
 import { projectionOf, type Found } from './projection.js';
-import { chunks, KEYS_PER_STATEMENT, Statement, type Query } from './sql.js';
+import { chunks, KEYS_PER_STATEMENT, Statement, turns, type Query } from './sql.js';
 
 /** Rows wanted by key. */
 export interface Lookup {
@@ -95,8 +95,8 @@ async function askTolerantly(
 }
 
 /**
- * Each table is joined to a row of its own. A UNION would do too, but it changes the columns'
- * types.
+ * The tables are joined side by side, since a UNION of them would change the columns' types. Where
+ * several give more than one row they take turns, or their rows would multiply.
  */
 async function ask(
   em: EntityManager,
@@ -112,11 +112,13 @@ async function ask(
     ...readers.map(({ projection }) => projection.sql),
     ...probes.map((probe, index) => `${isTaken(statement, probe)} AS p${index}`),
   ];
-  const turns = lookups.map((_, index) => `SELECT ${index} AS n`).join(' UNION ALL ');
-  const joins = lookups.map((lookup, index) => join(statement, lookup, index)).join('');
-  const rows = await statement.run(
-    `SELECT ${selected.join(', ')}${turns && ` FROM (${turns}) turn${joins}`}`,
+  const lists = lookups.filter(({ keys }) => keys.length > 1);
+  const joins = lookups.map((lookup, index) =>
+    join(statement, lookup, `t${index}`, Math.max(0, lists.indexOf(lookup))),
   );
+  const from =
+    lookups.length > 0 ? ` FROM ${turns(Math.max(1, lists.length))}${joins.join('')}` : '';
+  const rows = await statement.run(`SELECT ${selected.join(', ')}${from}`);
 
   for (const [index, probe] of probes.entries()) probe.taken = Number(rows[0]?.[`p${index}`]) === 1;
   for (const { found, projection } of readers) {
@@ -127,11 +129,15 @@ async function ask(
   }
 }
 
-function join(statement: Statement, { table, keys, scope }: Lookup, index: number): string {
-  const alias = `t${index}`;
+function join(
+  statement: Statement,
+  { table, keys, scope }: Lookup,
+  alias: string,
+  turn: number,
+): string {
   const wanted = statement.hasKey(alias, table, keys);
   const allowed = scope ? inScope(statement, table, alias, scope) : statement.visible(table, alias);
-  return ` LEFT JOIN ${table.name} ${alias} ON turn.n = ${index} AND ${wanted}${allowed}`;
+  return ` LEFT JOIN ${table.name} ${alias} ON turn.n = ${turn} AND ${wanted}${allowed}`;
 }
 
 function isTaken(statement: Statement, { table, columns, stored, except, scope }: Probe): string {

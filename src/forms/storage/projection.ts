@@ -61,9 +61,13 @@ export class Projection extends Selection {
     this.#keyNames = keySlots.map(({ name }) => name);
   }
 
-  /** Nothing where an outer join found no row. */
+  /** False where an outer join found no row. */
+  isPresent(row: Row): boolean {
+    return this.#keyNames.every((name) => row[name] !== null);
+  }
+
   readIfPresent(row: Row): Found | undefined {
-    return this.#keyNames.some((name) => row[name] === null) ? undefined : this.read(row);
+    return this.isPresent(row) ? this.read(row) : undefined;
   }
 
   read(row: Row): Found {

@@ -100,35 +100,34 @@ export function readEach(
 }
 
 /**
- * Whether a many-to-many relation's table links the parent to these rows and no others. Counting
- * spares reading them all again.
+ * A subquery that is true if the links of the row called `t` are exactly those to `linked`.
+ * Counting spares reading them all again.
  */
-export async function hasExactlyLinks(
-  em: EntityManager,
+export function hasExactlyLinks(
+  statement: Statement,
   relation: RelationMetadata,
-  parent: Found,
   linked: readonly Found[],
   lock: boolean,
-): Promise<boolean> {
+): string {
   const { table, near, far } = junctionOf(relation);
-  const statement = new Statement(em);
-  const known = linked.map((row) => referencedIn(row, far));
-  const isKnown = known.length > 0 ? statement.oneOf('j', far, known) : '1 = 0';
-  const ofParent = statement.oneOf('j', near, [referencedIn(parent, near)]);
-  const [counts] = await statement.run(
-    `SELECT COUNT(*) AS total, COUNT(CASE WHEN ${isKnown} THEN 1 END) AS known ` +
-      `FROM ${table.name} j WHERE ${ofParent}${lock ? lockClause(statement, relation) : ''}`,
+  const known = linked.map(({ raw }) =>
+    far.map(({ metadata }) => raw[referencedColumnOf(metadata).index]),
   );
-  return Number(counts?.total) === linked.length && Number(counts?.known) === linked.length;
-}
-
-/** What a foreign key holds that points at `row`. */
-export function referencedIn({ raw }: Found, foreignKey: readonly Column[]): unknown[] {
-  return foreignKey.map(({ metadata }) => raw[referencedColumnOf(metadata).index]);
+  const isKnown = known.length > 0 ? statement.oneOf('j', far, known) : '1 = 0';
+  const ofRow = pointsAt(
+    relation,
+    near.map(({ metadata }) => metadata),
+    'j',
+    't',
+  );
+  const count = linked.length;
+  const agrees = `COUNT(*) = ${count} AND COUNT(CASE WHEN ${isKnown} THEN 1 END) = ${count}`;
+  const locking = lock ? lockClause(statement, relation) : '';
+  return `(SELECT ${agrees} FROM ${table.name} j WHERE ${ofRow}${locking})`;
 }
 
 /** Sorted here, because the server would need a temporary table for it. */
-function byKey({ key: a }: Found, { key: b }: Found): number {
+export function byKey({ key: a }: Found, { key: b }: Found): number {
   const firstDifference = a.stored.findIndex((value, index) => value !== b.stored[index]);
   const part = Math.max(0, firstDifference);
   const left = a.stored[part];
@@ -143,21 +142,17 @@ function lockClause(statement: Statement, relation: RelationMetadata): string {
   return ' LOCK IN SHARE MODE';
 }
 
-function joinRelated(relation: RelationMetadata): string {
-  const target = tableOf(relation.inverseEntityMetadata).name;
+/** Joins the related table, as `alias`, to the parent's, which is called `p`. */
+export function joinRelated(relation: RelationMetadata, alias = 't', join = 'JOIN'): string {
+  const target = ` ${join} ${tableOf(relation.inverseEntityMetadata).name} ${alias} ON `;
   if (relation.isWithJoinColumn)
-    return ` JOIN ${target} t ON ${pointsAt(relation, relation.joinColumns, 'p', 't')}`;
-  if (!relation.isManyToMany) {
-    const { joinColumns } = inverseOf(relation);
-    return ` JOIN ${target} t ON ${pointsAt(relation, joinColumns, 't', 'p')}`;
-  }
+    return target + pointsAt(relation, relation.joinColumns, 'p', alias);
+  if (!relation.isManyToMany)
+    return target + pointsAt(relation, inverseOf(relation).joinColumns, alias, 'p');
   const { table, near, far } = junctionOf(relation);
-  const on = (columns: readonly Column[], to: string) =>
-    pointsAt(
-      relation,
-      columns.map((column) => column.metadata),
-      'j',
-      to,
-    );
-  return ` JOIN ${table.name} j ON ${on(near, 'p')} JOIN ${target} t ON ${on(far, 't')}`;
+  const on = (columns: readonly Column[], to: string) => {
+    const foreignKey = columns.map((column) => column.metadata);
+    return pointsAt(relation, foreignKey, 'j', to);
+  };
+  return ` ${join} ${table.name} j ON ${on(near, 'p')}${target}${on(far, alias)}`;
 }

@@ -16,6 +16,12 @@ const DIGITS = /^-?\d+$/;
  */
 export const KEYS_PER_STATEMENT = 5000;
 
+/** A table called `turn`, whose column `n` counts from zero. */
+export function turns(count: number): string {
+  const rows = Array.from({ length: count }, (_, turn) => `SELECT ${turn} AS n`);
+  return `(${rows.join(' UNION ALL ')}) turn`;
+}
+
 export function chunks<T>(items: readonly T[], size = KEYS_PER_STATEMENT): T[][] {
   const parts: T[][] = [];
   for (let start = 0; start < items.length; start += size)

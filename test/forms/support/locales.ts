@@ -17,6 +17,7 @@ const UNUSUAL = [
   'zh-TW',
   'ky',
   'vi',
+  'cy',
   'en-u-ca-ethiopic',
 ];
 
@@ -26,7 +27,8 @@ export function localesToTest(): string[] {
   const letters = [...'abcdefghijklmnopqrstuvwxyz'];
   const pairs = letters.flatMap((first) => letters.map((second) => first + second));
   const triples = pairs.flatMap((pair) => letters.map((third) => pair + third));
-  const languages = Intl.NumberFormat.supportedLocalesOf([...pairs, ...triples]);
+  const known = Intl.NumberFormat.supportedLocalesOf([...pairs, ...triples]);
+  const languages = known.filter((tag) => !tag.includes('-'));
   const scripts = ['Adlm', 'Arab', 'Cyrl', 'Deva', 'Hans', 'Hant', 'Latn'];
   const variants = ['001', '150', '419', ...scripts, ...pairs];
   const resolved = languages.flatMap((language) =>
