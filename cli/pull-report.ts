@@ -31,22 +31,33 @@ export function printPull(output: Output, result: PullResult): void {
   for (const warning of result.warnings) output.warn(warning);
 }
 
+/** How far the project has come with migrations. */
+export type MigrationState = 'unconfigured' | 'empty' | 'written';
+
 export function printNextSteps(
   output: Output,
-  { folder, isMapped, missing }: ProjectPull,
-  project: { hasMigrations: boolean; key: string },
+  { folder, isMapped, missing, isHistoryTaken }: ProjectPull,
+  { migrations, key }: { migrations: MigrationState; key: string },
 ): void {
-  const manager = project.key === 'orm_default' ? '' : ` --em ${project.key}`;
-  const command = (name: string): string => `npx typeorm-bundle ${name}${manager}`;
+  const manager = key === 'orm_default' ? '' : ` --em ${key}`;
+  const command = (words: string, purpose: string): string =>
+    `npx typeorm-bundle ${words}${manager}\n     ${purpose}`;
+  const firstMigration = [
+    command('migrations:dump-schema', 'writes the first migration.'),
+    command('migrations:rollup', 'counts it as applied. Run it on each existing database.'),
+  ];
+  const furtherMigration =
+    'The project has migrations already. If they do not create these tables, add one that does,' +
+    '\n     and record it on each existing database with migrations:version --add.';
   const steps = [
     !isMapped && `Add "${folder}" to the paths of the mapping driver, under doctrine.driver.`,
     missing.length > 0 &&
       `Delete the entities of ${missing.join(', ')}, unless you want these tables created.`,
-    `${command('schema:validate')}\n     confirms that the entities and the database agree.`,
-    !project.hasMigrations &&
-      `Add migrations: { ${project.key}: { paths: 'migrations' } } under doctrine.`,
-    `${command('migrations:dump-schema')}\n     writes the first migration, if there is none yet.`,
-    `${command('migrations:rollup')}\n     counts it as applied. Run it on each existing database.`,
+    migrations === 'unconfigured' &&
+      `Add migrations: { ${key}: { paths: 'migrations' } } under doctrine.`,
+    isHistoryTaken && `Set table_name: 'typeorm_migrations' under doctrine.migrations.${key}.`,
+    command('schema:validate', 'confirms that the entities and the database agree.'),
+    ...(migrations === 'written' ? [furtherMigration] : firstMigration),
   ].filter(Boolean);
   output.line('\nNext:');
   steps.forEach((step, index) => output.line(`  ${index + 1}. ${step}`));

@@ -6,7 +6,7 @@ import { driverPathsOf } from '../../src/schema/pull/project/destination.js';
 import { planProjectPull } from '../../src/schema/pull/pull-into-project.js';
 import { BundleError } from '../../src/support/bundle-error.js';
 import type { CommandContext } from '../command.js';
-import { printNextSteps, printPull } from '../pull-report.js';
+import { printNextSteps, printPull, type MigrationState } from '../pull-report.js';
 import { writeFile } from '../write-file.js';
 
 interface Flags {
@@ -37,9 +37,16 @@ export function run(context: CommandContext<Flags>): Promise<void> {
     };
     output.data(result);
     printPull(output, result);
-    const hasMigrations = contextOf(em)?.migrations !== undefined;
-    printNextSteps(output, pull, { hasMigrations, key: context.key });
+    printNextSteps(output, pull, { migrations: migrationStateOf(em, root), key: context.key });
   });
+}
+
+function migrationStateOf(em: EntityManager, root: string): MigrationState {
+  const config = contextOf(em)?.migrations;
+  if (!config) return 'unconfigured';
+  const paths = [config.paths ?? 'migrations'].flat();
+  const hasFiles = paths.some((path) => findSourceFiles(path, root).length > 0);
+  return hasFiles || config.migrations?.length ? 'written' : 'empty';
 }
 
 /** Lends the project's manager, or one without entities if those cannot be loaded. */

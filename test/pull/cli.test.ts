@@ -33,6 +33,25 @@ it('leads from no entities to a first migration that counts as applied', async (
   expect(steps).toEqual(['schema:validate', 'migrations:dump-schema', 'migrations:rollup']);
   for (const step of steps) expect(await project.run(step, '-n')).toMatchObject({ code: 0 });
   expect(await queryMysql(project.url, 'SELECT name FROM migrations')).toHaveLength(1);
+
+  const again = await project.run('schema:pull');
+  expect(again.stdout).toContain('has migrations already');
+  expect(again.stdout).not.toContain('rollup');
+});
+
+it('says to move the history aside when another tool has its name', async () => {
+  const laravel = 'CREATE TABLE migrations (id int PRIMARY KEY, migration text, batch int)';
+  const project = await projectOn(`${AUTHORS}; ${laravel}`);
+  const { stdout, stderr } = await project.run('schema:pull');
+  expect(stderr).toContain('"migrations" is left out');
+
+  const [setting] = /table_name: '\w+'/.exec(stdout) ?? [];
+  const path = 'config/autoload/doctrine.global.ts';
+  project.write({ [path]: project.read(path).replace("paths: 'migrations'", `$&, ${setting}`) });
+  expect(await project.pull()).toMatchObject({
+    written: [],
+    warnings: [expect.stringContaining('history of Laravel')],
+  });
 });
 
 it('adds new tables beside edited files, and overwrites those only with --force', async () => {

@@ -130,6 +130,44 @@ it('gives properties the types that the driver returns', async () => {
   }
 });
 
+it('takes tinyint(1) for a boolean only where that loses no value', async () => {
+  const url = await databaseWith(`
+    CREATE TABLE grades (id tinyint(1) PRIMARY KEY);
+    CREATE TABLE posts (
+      id int PRIMARY KEY, pinned tinyint(1), state tinyint(1), grade_id tinyint(1),
+      FOREIGN KEY (grade_id) REFERENCES grades (id));
+    INSERT INTO grades VALUES (1);
+    INSERT INTO posts VALUES (1, 1, -2, 1), (2, NULL, 1, NULL)`);
+  const pulled = await pull(url);
+  expect(await pulled.em.findOneBy('Post', { id: 1 })).toMatchObject({
+    pinned: true,
+    state: -2,
+    gradeId: 1,
+  });
+  expect(await pulled.em.find('Grade')).toEqual([{ id: 1 }]);
+  await expectRoundTrip(pulled);
+});
+
+it('names relations after columns that run their words together', async () => {
+  const url = await databaseWith(`
+    CREATE TABLE android (id int PRIMARY KEY);
+    CREATE TABLE hosts (
+      hostid int PRIMARY KEY, templateid int, proxy_hostid int, android int, hybrid_id int,
+      FOREIGN KEY (templateid) REFERENCES hosts (hostid),
+      FOREIGN KEY (proxy_hostid) REFERENCES hosts (hostid),
+      FOREIGN KEY (android) REFERENCES android (id),
+      FOREIGN KEY (hybrid_id) REFERENCES android (id))`);
+  const names = (await pull(url)).relationsOf('Host').map((each) => each.split(':')[0]);
+  expect(names.join(' ')).toBe('template proxyHost android hybrid templateHosts proxyHostHosts');
+});
+
+it('keeps the character set of a database that is not utf8mb4', async () => {
+  const url = await databaseWith(`
+    CREATE TABLE names (name varchar(9) PRIMARY KEY) CHARSET latin1`);
+  await queryMysql(url, 'ALTER DATABASE CHARACTER SET latin1');
+  await expectRoundTrip(await pull(url));
+});
+
 it('makes identifiers and safe paths of odd names, and keeps text as text', async () => {
   const pulled = await pull(await databaseWith(ODD_NAMES));
   await expectRoundTrip(pulled);

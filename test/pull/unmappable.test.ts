@@ -39,8 +39,12 @@ it('identifies rows by a unique key where there is no primary one', async () => 
 });
 
 it('leaves out migration histories and ignored tables', async () => {
-  const others = ['flyway_schema_history', 'doctrine_migration_versions', 'migrations', 'legacy'];
-  const tables = ['users', ...others].map((name) => `CREATE TABLE ${name} (id int PRIMARY KEY)`);
+  const others = ['flyway_schema_history', 'doctrine_migration_versions', 'legacy'];
+  const tables = [
+    ...['users', ...others].map((name) => `CREATE TABLE ${name} (id int PRIMARY KEY)`),
+    'CREATE TABLE migrations (id int PRIMARY KEY, timestamp bigint, name text)',
+    'CREATE TABLE migration (version varchar(9) PRIMARY KEY, apply_time int)',
+  ];
   const configuration = { orm_default: { schema: { ignore_tables: ['legacy'] } } };
   const url = await databaseWith(tables.join(';'));
   const { paths, warnings, em } = await pull(url, { config: { doctrine: { configuration } } });
@@ -48,6 +52,7 @@ it('leaves out migration histories and ignored tables', async () => {
   expect(warnings.sort()).toEqual([
     expect.stringContaining('history of Doctrine'),
     expect.stringContaining('history of Flyway'),
+    expect.stringContaining('history of Yii'),
   ]);
   expect((await planSchema(em)).steps).toEqual([]);
 });

@@ -17,6 +17,12 @@ const SCHEMAS = {
       postId int, tagId varchar(9), PRIMARY KEY (postId, tagId), CHECK (postId > 0),
       FOREIGN KEY (postId) REFERENCES post (id), FOREIGN KEY (tagId) REFERENCES tag (id)
     ) CHARSET latin1 COMMENT 'Links'`,
+  'text that looks like SQL, numbers or parameters': `
+    CREATE TABLE riddle (
+      id int PRIMARY KEY, digit enum('0', '1') NOT NULL DEFAULT '1',
+      mark enum('', 'a,b', 'it''s') NOT NULL DEFAULT '', word varchar(9) DEFAULT 'NULL',
+      clock varchar(20) DEFAULT 'CURRENT_TIMESTAMP', agent varchar(9) DEFAULT '007',
+      doubt varchar(9) DEFAULT ':why?', most bigint unsigned DEFAULT 18446744073709551615)`,
   'the habits of old applications': `
     SET sql_mode = '';
     CREATE TABLE page (

@@ -25,6 +25,8 @@ export interface ProjectPull {
   mappedElsewhere: string[];
   /** Tables that the project maps and the database lacks. */
   missing: string[];
+  /** Whether another table has the name of the project's migration history. */
+  isHistoryTaken: boolean;
   warnings: string[];
 }
 
@@ -70,6 +72,7 @@ export async function planProjectPull(
     unchanged: present.filter(isSame).map(({ path }) => path),
     mappedElsewhere: others.filter((name) => !existing.get(name)?.isJunction),
     missing: [...existing.keys()].filter((name) => !isStored(name)),
+    isHistoryTaken: catalog.falseHistory !== undefined,
     warnings: whole.warnings,
   };
 }

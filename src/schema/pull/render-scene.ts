@@ -3,7 +3,7 @@ import { entityFile } from './code/entity-file.js';
 import { describeEntity } from './describe/describe-entity.js';
 import { omissionWarnings } from './describe/omissions.js';
 import type { Scene } from './describe/scene.js';
-import { reasonToLeaveOut } from './layout/left-out.js';
+import { falseHistoryWarnings, reasonToLeaveOut } from './layout/left-out.js';
 
 export interface PulledFile {
   /** From the project's root, with forward slashes. */
@@ -30,6 +30,7 @@ export function renderScene(
   const pulled = layout.entities.filter(({ table }) => selected.has(table.name));
   const isWhole = selected.size === catalog.tables.size + catalog.views.size;
   const general = [
+    ...falseHistoryWarnings(catalog),
     ...[...selected].flatMap((name) => reasonToLeaveOut(name, catalog) ?? []),
     ...omissionWarnings(catalog, pulled, isWhole),
   ];

@@ -11,6 +11,8 @@ const SEED_HISTORY = 'seeds';
 
 /** What the planner must leave alone. */
 export interface Scope {
+  /** The name of the table of applied migrations. */
+  history: string;
   /** The histories of migrations and seeds, and TypeORM's own tables. */
   isInternal(table: string): boolean;
   ignoresTable(table: string): boolean;
@@ -44,6 +46,7 @@ export function scopeOf(em: EntityManager, filter?: RegExp, caseless = false): S
   const ignoresIndex = matcher(settings?.ignore_indexes);
   const passesFilter = matcher([filter ?? '*']);
   return {
+    history,
     isInternal: (table) => isInternal(table) || isInternal(bareName(table)),
     ignoresTable: (table) => ignoresTable(table) || !passesFilter(table),
     ignoresIndex: (table, name) => ignoresIndex(name) || ignoresIndex(`${table}.${name}`),

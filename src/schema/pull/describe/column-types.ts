@@ -32,10 +32,10 @@ const POSTGRES_VALUE_TYPES: Record<string, string> = {
 const GEOMETRY = /^geometry|(point|linestring|polygon)$/;
 
 /** The name under which TypeORM knows the column's type. */
-export function typeNameOf(column: Column): string {
+export function typeNameOf(column: Column, { flags }: Catalog): string {
   const { name } = partsOf(column);
   if (column.members && name !== 'set') return name === 'varchar' ? 'simple-enum' : 'enum';
-  return isFlag(column) ? 'boolean' : name;
+  return flags?.has(column) ? 'boolean' : name;
 }
 
 export function isSupported(column: Column, { dataSource, isMysql }: Catalog): boolean {
@@ -68,8 +68,9 @@ export function typeOptions(column: Column, catalog: Catalog): Options {
 
 /** The members of the property's union. */
 export function valueTypeOf(column: Column, catalog: Catalog): string[] {
-  const isList = partsOf(column).isArray || typeNameOf(column) === 'set';
-  const members = column.members?.map(stringLiteral) ?? scalarTypeOf(typeNameOf(column), catalog);
+  const name = typeNameOf(column, catalog);
+  const isList = partsOf(column).isArray || name === 'set';
+  const members = column.members?.map(stringLiteral) ?? scalarTypeOf(name, catalog);
   const element = members.length > 1 ? `(${members.join(' | ')})` : members.join('');
   return orNull(isList ? [`${element}[]`] : members, column);
 }
@@ -112,13 +113,6 @@ function otherValueType(name: string, { platform }: Catalog): string[] | undefin
 
 function orNull(type: string[], column: Column): string[] {
   return column.nullable && !type.includes('unknown') ? [...type, 'null'] : type;
-}
-
-/** `BOOLEAN` is MySQL's other name for `tinyint(1)`. */
-function isFlag(column: Column): boolean {
-  const startsAsFlag = ['0', '1', undefined].includes(column.default);
-  const isTiny = column.type === 'tinyint' && column.displayWidth === 1;
-  return isTiny && startsAsFlag && !column.autoIncrement;
 }
 
 function isUsualMysqlSize(name: string, size?: number, scale?: number): boolean {

@@ -53,7 +53,7 @@ function columnDecorator(
   stated: Options,
   catalog: Catalog,
 ): Decorator {
-  const type = typeNameOf(column);
+  const type = typeNameOf(column, catalog);
   const options = { ...stated, ...columnOptions(entity, column, catalog) };
   const generated = column.identity ? 'identity' : column.autoIncrement || undefined;
   const generatedIdentity = unless(column.identity, 'BY DEFAULT');

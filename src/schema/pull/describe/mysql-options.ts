@@ -76,7 +76,7 @@ export function mysqlColumnDecorators(
   catalog: Catalog,
 ): Decorator[] {
   // TypeORM would make text of a uuid, and give a relation's column the type of the parent's.
-  const isRetyped = column.type === 'uuid' || takesParentType(entity, column);
+  const isRetyped = column.type === 'uuid' || takesParentType(entity, column, catalog);
   const type = isRetyped ? column.type : undefined;
   return ifStated('MysqlColumn', catalog, { type, ...columnOptions(column) });
 }
@@ -138,10 +138,11 @@ function partOf({ column, length, expression, descending }: KeyPart): Value {
   return { column, length, expression, descending: descending || undefined };
 }
 
-function takesParentType({ links }: Entity, column: Column): boolean {
+function takesParentType({ links }: Entity, column: Column, catalog: Catalog): boolean {
   return links.some(({ key, parent, relation }) => {
     const referenced = columnOf(parent?.table, key.parentColumns[key.columns.indexOf(column.name)]);
-    return relation && referenced && typeNameOf(referenced) !== typeNameOf(column);
+    if (!relation || !referenced) return false;
+    return typeNameOf(referenced, catalog) !== typeNameOf(column, catalog);
   });
 }
 

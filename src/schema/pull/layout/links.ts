@@ -7,14 +7,14 @@ import type { Catalog } from '../read/catalog.js';
 import { sameSet, type Entity, type Link } from './layout.js';
 
 /** Fills in `links` and `referrers`. The relations get their names later. */
-export function linkEntities(entities: Entity[], { isMysql }: Catalog): void {
+export function linkEntities(entities: Entity[], catalog: Catalog): void {
   const keyed = entities.filter(({ table }) => table.primaryKey.columns.length > 0);
   const byTable = new Map(keyed.map((entity) => [entity.table.name, entity]));
   for (const child of keyed) {
     for (const key of keysInColumnOrder(child.table)) {
       const parent = byTable.get(key.parent);
       const link: Link = { key, child, parent };
-      if (parent && canFollow(key, child, parent) && (isMysql || keepsTypes(key, child, parent))) {
+      if (parent && canFollow(key, child, parent) && keepsTypes(key, child, parent, catalog)) {
         const role = roleOf(key, parent.words, rivalsOf(link));
         const isOneToOne = isUniqueIn(child.table, key.columns);
         link.relation = { role, isOneToOne, name: '', inverseName: '' };
@@ -79,9 +79,10 @@ function canFollow(key: ForeignKey, child: Entity, parent: Entity): boolean {
 /**
  * TypeORM gives a relation's column the type of the parent's. Only `@MysqlColumn` can undo that.
  */
-function keepsTypes(key: ForeignKey, child: Entity, parent: Entity): boolean {
+function keepsTypes(key: ForeignKey, child: Entity, parent: Entity, catalog: Catalog): boolean {
+  if (catalog.isMysql) return true;
   const typesOf = ({ table }: Entity, names: string[]): string[] =>
-    names.map((name) => typeNameOf(requireColumn(table, name)));
+    names.map((name) => typeNameOf(requireColumn(table, name), catalog));
   return sameList(typesOf(child, key.columns), typesOf(parent, key.parentColumns));
 }
 

@@ -27,7 +27,17 @@ export function roleOf(key: ForeignKey, parent: string[], rivals: ForeignKey[]):
   const role = withoutKeyWords(wordsOf(telling));
   // `userid` has no boundary to cut at, and `uid` says less than the parent's name does.
   const isRunTogether = role.join('') === `${parent.join('')}id` || /^.?id$/.test(role.join(''));
-  return role.length === 0 || isRunTogether ? parent : role;
+  if (role.length === 0 || isRunTogether) return parent;
+  const wasCut = role.length < wordsOf(telling).length;
+  const pointsToId = parentColumns.some((name) => name.endsWith('id'));
+  return !wasCut && pointsToId ? withoutJoinedId(role, parent) : role;
+}
+
+/** `templateid` gives "template". A word stays whole where it is the parent's, like "android". */
+function withoutJoinedId(role: string[], parent: string[]): string[] {
+  const last = role.at(-1) ?? '';
+  const isJoined = /^.{4,}id$/.test(last) && !parent.includes(last);
+  return isJoined ? [...role.slice(0, -1), last.slice(0, -'id'.length)] : role;
 }
 
 /** What the children are to the parent: "albums", "original language films", "children". */

@@ -4,7 +4,7 @@ import { withSchemaRunner } from '../../apply/schema-runner.js';
 import { openDialect } from '../../dialects/open-dialect.js';
 import { MetadataTable } from '../../diff/metadata-table.js';
 import type { Dialect } from '../../model/dialect.js';
-import type { Schema } from '../../model/schema.js';
+import { columnOf, type Schema, type Table } from '../../model/schema.js';
 import { scopeOf } from '../../read/scope.js';
 import { readMysqlDetails } from './mysql.js';
 import { readPostgresDetails } from './postgres.js';
@@ -18,6 +18,8 @@ export interface Catalog extends Schema, Details {
   dialect: Dialect;
   /** For its naming strategy, its driver and its options. */
   dataSource: DataSource;
+  /** A table that has the name of the project's migration history, and is something else. */
+  falseHistory?: string;
 }
 
 /**
@@ -30,6 +32,8 @@ export function readCatalog(em: EntityManager): Promise<Catalog> {
     const recorded = await new MetadataTable(runner, dialect).restoreWording(schema);
 
     const scope = scopeOf(em);
+    const history = schema.tables.get(scope.history);
+    const falseHistory = history && !isTypeormHistory(history) ? history.name : undefined;
     for (const objects of [schema.tables, schema.views]) {
       for (const name of objects.keys()) {
         const isOurs = dialect.isHome(name) && !scope.isInternal(name) && !scope.ignoresTable(name);
@@ -47,6 +51,11 @@ export function readCatalog(em: EntityManager): Promise<Catalog> {
     const isMysql = isMysqlFamily(platform);
     const readOthers = platform === 'postgres' ? readPostgresDetails : readSqliteDetails;
     const details = await (isMysql ? readMysqlDetails : readOthers)(runner, schema);
-    return { ...schema, ...details, platform, isMysql, dialect, dataSource: em.dataSource };
+    const { dataSource } = em;
+    return { ...schema, ...details, platform, isMysql, dialect, dataSource, falseHistory };
   });
+}
+
+function isTypeormHistory(table: Table): boolean {
+  return ['id', 'timestamp', 'name'].every((name) => columnOf(table, name));
 }

@@ -7,6 +7,8 @@ export interface Details {
   /** The names of the stored functions, which views may call. */
   routines: string[];
   omissions: Omission[];
+  /** MySQL's `tinyint` columns that stand for booleans. */
+  flags?: Set<Column>;
   /** The collation that goes without saying, because any new database is likely to have it. */
   usualCollation?: string;
 }

@@ -1,7 +1,7 @@
 import type { QueryRunner } from 'typeorm';
-import { modernCharset } from '../../dialects/mysql/column-type.js';
 import type { Column, Schema } from '../../model/schema.js';
 import { addTo, named, viewColumn, type Details } from './details.js';
+import { readFlags } from './mysql-flags.js';
 
 const OBJECTS = `
   SELECT 'trigger' AS kind, TRIGGER_NAME AS name, EVENT_OBJECT_TABLE AS owner
@@ -18,9 +18,11 @@ const VIEW_COLUMNS = `
   FROM information_schema.COLUMNS WHERE TABLE_SCHEMA = DATABASE() AND TABLE_NAME IN (?)
   ORDER BY ORDINAL_POSITION`;
 
-const COLLATIONS = `
-  SELECT @@collation_database AS own, @@collation_server AS server, DEFAULT_COLLATE_NAME AS utf8mb4
-  FROM information_schema.CHARACTER_SETS WHERE CHARACTER_SET_NAME = 'utf8mb4'`;
+/** A new database is rarely meant to be anything but utf8mb4, whatever the server's default is. */
+const USUAL_COLLATION = `
+  SELECT @@collation_database AS name FROM information_schema.CHARACTER_SETS
+  WHERE CHARACTER_SET_NAME = 'utf8mb4' AND @@character_set_database = 'utf8mb4'
+    AND (@@collation_database = DEFAULT_COLLATE_NAME OR @@collation_database = @@collation_server)`;
 
 export async function readMysqlDetails(runner: QueryRunner, schema: Schema): Promise<Details> {
   const objects = await select<'kind' | 'name' | 'owner'>(runner, OBJECTS);
@@ -32,6 +34,7 @@ export async function readMysqlDetails(runner: QueryRunner, schema: Schema): Pro
     viewColumns: await readViewColumns(runner, [...schema.views.keys()]),
     routines: objects.filter(({ kind }) => kind === 'function').map(({ name }) => name),
     omissions,
+    flags: await readFlags(runner, [...schema.tables.values()]),
     usualCollation: await readUsualCollation(runner),
   };
 }
@@ -49,9 +52,8 @@ async function readViewColumns(
 }
 
 async function readUsualCollation(runner: QueryRunner): Promise<string | undefined> {
-  const rows = await select<'own' | 'server' | 'utf8mb4'>(runner, COLLATIONS);
-  const usual = rows.find(({ own, server, utf8mb4 }) => own === server || own === utf8mb4);
-  return usual && modernCharset(usual.own);
+  const [usual] = await select<'name'>(runner, USUAL_COLLATION);
+  return usual?.name;
 }
 
 /** MySQL 8 hands some of these columns over as bytes. NULL becomes the empty string. */
