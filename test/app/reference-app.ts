@@ -41,14 +41,20 @@ export async function startReferenceApp(env: Record<string, string>, defer: Defe
 }
 
 /** Posts as a browser without scripts would: with the page's cookie and hidden inputs. */
-export async function submitForm(url: string, fields: Record<string, string>): Promise<Response> {
+export async function submitForm(
+  url: string,
+  fields: Record<string, string | File>,
+): Promise<Response> {
   const page = await fetch(url);
   const html = await page.text();
-  const body = new URLSearchParams(fields);
+  const data = new FormData();
+  for (const [name, value] of Object.entries(fields)) data.set(name, value);
   for (const name of ['_csrf', '_form']) {
     const value = new RegExp(`name="${name}" value="([^"]*)"`).exec(html)?.[1];
-    if (value !== undefined) body.set(name, value);
+    if (value !== undefined) data.set(name, value);
   }
+  const hasFiles = Object.values(fields).some((value) => value instanceof File);
+  const body = hasFiles ? data : new URLSearchParams([...data] as [string, string][]);
   const headers = { Cookie: cookieOf(page) };
   return fetch(url, { method: 'POST', body, headers, redirect: 'manual' });
 }
