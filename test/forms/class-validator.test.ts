@@ -96,6 +96,18 @@ describe('classValidator', () => {
     expect(await codes(Own, { nick: 'ada', email: 'other@example.com' })).toEqual({});
   });
 
+  it('shows its messages beside those of fields that could not be read', async () => {
+    expect(await codes(Own, { email: 'nope', fee: 'free' })).toEqual({
+      email: 'isEmail',
+      fee: 'invalid_number',
+    });
+    const { codes: ofNew } = await post(Own, db.em, undefined, {
+      nick: 'ada',
+      password: 'long enough',
+    });
+    expect(ofNew).toEqual({ email: 'required' });
+  });
+
   it('takes groups', async () => {
     const Public = defineForm(Member, {
       fields: { email: true, nick: true },

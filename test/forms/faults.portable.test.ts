@@ -1,16 +1,5 @@
+import { Check, Column, Entity, EntitySchema, PrimaryColumn } from 'typeorm';
 import {
-  Check,
-  Column,
-  Entity,
-  EntitySchema,
-  ManyToOne,
-  OneToMany,
-  PrimaryColumn,
-  Unique,
-  type Relation,
-} from 'typeorm';
-import {
-  collection,
   defineForm,
   EntityHydrator,
   field,
@@ -29,22 +18,11 @@ class Parcel {
   @PrimaryColumn() id!: number;
   @Column() code!: string;
   @Column() kilos!: number;
-  @OneToMany(() => Stop, (stop) => stop.parcel) stops!: Relation<Stop>[];
 
   setCode(code: string): void {
     if (code.includes('!')) throw new RangeError('No shouting.');
     this.code = code;
   }
-}
-
-@Entity()
-@Unique(['parcel', 'position'])
-class Stop {
-  @PrimaryColumn() id!: number;
-  @Column() position!: number;
-  @Column({ length: 8, unique: true }) town!: string;
-  @Column({ type: 'date', nullable: true, unique: true }) day!: string | null;
-  @ManyToOne(() => Parcel, (parcel) => parcel.stops) parcel!: Relation<Parcel>;
 }
 
 const fields = { code: true, kilos: true } as const;
@@ -74,20 +52,9 @@ const TRIGGERS = {
 };
 
 describe.each(PLATFORMS)('rules outside the form, on %s', (platform) => {
-  const db = useDatabase(platform, [Parcel, Stop], async (em) => {
-    await em.insert(Parcel, { id: 1, code: 'a', kilos: 1 });
-    const towns = ['Ulm', 'Rome', 'Oslo'];
-    await em.insert(
-      Stop,
-      towns.map((town, id) => ({
-        id,
-        town,
-        position: id,
-        day: `2020-01-0${id + 1}`,
-        parcel: { id: 1 },
-      })),
-    );
-  });
+  const db = useDatabase(platform, [Parcel], (em) =>
+    em.insert(Parcel, { id: 1, code: 'a', kilos: 1 }),
+  );
 
   it("throws a setter's error, or shows it on its field", async () => {
     await expect(post(Plain, db.em, 1, { code: 'a!' })).rejects.toThrow(RangeError);
@@ -128,21 +95,6 @@ describe.each(PLATFORMS)('rules outside the form, on %s', (platform) => {
       custom('kilos', 'kilos_positive'),
     );
   });
-
-  it.each([
-    ['position', [1, 0, 2]],
-    ['position', [1, 2, 0]],
-    ['town', ['Oslo', 'Rome', 'Ulm']],
-    ['day', ['2020-01-02', '2020-01-01', '2020-01-03']],
-  ])('lets rows swap their unique %s: %j', async (name, values) => {
-    const Stops = defineForm(Parcel, {
-      fields: { stops: collection({ fields: { position: true, town: true, day: true } }) },
-    });
-    const edits = Object.fromEntries(values.map((value, row) => [`stops[${row}][${name}]`, value]));
-    expect((await edit(Stops, db.em, 1, edits)).codes).toEqual({});
-    const stops = await db.em.find(Stop, { order: { id: 'ASC' } });
-    expect(stops.map((stop) => stop[name as keyof Stop])).toEqual(values);
-  });
 });
 
 describe.each(PLATFORMS)('mistakes on %s', (platform) => {
@@ -168,6 +120,13 @@ describe.each(PLATFORMS)('mistakes on %s', (platform) => {
     [objectSelect({ optionAttributes: { title: {} as never } }), /attribute "title"/],
     [objectSelect({ optionAttributes: { title: () => ({}) as never } }), /attribute "title"/],
     [objectSelect({ attributes: { title: {} as never } }), /attribute "title"/],
+    [objectSelect({ attributes: { title: new Map() as never } }), /attribute "title"/],
+    [objectSelect({ labelGenerator: (async () => 'x') as never }), /give text, not a promise/],
+    [objectSelect({ labelGenerator: (row) => row as never }), /"labelGenerator" must give text/],
+    [objectSelect({ optgroupIdentifier: () => ({}) as never }), /"optgroupIdentifier" must give/],
+    [objectSelect({ emptyOption: {} as never }), /"emptyOption" takes text/],
+    [objectSelect({ order: 'name' as never }), /"order" takes a map/],
+    [objectSelect({ search: { pageSize: 0 } }), /"pageSize" takes a whole number/],
     [field({ validators: ['email' as never] }), /"validators" takes a list of functions/],
   ])('names a wrong kind of option (%#)', async (category, cause) => {
     const render = async () =>

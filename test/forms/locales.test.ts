@@ -169,6 +169,8 @@ describe('a typed value', () => {
     ['count', '1_000', 'en-US', 'invalid_number', 'number'],
     ['day', '3/4/2563', 'th-TH', 'ambiguous_date', 'Gregorian'],
     ['day', '۱۳۹۹/۱/۱۵', 'fa', 'ambiguous_date', 'Gregorian'],
+    ['day', '10/8/1441', 'ar-SA', 'ambiguous_date', 'Gregorian'],
+    ['day', '3.4.5780', 'he', 'ambiguous_date', 'Gregorian'],
     ['day', '3 April 2020 BC', undefined, 'invalid_date', '“bc”'],
     ['day', '> 3 April 2020', undefined, 'invalid_date', 'date'],
     ['day', 'Monday, 3 April 2020', undefined, 'impossible_date', 'week'],

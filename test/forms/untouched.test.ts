@@ -23,6 +23,7 @@ function rowWith(columns: Record<string, EntitySchemaColumnOptions>) {
 const Item = rowWith({
   data: { type: 'json' },
   settings: { type: 'simple-json' },
+  packed: { type: 'text', transformer: through(JSON.parse, JSON.stringify) },
   notes: { type: 'text' },
   words: { type: 'simple-array' },
   fine: { type: 'datetime', precision: 6 },
@@ -91,7 +92,7 @@ describe('an edit on MySQL', () => {
       .codes;
   };
 
-  describe.each(['data', 'settings'])('of the JSON in %s', (name) => {
+  describe.each(['data', 'settings', 'packed'])('of the JSON in %s', (name) => {
     const compact = async () => (await stored(name)).replaceAll(' ', '');
 
     it('keeps the digits of a number that JavaScript rounds', async () => {
@@ -112,6 +113,7 @@ describe('an edit on MySQL', () => {
 
   it.each([
     ['notes', '  old\r\ntext\r\n', 'old', 'new'],
+    ['notes', 'a\r\nold\0\rb\nc\0\r\n', 'old', 'new'],
     ['words', ' a,old', 'old', 'new'],
     ['fine', '2020-01-01 10:41:00.123456', '41', '42'],
   ])('of one part of %s keeps the others', async (name, value, part, typed) => {
@@ -128,6 +130,15 @@ describe('an edit on MySQL', () => {
       expect(await stored(name)).toBe('2020-01-01 03:05:00');
     },
   );
+
+  it.each([
+    ['00', '+02:00'],
+    ['01', '+01:00'],
+  ])('tells %s:30 UTC from the other time that the clocks repeat', async (hour, offset) => {
+    await store('fine', `2020-10-25 ${hour}:30:00`);
+    expect(await retype('fine', `T02:30${offset}`, `T02:31${offset}`, BERLIN)).toEqual({});
+    expect(await stored('fine')).toBe(`2020-10-25 ${hour}:31:00.000000`);
+  });
 
   it('refuses the seconds that a transformer would drop', async () => {
     expect(

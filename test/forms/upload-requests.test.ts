@@ -1,18 +1,22 @@
 import { once } from 'node:events';
-import { createServer, type RequestListener } from 'node:http';
+import { createServer, request as httpRequest, type RequestListener } from 'node:http';
 import { createRequire } from 'node:module';
 import type { AddressInfo } from 'node:net';
+import { Readable } from 'node:stream';
+import { json } from 'node:stream/consumers';
 import { getRequestListener } from '@hono/node-server';
 import { Controller, Module, Post, Req } from '@nestjs/common';
-import { NestFactory } from '@nestjs/core';
+import { NestFactory, type AbstractHttpAdapter } from '@nestjs/core';
+import { ExpressAdapter } from '@nestjs/platform-express';
+import { FastifyAdapter } from '@nestjs/platform-fastify';
 import express from 'express';
-import Fastify from 'fastify';
+import Fastify, { type FastifyInstance } from 'fastify';
 import { Hono } from 'hono';
 import { bodyParser } from 'typeorm-bundle/http';
 import { describe, expect, it } from 'vitest';
 import { afterThisTest } from '../support/cleanup.js';
 import { albumOf, png } from './support/album.js';
-import { post, useDatabase } from './support/harness.js';
+import { open, post, useDatabase } from './support/harness.js';
 
 type Submit = (request: unknown) => Promise<object>;
 
@@ -30,8 +34,36 @@ const onExpress = (submit: Submit, parser: express.RequestHandler) =>
     express().post('/', parser, async (request, response) => response.json(await submit(request))),
   );
 
+function letMultipartThrough(app: FastifyInstance): void {
+  app.addContentTypeParser('multipart/form-data', (_request, _body, done) => done(null));
+}
+
+async function onNest(submit: Submit, adapter: AbstractHttpAdapter): Promise<string> {
+  @Controller()
+  class Albums {
+    @Post() save(@Req() request: unknown) {
+      return submit(request);
+    }
+  }
+  @Module({ controllers: [Albums] })
+  class AppModule {}
+
+  const options = { logger: false, forceCloseConnections: true } as const;
+  const app = await NestFactory.create(AppModule, adapter, options);
+  afterThisTest(() => app.close());
+  await app.listen(0, '127.0.0.1');
+  return app.getUrl();
+}
+
 const SERVERS: Record<string, (submit: Submit) => Promise<string>> = {
   Hono: (submit) => onHono(new Hono().post('/', async (c) => c.json(await submit(c.req)))),
+  "Hono's context": (submit) => onHono(new Hono().post('/', async (c) => c.json(await submit(c)))),
+  'Hono after parseBody': (submit) =>
+    onHono(
+      new Hono()
+        .use((c, next) => c.req.parseBody().then(next))
+        .post('/', async (c) => c.json(await submit(c.req))),
+    ),
   'Hono with bodyParser': (submit) =>
     onHono(
       new Hono<{ Variables: { body: unknown } }>()
@@ -43,26 +75,20 @@ const SERVERS: Record<string, (submit: Submit) => Promise<string>> = {
     onExpress(submit, createRequire(import.meta.url)('multer')().any()),
   async Fastify(submit) {
     const app = Fastify({ forceCloseConnections: true });
-    app.addContentTypeParser('multipart/form-data', (_request, _body, done) => done(null));
+    letMultipartThrough(app);
     afterThisTest(() => app.close());
     return app.post('/', submit).listen({ port: 0, host: '127.0.0.1' });
   },
-  async NestJS(submit) {
-    @Controller()
-    class Albums {
-      @Post() save(@Req() request: unknown) {
-        return submit(request);
-      }
-    }
-    @Module({ controllers: [Albums] })
-    class AppModule {}
-
-    const app = await NestFactory.create(AppModule, { logger: false, forceCloseConnections: true });
-    afterThisTest(() => app.close());
-    await app.listen(0, '127.0.0.1');
-    return app.getUrl();
+  NestJS: (submit) => onNest(submit, new ExpressAdapter()),
+  'NestJS on Fastify'(submit) {
+    const adapter = new FastifyAdapter({ forceCloseConnections: true });
+    letMultipartThrough(adapter.getInstance());
+    return onNest(submit, adapter);
   },
 };
+
+/** Those on which the form reads the stream itself. */
+const STREAMING = Object.entries(SERVERS).filter(([name]) => !/ (with|after) /.test(name));
 
 describe('a request with files', () => {
   const { Album, Photo, formWith } = albumOf('mysql');
@@ -125,6 +151,37 @@ describe('a request with files', () => {
       expect(sent).toBeLessThan(1_500_000);
     },
   );
+
+  it.each(STREAMING)(
+    'is answered through %s long before a huge file has arrived',
+    async (_, serve) => {
+      const { Form, files } = formWith({ maxBytes: 1000 });
+      const url = await serve(async (request) => (await post(Form, db.em, 1, request)).codes);
+      const block = Buffer.alloc(65_536);
+      let sent = 0;
+      function* hugeBody() {
+        yield Buffer.from(START);
+        for (; sent < 2 ** 31; sent += block.length) yield block;
+      }
+      const headers = { 'content-type': 'multipart/form-data; boundary=b' };
+      const request = httpRequest(url, { method: 'POST', headers });
+      Readable.from(hugeBody()).pipe(request);
+      const [response] = await once(request, 'response');
+      const codes = await json(response);
+      request.destroy();
+      expect([codes, files()]).toEqual([{ _form: 'too_large' }, []]);
+      // What was not read lies in the sockets' buffers.
+      expect(sent).toBeLessThan(64 * 2 ** 20);
+    },
+  );
+
+  it('is not taken for an empty body when it is given to setData', async () => {
+    const app = new Hono().post('/', async (c) => {
+      const form = await open(formWith().Form, db.em, 1);
+      return c.json([await form.setData(c).isValid(), form.messages._form?.[0]?.code]);
+    });
+    expect(await (await app.request(requestOf(''))).json()).toEqual([false, 'invalid_body']);
+  });
 
   it.each([`${START}half a file`, 'no parts', ''])('is refused when it is %j', async (body) => {
     expect((await post(formWith().Form, db.em, 1, requestOf(body))).codes).toEqual({

@@ -168,7 +168,6 @@ describe.each(PLATFORMS)('values on %s', (platform) => {
 
         body.set('_form', 'new');
         const copy = await post(SampleForm, db.em, undefined, body, options);
-        fc.pre(!Object.values(copy.codes).includes('ambiguous_time'));
         expect(copy.codes).toEqual({});
         expect([await stored(first.entity.id), await stored(copy.entity.id)]).toEqual([
           { ...row, id: first.entity.id },

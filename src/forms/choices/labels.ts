@@ -1,5 +1,6 @@
 import type { EntityMetadata } from 'typeorm';
 import { suggest } from '../../support/suggest.js';
+import { kindOf } from '../../support/value-kind.js';
 import { NEUTRAL } from '../codecs/codec.js';
 import { definitionError } from '../errors.js';
 import type { Column } from '../mapping/column.js';
@@ -7,7 +8,7 @@ import { membersOf, type Holder } from '../mapping/metadata.js';
 import { methodFor } from '../mapping/properties.js';
 import { tableOf, type Table } from '../mapping/table.js';
 import type { ChoiceOptions } from '../options/elements.js';
-import { assertAttribute } from '../options/option-kinds.js';
+import { assertAttribute, isPrintable } from '../options/option-kinds.js';
 import type { Option } from './option-list.js';
 
 const LABEL_COLUMNS = ['name', 'title', 'label'];
@@ -47,12 +48,15 @@ export class Labels {
     }
     this.label = {
       column: plain?.column,
-      of: (entity) => labelGenerator?.(entity) ?? plain?.of(entity),
+      of: (entity) =>
+        textFrom(subject, 'labelGenerator', labelGenerator?.(entity)) ?? plain?.of(entity),
     };
     this.group =
       typeof optgroupIdentifier === 'string'
         ? propertyText(subject, table, optgroupIdentifier)
-        : optgroupIdentifier && { of: optgroupIdentifier };
+        : optgroupIdentifier && {
+            of: (entity) => textFrom(subject, 'optgroupIdentifier', optgroupIdentifier(entity)),
+          };
 
     const usesFunctions =
       labelGenerator !== undefined ||
@@ -92,6 +96,13 @@ export class Labels {
       }),
     };
   }
+}
+
+function textFrom(subject: string, option: string, result: unknown): unknown {
+  if (isPrintable(result)) return result;
+  const given =
+    result instanceof Promise ? 'a promise. Load what it needs with `relations`' : kindOf(result);
+  throw definitionError(subject, `"${option}" must give text, not ${given}.`);
 }
 
 function hasNoText({ name }: EntityMetadata): string {

@@ -107,9 +107,10 @@ function datesIn(
 
 /** Under th-TH, 2563 is the year 2020. Only a year that is plainly Gregorian is taken there. */
 function mayBeOfOtherCalendar(year: number, isIso: boolean, locale: string): boolean {
-  const { yearOffset } = calendarOf(locale);
-  if (yearOffset === undefined) return false;
+  const { yearOffset, customaryOffsets } = calendarOf(locale);
   const isNear = (gregorian: number) => gregorian >= 1800 && gregorian <= 2200;
+  if (yearOffset === undefined)
+    return !isIso && !isNear(year) && customaryOffsets.some((offset) => isNear(year - offset));
   return isIso
     ? !isNear(year) && isNear(year - yearOffset)
     : !isNear(year) || isNear(year - yearOffset);

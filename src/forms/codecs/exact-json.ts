@@ -13,10 +13,20 @@ const MAY_LOSE_DIGITS = /[\d.]{16}|\d[eE]/;
 const TAG = `${randomUUID()}:`;
 const TAGGED = new RegExp(`"${TAG}([^"]+)"`, 'g');
 
-/** The numbers in JSON text that `JSON.parse` would round. */
+/** The numbers in JSON text that `JSON.parse` would round. None in any other text. */
 export function longNumbersIn(json: unknown): string[] {
   if (typeof json !== 'string' || !MAY_LOSE_DIGITS.test(json)) return [];
-  return (json.match(STRING_OR_NUMBER) ?? []).filter(isLong);
+  const numbers = (json.match(STRING_OR_NUMBER) ?? []).filter(isLong);
+  return numbers.length > 0 && isJson(json) ? numbers : [];
+}
+
+export function isJson(text: string): boolean {
+  try {
+    JSON.parse(text);
+    return true;
+  } catch {
+    return false;
+  }
 }
 
 /** JSON text as `JSON.stringify` would print its value, but with all its digits. */

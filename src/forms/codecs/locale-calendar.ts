@@ -1,4 +1,5 @@
 import { getOrCreate } from '../../support/get-or-create.js';
+import { hasMethod } from '../../support/value-kind.js';
 import { toAscii } from './ascii.js';
 import { memoize } from './memoize.js';
 
@@ -20,6 +21,8 @@ export interface LocaleCalendar {
    * By how many years the locale's own calendar is ahead of the Gregorian one, if it has another.
    */
   readonly yearOffset: number | undefined;
+  /** The same for each calendar that is in use there, such as the Hijri one in Saudi Arabia. */
+  readonly customaryOffsets: readonly number[];
 }
 
 type Style = Intl.DateTimeFormatOptions;
@@ -78,7 +81,9 @@ export const calendarOf = memoize((locale): LocaleCalendar => {
     for (const word of literals.flatMap(({ value }) => wordsIn(value))) fillers.add(word);
   }
   const orders = new Set(NUMERIC_STYLES.flatMap((style) => orderOf(locale, style) ?? []));
-  return { months, weekdays, periods, fillers, orders, yearOffset: yearOffsetOf(locale) };
+  const yearOffset = yearOffsetOf(locale);
+  const customaryOffsets = calendarsIn(locale).flatMap((name) => yearOffsetOf(locale, name) ?? []);
+  return { months, weekdays, periods, fillers, orders, yearOffset, customaryOffsets };
 });
 
 export function wordsIn(text: string): string[] {
@@ -115,8 +120,16 @@ function orderOf(locale: string, style: Style): DateOrder | undefined {
   return fields.map(({ type }) => type.charAt(0)).join('');
 }
 
-function yearOffsetOf(locale: string): number | undefined {
-  const format = new Intl.DateTimeFormat(locale, { year: 'numeric', numberingSystem: 'latn' });
+/** Node 20 has a property for this, and later versions a method. */
+function calendarsIn(locale: string): string[] {
+  const info: unknown = new Intl.Locale(locale);
+  if (hasMethod(info, 'getCalendars')) return info.getCalendars() as string[];
+  return Reflect.get(Object(info), 'calendars') ?? [];
+}
+
+function yearOffsetOf(locale: string, calendar?: string): number | undefined {
+  const style = { year: 'numeric', numberingSystem: 'latn', calendar } as const;
+  const format = new Intl.DateTimeFormat(locale, style);
   if (['gregory', 'iso8601'].includes(format.resolvedOptions().calendar)) return undefined;
   const [year = SAMPLE_YEAR] = /\d+/.exec(format.format(Date.UTC(SAMPLE_YEAR, 5))) ?? [];
   return Number(year) - SAMPLE_YEAR;

@@ -4,11 +4,12 @@ import { WRONG_TYPE, type Codec, type Control, type Conventions } from './codec.
 import { AMBIGUOUS_DATE, INVALID_DATE, readDate } from './date-spelling.js';
 import { WOULD_ROUND } from './number-codecs.js';
 import { INVALID_DATETIME, readClock, readDateTime } from './time-spelling.js';
-import { offsetAt } from './time-zone.js';
+import { offsetAt, offsetIfRepeated } from './time-zone.js';
 
 const INVALID_TIME = new Problem('invalid_time');
 
 const COMPACT_DATE = /^(?:19|20)\d\d(?:0[1-9]|1[0-2])[0-3]\d$/;
+const ENDS_IN_OFFSET = /[+-]\d\d:\d\d$/;
 const SECONDS_A_DAY = 86_400;
 
 export const dateCodec: Codec = {
@@ -89,11 +90,15 @@ export function dateTimeCodec({
     format(value, conventions) {
       if (!isValidDate(value)) return value instanceof Date ? '' : String(value);
       // The shortest spelling, which is the one browsers submit.
-      return wallClock(value, conventions)
+      const text = wallClock(value, conventions)
         .replace(/\.?0+$/, '')
         .replace(/(T\d\d:\d\d):00$/, '$1');
+      return text + offsetIfRepeated(value.getTime(), conventions.timeZone);
     },
-    control: (text) => clockControl('datetime-local', /:\d\d:/.test(text), text),
+    control(text) {
+      if (ENDS_IN_OFFSET.test(text)) return { type: 'text' };
+      return clockControl('datetime-local', /:\d\d:/.test(text), text);
+    },
   };
 }
 

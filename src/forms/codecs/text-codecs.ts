@@ -100,3 +100,11 @@ export function enumCodec(values: readonly unknown[]): Codec {
     empty: byText.has('') ? () => '' : undefined,
   };
 }
+
+/**
+ * Browsers change line ends and NUL characters. This is the same for a text and what they make of
+ * it.
+ */
+export function asSubmitted(text: string): string {
+  return withUnixNewlines(text).replaceAll('\0', '\ufffd');
+}

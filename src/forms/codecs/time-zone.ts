@@ -1,5 +1,6 @@
 import { memoize } from './memoize.js';
 
+const MINUTE = 60_000;
 const DAY = 86_400_000;
 /** Matches nothing in a bare "GMT". */
 const GMT_OFFSET = /GMT([+−-])(\d+):(\d+)(?::(\d+))?$/;
@@ -33,4 +34,13 @@ export function instantsAt(wallClock: number, timeZone: string): number[] {
   return [...offsets]
     .filter((offset) => offsetAt(wallClock - offset, timeZone) === offset)
     .map((offset) => wallClock - offset);
+}
+
+/** Such as `+02:00` where the zone's clocks show the same at another instant, and else nothing. */
+export function offsetIfRepeated(instant: number, timeZone: string): string {
+  if (timeZone === 'UTC') return '';
+  const offset = offsetAt(instant, timeZone);
+  // An offset of the 19th century may have seconds, which no spelling has room for.
+  if (offset % MINUTE !== 0 || instantsAt(instant + offset, timeZone).length < 2) return '';
+  return (offset < 0 ? '-' : '+') + new Date(Math.abs(offset)).toISOString().slice(11, 16);
 }

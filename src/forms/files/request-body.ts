@@ -1,6 +1,7 @@
 import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { Busboy } from '@fastify/busboy';
+import { hasMethod } from '../../support/value-kind.js';
 import { Problem } from '../messages.js';
 import { INVALID_BODY, isData } from '../validation/body.js';
 import { IncomingFile } from './incoming-file.js';
@@ -16,30 +17,39 @@ export interface OpenRequest {
   readonly header: (name: string) => string;
   /** The body, unless something has read it. Leaving off early does not end the connection. */
   readonly chunks: (() => AsyncIterable<Uint8Array>) | undefined;
-  /** The framework's own request, on which a parser leaves what it has read. */
-  readonly parsed: Record<string, unknown>;
+  /** What a parser that came earlier has made of the body. */
+  readonly parsed: () => unknown;
 }
+
+const JSON_TYPE = /^application\/(.+\+)?json\b/i;
 
 class TooLarge extends Error {}
 
 /** Nothing for a value that is no request, such as a body. */
 export function asRequest(value: unknown): OpenRequest | undefined {
-  const parsed = Object(value) as Record<string, unknown>;
-  const raw = parsed.raw instanceof Readable || parsed.raw instanceof Request ? parsed.raw : value;
+  const outer = Object(value) as Record<string, unknown>;
+  // Hono's context has none of the fields, so it would pass for a body that changes nothing.
+  if (hasMethod(outer.req, 'parseBody')) return asRequest(outer.req);
+  const raw = outer.raw instanceof Readable || outer.raw instanceof Request ? outer.raw : value;
   if (raw instanceof Request) {
     const body = raw.bodyUsed ? null : raw.body;
+    const header = (name: string) => raw.headers.get(name) ?? '';
     const chunks = body ? () => body.values({ preventCancel: true }) : undefined;
-    return { header: (name) => raw.headers.get(name) ?? '', chunks, parsed: {} };
+    return { header, chunks, parsed: () => keptByHono(outer, header('content-type')) };
   }
   if (!(raw instanceof Readable && 'headers' in raw)) return undefined;
   const header = (name: string) => String(Reflect.get(Object(raw.headers), name) ?? '');
   const chunks = () => raw.iterator({ destroyOnReturn: false });
-  return { header, chunks: raw.readableDidRead ? undefined : chunks, parsed };
+  return {
+    header,
+    chunks: raw.readableDidRead ? undefined : chunks,
+    parsed: () => parsedBody(outer),
+  };
 }
 
 /** The request's fields and files, or a `Problem`. No more than `limits.bytes` is ever read. */
 export async function readRequest(request: OpenRequest, limits: RequestLimits): Promise<unknown> {
-  if (!request.chunks) return parsedBody(request.parsed);
+  if (!request.chunks) return request.parsed();
   const tooLarge = new Problem('too_large', { limit: 'bytes', max: limits.bytes });
   if (Number(request.header('content-length')) > limits.bytes) return tooLarge;
 
@@ -49,7 +59,7 @@ export async function readRequest(request: OpenRequest, limits: RequestLimits): 
     if (/^multipart\/form-data\b/i.test(type)) return await readMultipart(type, chunks, limits);
     if (/^application\/x-www-form-urlencoded\b/i.test(type))
       return new URLSearchParams(await textOf(chunks));
-    if (/^application\/(.+\+)?json\b/i.test(type)) return JSON.parse(await textOf(chunks));
+    if (JSON_TYPE.test(type)) return JSON.parse(await textOf(chunks));
     return INVALID_BODY;
   } catch (error) {
     // Any other error means that the body is malformed, or that its sender has left.
@@ -99,6 +109,16 @@ async function readMultipart(
   for (const { name, fileName, size, parts } of files)
     entries.push([name, new IncomingFile(fileName, size, async () => Buffer.concat(parts))]);
   return entries.values();
+}
+
+/** Hono's request gives again a body that a middleware has read through it. */
+async function keptByHono(request: unknown, type: string): Promise<unknown> {
+  const reader = JSON_TYPE.test(type) ? 'json' : 'formData';
+  try {
+    return hasMethod(request, reader) ? await request[reader]() : INVALID_BODY;
+  } catch {
+    return INVALID_BODY;
+  }
 }
 
 /** multer keeps the files apart from the other fields. */

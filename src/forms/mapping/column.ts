@@ -61,7 +61,9 @@ export class Column {
 
   /** Whether the driver gives the column as JSON text, with every digit of its numbers. */
   get holdsJsonText(): boolean {
-    return /^(simple-json|jsonb?)$/.test(this.#type) && !this.metadata.isArray;
+    if (this.metadata.isArray) return false;
+    if (/^(simple-json|jsonb?)$/.test(this.#type)) return true;
+    return this.#storage.kind === 'text' && this.codec.kind === 'json';
   }
 
   /** What the column stores, whatever a transformer makes of it. */
@@ -139,6 +141,6 @@ export class Column {
   }
 
   get #isPostgresJson(): boolean {
-    return this.#platform === 'postgres' && this.#type !== 'simple-json' && this.holdsJsonText;
+    return this.#platform === 'postgres' && /^jsonb?$/.test(this.#type) && !this.metadata.isArray;
   }
 }

@@ -1,10 +1,11 @@
 import { createHash, createHmac } from 'node:crypto';
+import { asSubmitted } from '../codecs/text-codecs.js';
 import { isReadOnly } from '../definition/field-rules.js';
 import type { Leaf, Shape } from '../definition/shape.js';
 import { childrenOf } from '../state/stored-row.js';
 import { spell } from '../storage/marks.js';
 import { inGroup, type Attempt } from '../validation/attempt.js';
-import { asSubmitted, shownKeys, shownText, type Shown } from '../validation/inputs.js';
+import { shownKeys, shownText, type Shown } from '../validation/inputs.js';
 
 /**
  * What a field held when a form was rendered: the print of its text, the keys of its links, or its

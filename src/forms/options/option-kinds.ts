@@ -1,4 +1,3 @@
-import { isPlainObject } from '../../support/plain-object.js';
 import { hasMethod, kindOf } from '../../support/value-kind.js';
 import { definitionError } from '../errors.js';
 
@@ -18,6 +17,9 @@ const TEXT_OR_FUNCTION: Rule = [
   (value) => isText(value) || isFunction(value),
 ];
 
+const isMap = (value: unknown) => typeof value === 'object' && !Array.isArray(value);
+const isCount = (value: unknown) => Number.isSafeInteger(value) && Number(value) > 0;
+
 /** Each name means the same wherever it is an option. */
 const RULES: Readonly<Record<string, Rule>> = {
   labelGenerator: FUNCTION,
@@ -29,9 +31,14 @@ const RULES: Readonly<Record<string, Rule>> = {
   help: TEXT_OR_FUNCTION,
   optgroupIdentifier: TEXT_OR_FUNCTION,
   url: TEXT_OR_FUNCTION,
+  emptyOption: ['text or a function', (value) => isPrintable(value) || isFunction(value)],
+  order: ['a map or a function', (value) => isMap(value) || isFunction(value)],
+  attributes: ['a map', isMap],
+  optionAttributes: ['a map', isMap],
+  pageSize: ['a whole number above 0', isCount],
   property: ['the name of a property', isText],
   groups: ['a list or a map of lists', (value) => typeof value === 'object'],
-  maxBytes: ['a number of bytes', (value) => Number.isSafeInteger(value) && Number(value) > 0],
+  maxBytes: ['a number of bytes', isCount],
   store: [
     'an object with put() and remove()',
     (value) => hasMethod(value, 'put') && hasMethod(value, 'remove'),
@@ -63,13 +70,20 @@ export function assertKinds(subject: string, options: object): void {
   }
 }
 
-/**
- * An object would be shown as "[object Object]". One that can print itself, such as a URL, is fine.
- */
 export function assertAttribute(subject: string, name: string, value: unknown): void {
-  if (!isFunction(value) && !isPlainObject(value) && !(value instanceof Promise)) return;
+  if (isPrintable(value)) return;
   throw definitionError(
     subject,
     `the attribute "${name}" takes text, a number or a boolean, not ${kindOf(value)}.`,
   );
+}
+
+/**
+ * False for what would be shown as "[object Object]". An object that can print itself, such as a
+ * URL, is fine.
+ */
+export function isPrintable(value: unknown): boolean {
+  if (typeof value !== 'object' || value === null) return !isFunction(value);
+  if (Array.isArray(value)) return value.every(isPrintable);
+  return hasMethod(value, 'toString') && value.toString !== Object.prototype.toString;
 }

@@ -48,7 +48,10 @@ export function readBody(body: unknown, limits: Limits): Data | Problem {
  * A request or a stream has none of the fields, so it would pass for a body that changes nothing.
  */
 function isUnparsed(body: Data): boolean {
-  return typeof body.formData === 'function' || Symbol.asyncIterator in body;
+  const isRequest = (value: Data) =>
+    typeof value.formData === 'function' || Symbol.asyncIterator in value;
+  // Fastify's request wraps one as `raw`, and a context or a response as `req`.
+  return [body, body.raw, body.req].filter(isData).some(isRequest);
 }
 
 class BodyBuilder {

@@ -52,11 +52,17 @@ export function classValidator(
     );
     const prefix = place.embedded?.path ?? [];
     const subject = prefix.reduce((holder, name) => holder[name] as Holder, previewOf(place.draft));
-    const errors = await validate(subject, {
-      skipUndefinedProperties: true,
-      forbidUnknownValues: false,
-      ...options,
-      groups: options.groups && [...options.groups],
+    const check = async () =>
+      validate(subject, {
+        skipUndefinedProperties: true,
+        forbidUnknownValues: false,
+        ...options,
+        groups: options.groups && [...options.groups],
+      });
+    const errors = await check().catch((error: unknown) => {
+      // A rule may stumble over a field that was refused. It runs again once that is put right.
+      if (place.attempt.messages.count > 0) return [];
+      throw error;
     });
     return errors.flatMap((error) => issuesIn(place, error, prefix));
   };
@@ -109,6 +115,7 @@ export function propertiesOf({ relation }: RelationField): string[] {
 function isOpenToRules(attempt: Attempt, draft: Draft, entry: Entry): boolean {
   const { field } = entry;
   if (!inGroup(attempt, field) || isReadOnly(field, draft.stored !== undefined)) return false;
+  if (attempt.messages.has(entry.name)) return false;
   if (isWithheld(draft, entry) || (field.kind === 'value' && field.upload)) return false;
   return !isLeftToDefault(entry);
 }

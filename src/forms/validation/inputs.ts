@@ -1,6 +1,6 @@
 import { isBlank, NEUTRAL, WRONG_TYPE, type Conventions } from '../codecs/codec.js';
 import { reprintExactly } from '../codecs/exact-json.js';
-import { booleanCodec, withUnixNewlines } from '../codecs/text-codecs.js';
+import { asSubmitted, booleanCodec } from '../codecs/text-codecs.js';
 import { vanishesWhenEmpty } from '../definition/field-rules.js';
 import type { ChoiceField, InputField, Leaf, ValueField } from '../definition/shape.js';
 import { removalPath } from '../definition/upload-field.js';
@@ -77,7 +77,7 @@ export function shownText(field: ValueField, row: Shown, conventions: Convention
   const value = shownValue(field, row);
   if (field.writeOnly || value === null || value === undefined)
     return field.element === 'checkbox' ? '0' : '';
-  const json = field.column?.metadata.transformer ? undefined : storedLongJson(field, row.stored);
+  const json = storedLongJson(field, row.stored);
   return json === undefined ? field.codec.format(value, conventions) : reprintExactly(json, 2);
 }
 
@@ -99,14 +99,6 @@ export function shownKeys(field: ChoiceField, { entity, stored }: Shown): string
 /** Whether a browser would submit `input` for a control that was given `text` and left alone. */
 export function isEchoOf(input: unknown, text: string): boolean {
   return input === text || (typeof input === 'string' && asSubmitted(input) === asSubmitted(text));
-}
-
-/**
- * Browsers change line ends and NUL characters. This is the same for a text and what they make of
- * it.
- */
-export function asSubmitted(text: string): string {
-  return withUnixNewlines(text).replaceAll('\0', '\ufffd');
 }
 
 /** Whether the input says nothing that a blank row does not. */

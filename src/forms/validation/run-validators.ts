@@ -6,7 +6,7 @@ import type { Holder } from '../mapping/metadata.js';
 import { FORM_KEY, invalidChoice, Problem } from '../messages.js';
 import type { Issue, ValidationContext, Validator, Verdict } from '../options/validator.js';
 import { inGroup, report, type Attempt } from './attempt.js';
-import { placesOf } from './class-validator.js';
+import { classValidators, placesOf } from './class-validator.js';
 import {
   isChoice,
   isWithheld,
@@ -61,17 +61,17 @@ export async function runValidators(
   ];
   for (const { field, path, options } of groups) {
     const name = inputName(draft.name, path);
-    if (
-      !options.validators ||
-      (field && !inGroup(attempt, field)) ||
-      attempt.messages.hasWithin(name)
-    )
-      continue;
+    if (!options.validators || (field && !inGroup(attempt, field))) continue;
+    // class-validator's rules are about single fields, so they need not wait for the others.
+    const validators = attempt.messages.hasWithin(name)
+      ? options.validators.filter((validator) => classValidators.has(validator))
+      : options.validators;
+    if (validators.length === 0) continue;
     values = undefined;
     const context = contextFor(path);
     placesOf.set(context, { attempt, draft, embedded: field });
     const subject = path.reduce((outer, part) => (outer[part] ?? {}) as Holder, context.values);
-    for (const validator of options.validators) {
+    for (const validator of validators) {
       for (const finding of (await run(validator as Validator, subject, context)).findings)
         reportFinding(attempt, draft, [...path, ...finding.path], finding);
     }
