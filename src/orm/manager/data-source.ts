@@ -8,6 +8,7 @@ import {
   type ReplicationMode,
 } from 'typeorm';
 import { giveNewNames } from '../../typeorm-internals/new-names.js';
+import { doubleQuotesInNames } from '../../typeorm-internals/quoted-names.js';
 import { AmbientEntityManager, RunnerEntityManager } from './entity-manager.js';
 import { findTwin } from '../mapping/twin-classes.js';
 import type { Runtime } from '../ambient/runtime.js';
@@ -36,6 +37,7 @@ export class ManagedDataSource extends DataSource {
     super(options);
     this.runtime = runtime;
     this.driver = createDriver(this);
+    doubleQuotesInNames(this.driver);
     giveNewNames(this);
     const createQueryRunner = (mode?: ReplicationMode): QueryRunner =>
       ambientSession(this)?.runner ?? this.createQueryRunner(mode);

@@ -1,4 +1,6 @@
 import { EntityManager, TypeORMError, type DataSource, type QueryRunner } from 'typeorm';
+import { withoutStoredSoftDeletedLinks } from '../../typeorm-internals/soft-deleted-links.js';
+import { IS_TYPEORM_0_3 } from '../../typeorm-internals/version.js';
 import { onPrimary } from '../ambient/routing.js';
 import type { Runtime } from '../ambient/runtime.js';
 import type { Isolation } from '../transactions/platform-runner.js';
@@ -21,7 +23,9 @@ export class RunnerEntityManager extends EntityManager {
   }
 
   override save(...args: unknown[]): Promise<never> {
-    return runOperation(this, () => stock.save.apply(this, args));
+    const save = (): Promise<never> => stock.save.apply(this, args);
+    if (!IS_TYPEORM_0_3) return runOperation(this, save);
+    return runOperation(this, () => withoutStoredSoftDeletedLinks(this, args, save));
   }
 
   override remove(...args: unknown[]): Promise<never> {
