@@ -1,6 +1,7 @@
 import { basename, relative, resolve } from 'node:path';
-import { globSync } from 'tinyglobby';
+import type * as Tinyglobby from 'tinyglobby';
 import { BundleError } from '../support/bundle-error.js';
+import { requireLazily } from '../support/commonjs.cjs';
 import { deployedPaths } from './deployed.js';
 import { isFile, isFolder, nearestExistingFolder, resolvePath } from './paths.js';
 
@@ -65,6 +66,8 @@ function firstFound(paths: string[], find: (path: string) => string[]): string[]
 }
 
 function glob(pattern: string, cwd: string): string[] {
+  // Its ES module uses import.meta, which a CommonJS bundle lacks.
+  const { globSync } = requireLazily('tinyglobby') as typeof Tinyglobby;
   const options = { cwd, expandDirectories: false, ignore: NOT_APPLICATION_FOLDERS };
   const files = globSync(pattern, options).map((file) => resolve(cwd, file));
   return files.sort();

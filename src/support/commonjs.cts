@@ -19,13 +19,14 @@ function importNatively(url: string): Promise<unknown> {
  * pass over a package that is not installed only inside `try`.
  */
 function requireLazily(
-  name: 'mysql2' | 'pg' | 'better-sqlite3' | 'lru-cache',
+  name: 'mysql2' | 'pg' | 'better-sqlite3' | 'lru-cache' | 'tinyglobby',
   onFailure?: (error: unknown) => never,
 ): unknown {
   try {
     if (name === 'mysql2') return require('mysql2');
     if (name === 'pg') return require('pg');
     if (name === 'better-sqlite3') return require('better-sqlite3');
+    if (name === 'tinyglobby') return require('tinyglobby');
     return require('lru-cache');
   } catch (error) {
     if (onFailure) onFailure(error);
