@@ -1,8 +1,9 @@
-import { mergeConfig, replace } from '../config/merge.js';
+import { mergeConfig, remove, replace } from '../config/merge.js';
 import { createContainer, type Container } from '../container/container.js';
 import { loadContainer } from '../container/load-container.js';
 import type { BundleConfig } from '../orm/settings/define-config.js';
 import { assertOptions, type OptionKinds } from '../support/assert-options.js';
+import { isPlainObject, type PlainObject } from '../support/plain-object.js';
 
 export interface TestContainerOptions {
   /** The project's folder; the working directory by default. */
@@ -28,7 +29,22 @@ export async function createTestContainer(options: TestContainerOptions = {}): P
   const standIns = Object.fromEntries(
     Object.entries(services).map(([name, service]) => [name, replace(service)]),
   );
-  const configured = mergeConfig(project.config, config);
+  const configured = mergeConfig(mergeConfig(project.config, otherServersOf(config)), config);
   const merged = mergeConfig(configured, { dependencies: { services: standIns } });
   return createContainer(merged, { root: project.root });
+}
+
+/** The project's primary and replicas would win over the test database's URL, so they go. */
+function otherServersOf(config: BundleConfig): PlainObject {
+  const connections = Object.entries(mapAt(mapAt(config, 'doctrine'), 'connection'));
+  const redirected = connections.filter(([, section]) => mapAt(section, 'params').url);
+  if (redirected.length === 0) return {};
+  const params = { primary: remove(), hosts: remove(), replica: remove() };
+  const removals = redirected.map(([key]) => [key, { params }]);
+  return { doctrine: { connection: Object.fromEntries(removals) } };
+}
+
+function mapAt(holder: unknown, key: string): PlainObject {
+  const value = isPlainObject(holder) ? holder[key] : undefined;
+  return isPlainObject(value) ? value : {};
 }

@@ -6,6 +6,8 @@ import { doctrineConfig } from '../support/doctrine-config.js';
 import { createProject } from '../support/project.js';
 import { FOO, MANAGER } from './support.js';
 
+const PRODUCTION_SERVERS = { primary: { port: 1 }, replica: [{ port: 1 }] };
+
 describe('the testing helpers', () => {
   @Entity()
   class Foo {
@@ -18,6 +20,10 @@ describe('the testing helpers', () => {
       'config/autoload/doctrine.global.ts': doctrineConfig('mysql://production@127.0.0.1:1/app'),
       'config/autoload/app.global.js':
         "export default { dependencies: { factories: { mailer: () => 'real', signup: (c) => c.get('mailer') } } }",
+      // The test's URL must also win over these.
+      'config/autoload/servers.local.json': JSON.stringify({
+        doctrine: { connection: { orm_default: { params: PRODUCTION_SERVERS } } },
+      }),
       'entities/foo.ts': FOO,
     });
     const config = {
