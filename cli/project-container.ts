@@ -39,14 +39,22 @@ export class ProjectContainer {
 
   async #open(): Promise<Container> {
     const { root, dataSourceFile } = this.#place;
-    if (dataSourceFile === undefined) {
-      const { loadContainer } = await import('../src/container/load-container.js');
-      return loadContainer({ root });
-    }
+    if (dataSourceFile === undefined) return openConfigured(root);
     const { containerFromDataSourceFile } = await import('./data-source-file.js');
     const restore = sendConsoleToStandardError();
     return containerFromDataSourceFile(dataSourceFile, root, this.#key).finally(restore);
   }
+}
+
+/** A data source that the config imports gets the same care as that of `-d`. */
+async function openConfigured(root: string): Promise<Container> {
+  const { loadContainer } = await import('../src/container/load-container.js');
+  const { dataSourceConfigFile } = await import('../src/container/config-files.js');
+  const file = dataSourceConfigFile(root);
+  if (file === undefined) return loadContainer({ root });
+  const { withoutSchemaChanges } = await import('../src/typeorm-internals/data-source-file.js');
+  const restore = sendConsoleToStandardError();
+  return withoutSchemaChanges(file, () => loadContainer({ root })).finally(restore);
 }
 
 /** What the project's code prints, such as dotenv's banner, must not end up in JSON or SQL. */

@@ -26,6 +26,7 @@ export { loadContainer } from './container/load-container.js';
 export type { CacheStore } from './orm/settings/parts/cache-store.js';
 export { MemoryCache } from './orm/cache/memory-cache.js';
 export { RedisCache } from './orm/cache/redis-cache.js';
+export { fromDataSourceFile } from './orm/data-source-options/data-source-file.js';
 export {
   fromDataSource,
   type FromDataSourceOptions,

@@ -36,15 +36,24 @@ export default defineConfig({
 export function dataSourceConfig(specifier: string, exported: string): string {
   const name = exported === 'default' ? 'dataSource' : exported;
   const clause = exported === 'default' ? name : `{ ${name} }`;
-  const safeguards = MIGRATION_SAFEGUARDS.join(', ');
   return `import { aggregateConfig, defineConfig, fromDataSource } from 'typeorm-bundle';
 import ${clause} from ${quote(specifier)};
 
-// The data source says where the database, the entities and the migrations are.
+${withSafeguards(`fromDataSource(${name})`)}`;
+}
+
+export function dataSourceFileConfig(path: string): string {
+  return `import { aggregateConfig, defineConfig, fromDataSourceFile } from 'typeorm-bundle';
+
+${withSafeguards(`fromDataSourceFile(${quote(path)})`)}`;
+}
+
+function withSafeguards(provider: string): string {
+  return `// The data source says where the database, the entities and the migrations are.
 export default aggregateConfig([
-  fromDataSource(${name}),
+  ${provider},
   defineConfig({
-    doctrine: { migrations: { orm_default: { ${safeguards} } } },
+    doctrine: { migrations: { orm_default: { ${MIGRATION_SAFEGUARDS.join(', ')} } } },
   }),
 ]);
 `;

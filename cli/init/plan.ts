@@ -1,10 +1,9 @@
 import { join, posix } from 'node:path';
 import { readText } from '../../src/config/read-text.js';
 import { isCommonJs } from '../../src/config/typescript/module-kind.js';
-import { BundleError } from '../../src/support/bundle-error.js';
-import { dataSourceConfig, ownConfig } from './configs.js';
+import { dataSourceConfig, dataSourceFileConfig, ownConfig } from './configs.js';
 import { configFile, starterFiles, type StarterFile } from './starter-files.js';
-import { exportedDataSource, type Survey } from './survey.js';
+import { exportedDataSource, loadsOwnEnvironment, type Survey } from './survey.js';
 
 export interface InitPlan {
   files: StarterFile[];
@@ -41,20 +40,22 @@ export function planInit(root: string, found: Survey): InitPlan {
 function wireDataSource(root: string, found: Survey, file: string): InitPlan {
   const text = readText(join(root, file));
   const exported = exportedDataSource(text);
-  if (!exported)
-    throw new BundleError(
-      'ARGUMENT_INVALID',
-      `${file} does not seem to export a "new DataSource(…)".`,
-    );
   const path = configPath(found, [file]);
-  const relative = posix.relative(posix.dirname(path), file);
-  const compiledEnding = isCommonJs(join(root, file)) ? '' : '.js';
-  const specifier = path.endsWith('.ts') ? relative.replace(/\.ts$/, compiledEnding) : relative;
+  const isImportable = exported !== undefined && !loadsOwnEnvironment(join(root, file));
+  const config = isImportable
+    ? dataSourceConfig(specifierOf(file, path, root), exported)
+    : dataSourceFileConfig(file);
   return {
-    files: [configFile(path, dataSourceConfig(specifier, exported))],
+    files: [configFile(path, config)],
     warnings: warningsAbout(file, text, found.dataSources.slice(1)),
     nextSteps: LOOK,
   };
+}
+
+function specifierOf(file: string, importer: string, root: string): string {
+  const relative = posix.relative(posix.dirname(importer), file);
+  const compiledEnding = isCommonJs(join(root, file)) ? '' : '.js';
+  return importer.endsWith('.ts') ? relative.replace(/\.ts$/, compiledEnding) : relative;
 }
 
 function warningsAbout(file: string, text: string, others: string[]): string[] {
@@ -63,11 +64,9 @@ function warningsAbout(file: string, text: string, others: string[]): string[] {
     warnings.push(`Using ${file}. For ${others.join(' or ')}, name it with: init -d <file>`);
   if (/\.initialize\(/.test(text))
     warnings.push(
-      `${file} calls initialize(), so loading the config would connect, and fire synchronize, ` +
-        'dropSchema and migrationsRun if they are on. Move that call to another file.',
+      `${file} calls initialize(). Commands keep that from changing the schema, but in your ` +
+        'application it still fires synchronize, dropSchema and migrationsRun if they are on.',
     );
-  if (/\.env\.[\w$'"`]/.test(text.replaceAll('process.env', '')))
-    warnings.push(`.env is read before ${file} runs, and wins over the file that it loads itself.`);
   return warnings;
 }
 

@@ -3,6 +3,7 @@ import { existsSync } from 'node:fs';
 import { join, posix } from 'node:path';
 import { globSync } from 'tinyglobby';
 import { readText } from '../../src/config/read-text.js';
+import { locate } from '../../src/config/typescript/locate.js';
 
 /** Paths start at the project's folder, with forward slashes. */
 export interface Survey {
@@ -23,6 +24,8 @@ const NOT_SOURCES = [
 ];
 const DATA_SOURCE = /\bnew (\w+\.)?DataSource\(/;
 const ENTITY = /^\s*(export )?@(\w+\.)?(View|Child)?Entity\(|\bnew (\w+\.)?EntitySchema\b/m;
+const ENVIRONMENT_LOADER = /dotenv|loadEnv|ConfigModule/;
+const SPECIFIER = /\b(?:from|import|require)\s*\(?['"]([^'"\n]+)['"]/g;
 const MIGRATION = /\bclass \w+\d{13}\b/;
 
 /** How a file exports its data source: `default`, a name, or not at all. */
@@ -39,6 +42,20 @@ export function exportedDataSource(text: string): string | undefined {
   const direct = /^(?:export const |(?:module\.)?exports\.)(\w+)[^=;\n]*=[^;]*?DataSource\(/m;
   if (/^(export default|module\.exports =|export =) (?!class|\{)/m.test(text)) return 'default';
   return direct.exec(text)?.[1];
+}
+
+/** Whether a file, or any of the project's files that it imports, reads variables from a file. */
+export function loadsOwnEnvironment(file: string): boolean {
+  const reached = new Set([file]);
+  for (const current of reached) {
+    const text = readText(current);
+    if (ENVIRONMENT_LOADER.test(text)) return true;
+    for (const [, specifier = ''] of text.matchAll(SPECIFIER)) {
+      const imported = locate(specifier, current);
+      if (imported) reached.add(imported);
+    }
+  }
+  return false;
 }
 
 export function survey(root: string): Survey {

@@ -5,6 +5,9 @@ import { kindOf } from '../support/value-kind.js';
 /** Under this key, the package's own classes and instances say how the cache refers to them. */
 export const CACHED_AS = Symbol('cached as');
 
+/** Marks a value of ours that a cached config does without. */
+export const NOT_CACHED = Symbol('not cached');
+
 export interface CachedExport {
   /** The name of a root export. */
   name: string;
@@ -36,7 +39,7 @@ export function encodeConfig(
     encodeConfig(child, [...path, String(key)], [...ancestors, value]);
   if (Array.isArray(value)) return value.map(encodeChild);
   if (!isPlainObject(value) || TAG in value) throw notCacheable(path, kindOf(value));
-  const entries = Object.entries(value).filter(([, child]) => child !== undefined);
+  const entries = Object.entries(value).filter(([, child]) => isKept(child));
   return Object.fromEntries(entries.map(([key, child]) => [key, encodeChild(child, key)]));
 }
 
@@ -56,6 +59,10 @@ function revive(value: Tagged, rootExports: RootExports): unknown {
     'CONFIG_INVALID',
     `The config cache refers to ${value.name}, which is not exported.`,
   );
+}
+
+function isKept(value: unknown): boolean {
+  return value !== undefined && !Object.hasOwn(value ?? {}, NOT_CACHED);
 }
 
 function isJsonScalar(value: unknown): boolean {

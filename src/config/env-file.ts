@@ -17,16 +17,33 @@ export async function loadEnvFile(root: string): Promise<void> {
   const text = path === undefined ? '' : readExactText(path);
   const variables = text === '' ? {} : (await import('dotenv')).parse(text);
 
-  for (const [name, value] of applied) {
-    if (process.env[name] === value) delete process.env[name];
-  }
-  applied.clear();
+  withdraw();
   for (const name of Object.keys(variables)) {
     const value = process.env[name] === undefined ? expand(name, variables, text) : undefined;
-    if (value === undefined) continue;
-    process.env[name] = value;
-    applied.set(name, value);
+    if (value !== undefined) apply(name, value);
   }
+}
+
+/** Runs code that may read another file of variables. Those of `.env` then only fill the gaps. */
+export async function aheadOfEnvFile<T>(load: () => Promise<T>): Promise<T> {
+  const withdrawn = withdraw();
+  try {
+    return await load();
+  } finally {
+    for (const [name, value] of withdrawn) if (process.env[name] === undefined) apply(name, value);
+  }
+}
+
+function apply(name: string, value: string): void {
+  process.env[name] = value;
+  applied.set(name, value);
+}
+
+function withdraw(): [name: string, value: string][] {
+  const unchanged = [...applied].filter(([name, value]) => process.env[name] === value);
+  for (const [name] of unchanged) delete process.env[name];
+  applied.clear();
+  return unchanged;
 }
 
 /** A variable's value with each `${OTHER}` filled in. Single quotes keep a value as it is. */

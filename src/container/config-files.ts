@@ -25,6 +25,12 @@ export function containerFile(root: string): string | undefined {
   return isInPlace || (file && readText(file).includes('typeorm-bundle')) ? file : undefined;
 }
 
+/** The config file that takes its settings from a TypeORM data source, if there is one. */
+export function dataSourceConfigFile(root: string): string | undefined {
+  const files = [containerFile(root) ?? [], autoloadFiles(root).files()].flat();
+  return files.find((file) => readText(file).includes('fromDataSource'));
+}
+
 /** The folder, from `start` upwards and within its package, that has a config. */
 export function findProject(start: string): string | undefined {
   const own = [containerFile(start) ?? [], autoloadFiles(start).files()].flat();

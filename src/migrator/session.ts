@@ -1,6 +1,7 @@
 import type { DataSource, EntityManager, QueryRunner } from 'typeorm';
 import type { Container } from '../container/container.js';
 import { holdConnection } from '../orm/connections/hold-connection.js';
+import { lendToOwnDataSource } from '../orm/data-source-options/own-data-source.js';
 import { managerFor } from '../orm/services/entity-manager-factory.js';
 import { openConnection, targetOf } from '../orm/manager/open-connection.js';
 import { loadSettings } from '../orm/settings/load-settings.js';
@@ -63,6 +64,10 @@ export async function withSession<T>(
     // A second connection to an in-memory database would find another, empty one.
     const dataSource =
       own.options.database === ':memory:' ? (await managerOf(project)).dataSource : own;
+    if (options.entities) {
+      const giveBack = await lendToOwnDataSource(container, settings.managerKey, dataSource);
+      undo.push(async () => giveBack());
+    }
     const runner = dataSource.createQueryRunner('master');
     undo.push(() => runner.release());
     await holdConnection(runner);

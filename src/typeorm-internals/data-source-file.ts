@@ -45,8 +45,7 @@ export async function withoutSchemaChanges<T>(file: string, load: () => Promise<
   }
 }
 
-export function disarm(dataSource: DataSource): void {
-  Object.assign(dataSource, {
-    options: { ...dataSource.options, synchronize: false, dropSchema: false, migrationsRun: false },
-  });
+export function disarm(dataSource: DataSource, more: object = {}): void {
+  const off = { synchronize: false, dropSchema: false, migrationsRun: false };
+  Object.assign(dataSource, { options: { ...dataSource.options, ...off, ...more } });
 }

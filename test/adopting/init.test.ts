@@ -1,8 +1,9 @@
 import { existsSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
+import { queryMysql } from '../support/database.js';
 import { createProject, type Files } from '../support/project.js';
-import { dataSource, existingProject, note } from './support.js';
+import { dataSource, existingProject, note, stockOptions } from './support.js';
 
 async function initialised(files: Files) {
   const project = createProject(files);
@@ -48,6 +49,28 @@ describe('init', () => {
     expect(await written(project)).toEqual(['src/config/autoload/doctrine.global.ts']);
     const { stdout } = await project.runIn('src/notes', 'migrations:status', '--json');
     expect(JSON.parse(stdout).pending).toEqual(['Init1700000000000']);
+  });
+
+  it('lets a data source choose its own file of variables over .env', async () => {
+    const project = await existingProject({
+      'src/data-source.ts': `import './environment';${dataSource().replace('APP_URL', 'OWN_URL')}`,
+      'src/environment.ts': "process.loadEnvFile('.env.test');",
+      '.env': 'OWN_URL=mysql://127.0.0.1:1/development',
+    });
+    project.write({ '.env.test': `OWN_URL=${project.url}` });
+    await project.run('init');
+    expect((await project.run('query', 'SELECT 1 AS n')).stdout).toBe('n\n1\n');
+  });
+
+  it('keeps a data source that opens itself from changing the schema in a command', async () => {
+    const project = await existingProject();
+    const options = `dropSchema: true, ...${JSON.stringify(await stockOptions(project.url))}`;
+    const file = `${dataSource(undefined, options)}\nexport const ready = AppDataSource.initialize();`;
+    project.write({ 'src/data-source.ts': file });
+    await queryMysql(project.url, 'CREATE TABLE kept (id int PRIMARY KEY)');
+    expect((await project.run('init')).stderr).toContain('calls initialize()');
+    expect((await project.run('schema:log')).stdout).toContain('CREATE TABLE `note`');
+    expect(await queryMysql(project.url, 'SELECT * FROM kept')).toEqual([]);
   });
 
   it('keeps a data source outside src/ out of the build', async () => {

@@ -69,6 +69,28 @@ describe("TypeORM's commands on an untouched project", () => {
     expect(await historyOf(url)).toEqual(['Add1700000000000']);
   });
 
+  it("let a migration use the project's own data source, also in a dry run", async () => {
+    const { typeorm, url } = await existingProject({
+      'src/migrations/1700000000000-Init.ts': `
+        import { AppDataSource } from '../data-source';
+        import { Note } from '../notes/note.entity';
+        const notes = AppDataSource.getRepository(Note);
+        export class Seed1700000000000 {
+          async up() {
+            await notes.insert({ text: 'early' });
+            await AppDataSource.manager.insert(Note, { text: 'late' });
+          }
+        }`,
+    });
+    await queryMysql(url, CREATE_NOTE);
+    expect((await typeorm('migration:run', '--dry-run')).stdout).toContain("'early'");
+    expect((await typeorm('migration:run')).code).toBe(0);
+    expect(await queryMysql(url, 'SELECT text FROM note ORDER BY id')).toEqual([
+      { text: 'early' },
+      { text: 'late' },
+    ]);
+  });
+
   it('create an empty migration with no data source and no config', async () => {
     const project = createProject({});
     await project.run('migration:create', 'db/AddX', '--outputJs', '--timestamp', '1800000000000');

@@ -87,6 +87,19 @@ describe('a project on NestJS 11, Jest and TypeORM 0.3', () => {
     expect(await quietly({ cwd }, 'node', 'dist/main.js')).toBe('true from main!\n');
   });
 
+  it('does the same on TypeORM 0.3.20, with the options that it gave to the old module', async () => {
+    await succeed(shell, 'npm', 'install', ...NPM_FLAGS, 'typeorm@0.3.20');
+    writeFiles(shell.cwd, {
+      'src/notes/note.entity.ts': noteEntity(250),
+      'src/app.module.ts': appModule('renamed'),
+    });
+    await bundle('migration:generate', 'src/migrations/WidenAgain');
+    await succeed(shell, 'node', 'node_modules/typeorm-bundle/cli.js', 'migration:run');
+    await build();
+    expect(await quietly(shell, 'node', 'dist/main')).toBe('true from main!\n');
+    await stock('migration:generate', 'Nothing', '--check');
+  });
+
   it('is told when its TypeORM is too old', async () => {
     const path = 'node_modules/typeorm/package.json';
     writeFiles(shell.cwd, { [path]: { ...JSON.parse(read(path)), version: '0.3.19' } });

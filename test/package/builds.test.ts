@@ -5,7 +5,7 @@ import { beforeAll, expect, it } from 'vitest';
 import { afterThisSuite } from '../support/cleanup.js';
 import { createFolder } from '../support/database.js';
 import { attempt, succeed } from './commands.js';
-import { install, pinned, TARBALL, writeFiles } from './consumer.js';
+import { install, installTool, pinned, TARBALL, writeFiles } from './consumer.js';
 import { onNewDatabase, projectFiles, quietly } from './main-job.js';
 import { appModule, nestFiles } from './nest-project.js';
 
@@ -97,7 +97,7 @@ function project(name: string, files: Record<string, string | object>) {
   return onNewDatabase({ cwd });
 }
 
-it('runs under Jest and ts-jest with no setting of its own', async () => {
+it('runs under Jest and ts-jest with no setting of its own, also on Node 24', async () => {
   const shell = await project('jest', {
     ...projectFiles(''),
     'package.json': { jest: { preset: 'ts-jest' } },
@@ -108,9 +108,11 @@ it('runs under Jest and ts-jest with no setting of its own', async () => {
     'src/foo.spec.ts': JEST_SPEC,
   });
   await succeed(shell, bin('typeorm-bundle'), 'migrations:diff', 'CreateFoo');
-  const { code, stderr } = await attempt(shell, bin('jest'));
-  expect(stderr).toMatch(/Tests: +2 passed/);
-  expect(code).toBe(0);
+  for (const node of [process.execPath, await installTool('node@24', 'node/bin/node', defer)]) {
+    const { code, stderr } = await attempt(await onNewDatabase({ ...shell, node }), bin('jest'));
+    expect(stderr).toMatch(/Tests: +2 passed/);
+    expect(code).toBe(0);
+  }
 });
 
 it('runs as one file from esbuild, away from node_modules', async () => {

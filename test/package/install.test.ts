@@ -40,6 +40,7 @@ describe('the tarball, installed beside mysql2 and TypeORM only', () => {
       'LICENSE',
       'README.md',
       'assets',
+      'cli.js',
       'dist',
       'docs',
       'package.json',

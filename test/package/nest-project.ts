@@ -31,8 +31,8 @@ export class Note {
   @Column({ length: ${length} }) text!: string;
 }`;
 
-/** The root module, with TypeORM's module or with ours. */
-export function appModule(root: 'theirs' | 'ours', extension = ''): string {
+/** The root module, with TypeORM's module, with ours, or with ours and the options of theirs. */
+export function appModule(root: 'theirs' | 'ours' | 'renamed', extension = ''): string {
   const [imports, module] = {
     theirs: [
       `import { AppDataSource } from './data-source${extension}';`,
@@ -41,6 +41,18 @@ export function appModule(root: 'theirs' | 'ours', extension = ''): string {
     ours: [
       "import { TypeormBundleModule } from 'typeorm-bundle/nest';",
       'TypeormBundleModule.forRoot()',
+    ],
+    renamed: [
+      `import { TypeormBundleModule } from 'typeorm-bundle/nest';
+      import { NoteSubscriber } from './notes/note.subscriber${extension}';`,
+      `TypeormBundleModule.forRootAsync({
+        useFactory: () => ({
+          type: 'mysql',
+          url: process.env.DATABASE_URL,
+          autoLoadEntities: true,
+          subscribers: [NoteSubscriber],
+        }),
+      })`,
     ],
   }[root];
   return `

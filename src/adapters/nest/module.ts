@@ -14,6 +14,12 @@ import type { BundleConfig } from '../../orm/settings/define-config.js';
 import { DEFAULT_KEY, managerFor } from '../../orm/services/entity-manager-factory.js';
 import { BundleError } from '../../support/bundle-error.js';
 import {
+  SETTINGS,
+  settingsProviders,
+  type Settings,
+  type TypeormBundleAsyncOptions,
+} from './async-options.js';
+import {
   BUNDLE_CONTAINER,
   dataSourceToken,
   entityManagerToken,
@@ -22,6 +28,12 @@ import {
   repositoryToken,
   type EntityType,
 } from './tokens.js';
+import {
+  configOfTypeormOptions,
+  isTypeormOptions,
+  keyOf,
+  type TypeormModuleOptions,
+} from './typeorm-options.js';
 
 export interface TypeormBundleOptions {
   /** The project's folder; by default the working directory. */
@@ -35,28 +47,33 @@ export interface TypeormBundleOptions {
 /** Provides managers and repositories from the CLI's config, and closes the pools at shutdown. */
 @Module({})
 export class TypeormBundleModule {
-  /** Import once, in the root module. Its providers are global. */
-  static forRoot({
-    root,
-    config,
-    managers = [DEFAULT_KEY],
-  }: TypeormBundleOptions = {}): DynamicModule {
-    // By the time the factory runs, the application's own code is no longer on the call stack.
-    noticeBuild(projectRoot(root));
-    const providers: Provider[] = [
-      {
-        provide: BUNDLE_CONTAINER,
-        useFactory: async () =>
-          config ? createContainer(await config, { root }) : loadContainer({ root }),
-      },
-      ...managers.flatMap(managerProviders),
-    ];
-    return {
-      module: TypeormBundleModule,
-      global: true,
-      providers: [...providers, ContainerShutdown],
-      exports: providers,
-    };
+  /**
+   * Import once, in the root module. Its providers are global. It also takes the options of
+   * `TypeOrmModule.forRoot()`.
+   */
+  static forRoot(options: TypeormBundleOptions | TypeormModuleOptions = {}): DynamicModule {
+    if (isTypeormOptions(options))
+      return TypeormBundleModule.forRootAsync({ name: options.name, useFactory: () => options });
+    const { root, config, managers = [DEFAULT_KEY] } = options as TypeormBundleOptions;
+    return rootModule(root, managers, {
+      provide: BUNDLE_CONTAINER,
+      useFactory: async () =>
+        config ? createContainer(await config, { root }) : loadContainer({ root }),
+    });
+  }
+
+  /** The same, with settings that need other providers, such as `ConfigService`. */
+  static forRootAsync(options: TypeormBundleAsyncOptions): DynamicModule {
+    const key = keyOf(options.name);
+    const { root, imports, managers = [key] } = options;
+    const configOf = (settings: Settings): BundleConfig =>
+      'doctrine' in settings ? settings : configOfTypeormOptions(settings, key);
+    const { providers = [], ...module } = rootModule(root, managers, {
+      provide: BUNDLE_CONTAINER,
+      inject: [SETTINGS],
+      useFactory: (settings: Settings) => createContainer(configOf(settings), { root }),
+    });
+    return { ...module, imports, providers: [...providers, ...settingsProviders(options)] };
   }
 
   /** Provides the repositories of these entities to the importing module. */
@@ -64,13 +81,31 @@ export class TypeormBundleModule {
     const providers = entities.flatMap((entity): Provider[] => [
       {
         provide: repositoryToken(entity, key),
-        inject: [BUNDLE_CONTAINER],
-        useFactory: (container: Container) => repositoryOf(container, key, entity),
+        inject: [{ token: entityManagerToken(key), optional: true }, BUNDLE_CONTAINER],
+        // Each of several root modules has a container of its own.
+        useFactory: async (provided: EntityManager | undefined, container: Container) =>
+          repositoryOf(provided ?? (await managerFor(container, key)), key, entity),
       },
       { provide: nestTokensOf(key).repository(entity), useExisting: repositoryToken(entity, key) },
     ]);
     return { module: TypeormBundleModule, providers, exports: providers };
   }
+}
+
+function rootModule(
+  root: string | undefined,
+  managers: readonly string[],
+  container: Provider,
+): DynamicModule {
+  // By the time a factory runs, the application's own code is no longer on the call stack.
+  noticeBuild(projectRoot(root));
+  const providers = [container, ...managers.flatMap(managerProviders)];
+  return {
+    module: TypeormBundleModule,
+    global: true,
+    providers: [...providers, ContainerShutdown],
+    exports: providers,
+  };
 }
 
 /** Nest calls this hook last, after the server has closed and every `onModuleDestroy` has run. */
@@ -105,16 +140,11 @@ function managerProviders(key: string): Provider[] {
 }
 
 /** TypeORM would hand out a repository for any class, and fail only at its first query. */
-async function repositoryOf(
-  container: Container,
-  key: string,
-  entity: EntityType,
-): Promise<unknown> {
-  const em = await managerFor(container, key);
+function repositoryOf(em: EntityManager, key: string, entity: EntityType): unknown {
   if (em.dataSource.hasMetadata(entity)) return em.getRepository(entity);
   throw new BundleError(
     'CONFIG_INVALID',
     `forFeature() lists ${nameOf(entity)}, which the manager "${key}" does not map. ` +
-      'Add it to its driver under doctrine.driver.',
+      "Add it to the data source's entities, or to its driver under doctrine.driver.",
   );
 }

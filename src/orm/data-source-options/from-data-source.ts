@@ -12,6 +12,7 @@ import { DEFAULT_KEY } from '../services/entity-manager-factory.js';
 import { transactionKeysOf } from '../settings/carry-over.js';
 import type { BundleConfig } from '../settings/define-config.js';
 import { paramsOf, type ConnectionOptions } from './connection-params.js';
+import { ownDataSourceService } from './own-data-source.js';
 
 export interface FromDataSourceOptions {
   /** The manager's key; `orm_default` by default. */
@@ -51,12 +52,11 @@ export function fromDataSource(
   if (hasMethod(source, 'then'))
     return Promise.resolve(source).then((settled) => fromDataSource(settled, options));
   const sections = Object.entries(sectionsOf(optionsOf(source)));
-  const byKey = sections.map(([name, section]) => [
-    name,
-    { [options.key ?? DEFAULT_KEY]: section },
-  ]);
+  const key = options.key ?? DEFAULT_KEY;
+  const byKey = sections.map(([name, section]) => [name, { [key]: section }]);
+  const services = InstanceChecker.isDataSource(source) ? ownDataSourceService(source, key) : {};
   return {
-    dependencies: { abstract_factories: [DoctrineServiceFactory] },
+    dependencies: { abstract_factories: [DoctrineServiceFactory], services },
     doctrine: Object.fromEntries(byKey),
   };
 }

@@ -1,0 +1,73 @@
+import { Injectable, Module, type DynamicModule } from '@nestjs/common';
+import { NestFactory } from '@nestjs/core';
+import { Column, Entity, EntityManager, PrimaryGeneratedColumn, type Repository } from 'typeorm';
+import { repositoryToken, TypeormBundleModule } from 'typeorm-bundle/nest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { afterThisTest } from '../support/cleanup.js';
+import { createDatabase, queryMysql } from '../support/database.js';
+import { CREATE_NOTE, stockOptions } from './support.js';
+
+@Entity()
+class Note {
+  @PrimaryGeneratedColumn() id!: number;
+  @Column({ length: 20 }) text!: string;
+}
+
+async function databaseWith(text: string) {
+  const url = await createDatabase();
+  await queryMysql(url, `${CREATE_NOTE}; INSERT INTO note (text) VALUES ('${text}')`);
+  return { ...(await stockOptions(url)), entities: [Note] };
+}
+
+async function start(...imports: DynamicModule[]) {
+  @Module({ imports })
+  class AppModule {}
+  const options = { logger: false, abortOnError: false } as const;
+  const app = await NestFactory.createApplicationContext(AppModule, options);
+  afterThisTest(() => app.close());
+  return app;
+}
+
+describe("the NestJS module, given the options of TypeORM's", () => {
+  it('takes them from a factory with its providers, or from a class', async () => {
+    const [main, other] = [await databaseWith('main'), await databaseWith('other')];
+    class SettingsModule {}
+    const providers = [{ provide: 'settings', useValue: main }];
+    @Injectable()
+    class OtherSettings {
+      createTypeOrmOptions = async () => other;
+    }
+    const app = await start(
+      TypeormBundleModule.forRootAsync({
+        imports: [{ module: SettingsModule, providers, exports: providers }],
+        inject: ['settings'],
+        useFactory: (settings: typeof main) => ({ ...settings, retryAttempts: 3 }),
+      }),
+      TypeormBundleModule.forRootAsync({ name: 'other', useClass: OtherSettings }),
+      TypeormBundleModule.forFeature([Note]),
+      TypeormBundleModule.forFeature([Note], 'other'),
+    );
+    const notes = (key?: string) => app.get<Repository<Note>>(repositoryToken(Note, key));
+    expect([await notes().find(), await notes('other').find()]).toMatchObject([
+      [{ text: 'main' }],
+      [{ text: 'other' }],
+    ]);
+    const dataSources = [notes(), notes('other')].map(({ manager }) => manager.dataSource);
+    await app.close();
+    expect(dataSources.map(({ isInitialized }) => isInitialized)).toEqual([false, false]);
+  });
+
+  it('says that dropSchema does not fire', async () => {
+    const printed = vi.spyOn(console, 'error').mockImplementation(() => undefined);
+    onTestFinished(() => printed.mockRestore());
+    const options = { ...(await databaseWith('kept')), dropSchema: true };
+    const app = await start(TypeormBundleModule.forRoot(options));
+    expect(await app.get(EntityManager).find(Note)).toMatchObject([{ text: 'kept' }]);
+    expect(printed.mock.calls.join()).toContain('dropSchema does not fire');
+  });
+
+  it('refuses a dataSourceFactory, which it would never call', () => {
+    const options = { useFactory: () => ({}), dataSourceFactory: () => undefined };
+    expect(() => TypeormBundleModule.forRootAsync(options)).toThrow('Remove dataSourceFactory');
+  });
+});
