@@ -18,6 +18,8 @@ export interface RunningFlags {
   queryTime?: boolean;
   allowDataLoss?: boolean;
   allOrNothing?: boolean;
+  checkFirst?: boolean;
+  online?: boolean;
   lockTimeout?: string;
 }
 
@@ -34,6 +36,8 @@ export async function runAndReport(
     dryRun: options.dryRun || options.writeSql !== undefined,
     allowDataLoss: options.allowDataLoss,
     allOrNothing: options.allOrNothing,
+    checkFirst: options.checkFirst,
+    online: options.online,
     lockTimeout: wholeNumber('--lock-timeout', options.lockTimeout),
     confirm: context.interactive ? (plan) => ask(context, database, plan) : undefined,
     onEvent: reporter.report,
@@ -70,6 +74,7 @@ function createReporter({ output, options }: CommandContext<RunningFlags>): {
   stop: () => void;
 } {
   let endProgress: (() => void) | undefined;
+  let tellProgress: ((note: string) => void) | undefined;
   const stop = (): void => endProgress?.();
 
   function report(event: MigrationEvent): void {
@@ -79,8 +84,14 @@ function createReporter({ output, options }: CommandContext<RunningFlags>): {
     if (event.type === 'statement' && options.queryTime)
       output.line(output.style('dim', `  ${event.milliseconds} ms  ${event.sql}`));
     if (event.type === 'started' || event.type === 'finished') stop();
-    if (event.type === 'started')
-      void withProgress(output, event.name, () => new Promise<void>((end) => (endProgress = end)));
+    if (event.type === 'progress') tellProgress?.(event.note);
+    if (event.type === 'statement') tellProgress?.('');
+    if (event.type === 'started') {
+      void withProgress(output, event.name, (tell) => {
+        tellProgress = tell;
+        return new Promise<void>((end) => (endProgress = end));
+      });
+    }
     if (event.type === 'finished') {
       const verb = output.style('green', event.direction === 'up' ? 'Applied' : 'Rolled back');
       output.line(

@@ -10,7 +10,16 @@ const RUNNING: CommandOption[] = [
   { flags: '--query-time', description: 'print each statement with its duration' },
   {
     flags: '--allow-data-loss',
-    description: "go on although a generated migration's checks find rows it would alter",
+    description: 'go on although a check finds values that would be dropped or altered',
+  },
+  {
+    flags: '--check-first',
+    description: 'rehearse first, and run nothing if a migration would fail or lose data',
+  },
+  { flags: '--no-check-first', description: 'skip the rehearsal that check_first asks for' },
+  {
+    flags: '--online',
+    description: 'never hold writers up: use pt-online-schema-change, or refuse',
   },
   {
     flags: '--all-or-nothing',
@@ -50,6 +59,14 @@ export const migrationCommands: CommandSpec[] = [
       },
     ],
     load: () => loadQuickly('../commands/migrate.js'),
+  },
+  {
+    usage: 'migrations:check [version]',
+    description: 'Rehearse the pending migrations: 3 if one fails or loses data, 2 if in doubt',
+    options: [
+      { flags: '--allow-data-loss', description: 'report losses, but do not exit with 3 for them' },
+    ],
+    load: () => import('../commands/migrations-check.js'),
   },
   {
     usage: 'migrations:status',

@@ -1,7 +1,7 @@
 // The text of the config that `init` writes.
 
 /** What new configs say under `doctrine.migrations`, beside where the files are. */
-const MIGRATION_SAFEGUARDS: string[] = [];
+const MIGRATION_SAFEGUARDS = ['check_first: true', 'protect_rollback: true'];
 
 export interface OwnConfig {
   entityPaths: string[];

@@ -15,10 +15,15 @@ export class MigrationError extends BundleError {
   constructor(
     code: string,
     message: string,
-    details: { migration: string; interruption: Interruption | null; cause?: unknown },
+    details: {
+      migration: string;
+      interruption: Interruption | null;
+      cause?: unknown;
+      exitCode?: number;
+    },
   ) {
-    const { cause } = details;
-    super(code, message, { cause, exitCode: cause instanceof BundleError ? cause.exitCode : 1 });
+    const { cause, exitCode = cause instanceof BundleError ? cause.exitCode : 1 } = details;
+    super(code, message, { cause, exitCode });
     this.migration = details.migration;
     this.interruption = details.interruption;
   }

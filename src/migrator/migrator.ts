@@ -13,17 +13,19 @@ import {
   type HistoryEdit,
 } from './history/edit-history.js';
 import { readState, statusOf } from './history/state.js';
-import { DIFF, EXECUTE, MIGRATE, RANGE, ROLLBACK } from './option-kinds.js';
+import { CHECK, DIFF, EXECUTE, MIGRATE, RANGE, ROLLBACK } from './option-kinds.js';
 import { actionFor, findVersion, planFor } from './running/plan.js';
 import { runMigrations, type Planner } from './running/run.js';
 import { commit, withSession, type Project } from './session.js';
 import { readMigratorSettings } from './settings.js';
 import type {
+  CheckOptions,
   DiffOptions,
   DumpOptions,
   ExecuteOptions,
   GenerateOptions,
   MigrateOptions,
+  MigrationCheck,
   MigrationRun,
   MigrationStatus,
   Resolution,
@@ -41,6 +43,8 @@ export interface Migrator {
   status(): Promise<MigrationStatus>;
   /** Applies what is pending, or goes up or down to a target. */
   migrate(target?: string | MigrateOptions): Promise<MigrationRun>;
+  /** Rehearses what `migrate` would run, and judges it against the rows. It changes nothing. */
+  check(options?: CheckOptions): Promise<MigrationCheck>;
   /** Undoes the last applied migration. */
   rollback(options?: RollbackOptions): Promise<MigrationRun>;
   /** Runs the given migrations whatever the history says, and records the result. */
@@ -124,6 +128,11 @@ export async function createMigrator(container: Container, key = 'orm_default'):
       if (typeof target === 'string') return migrate({ to: target });
       assertOptions('migrate', target, MIGRATE);
       return migrate(target);
+    },
+    async check(options = {}) {
+      assertOptions('check', options, CHECK);
+      const { checkMigrations } = await import('./checking/check.js');
+      return checkMigrations(project, await loadMigrations(settings), options);
     },
     async rollback(request = {}) {
       assertOptions('rollback', request, ROLLBACK);

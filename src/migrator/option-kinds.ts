@@ -1,5 +1,6 @@
 import type { OptionKinds } from '../support/assert-options.js';
 import type {
+  CheckOptions,
   DiffOptions,
   ExecuteOptions,
   MigrateOptions,
@@ -12,6 +13,8 @@ const RUN: OptionKinds<RunOptions> = {
   dryRun: 'flag',
   allowDataLoss: 'flag',
   allOrNothing: 'flag',
+  checkFirst: 'flag',
+  online: 'flag',
   lockTimeout: 'value',
   confirm: 'value',
   onEvent: 'value',
@@ -22,6 +25,7 @@ export const MIGRATE: OptionKinds<MigrateOptions> = {
   ...RUN,
   allowNoMigration: 'flag',
 };
+export const CHECK: OptionKinds<CheckOptions> = { to: 'value' };
 export const ROLLBACK: OptionKinds<RollbackOptions> = { steps: 'value', ...RUN };
 export const EXECUTE: OptionKinds<ExecuteOptions> = { direction: 'value', ...RUN };
 export const RANGE: OptionKinds<Exclude<VersionSelection, string>> = { from: 'value', to: 'value' };

@@ -17,6 +17,8 @@ export interface MigratorSettings {
   transactional: boolean;
   allOrNothing: boolean;
   failOnEdited: boolean;
+  checkFirst: boolean;
+  protectRollback: boolean;
 }
 
 export async function readMigratorSettings(
@@ -44,5 +46,7 @@ export async function readMigratorSettings(
     transactional: config.transactional ?? true,
     allOrNothing: config.all_or_nothing ?? false,
     failOnEdited: config.fail_on_edited ?? false,
+    checkFirst: config.check_first ?? false,
+    protectRollback: config.protect_rollback ?? false,
   };
 }

@@ -1,3 +1,5 @@
+import type { Impact } from '../schema/model/plan.js';
+
 export type Direction = 'up' | 'down';
 
 /**
@@ -82,13 +84,22 @@ export type MigrationEvent =
   | { type: 'warning'; message: string }
   | ({ type: 'started' } & PlannedMigration)
   | { type: 'statement'; sql: string; milliseconds: number }
+  /** About once a second: what a statement is waiting for, or how far it has come. */
+  | { type: 'progress'; note: string }
   | ({ type: 'finished' } & MigrationOutcome);
 
 export interface RunOptions {
   /** Changes nothing, and reports the SQL instead. */
   dryRun?: boolean;
-  /** Lets a generated migration go on although its checks find rows that it would alter. */
+  /** Goes on although a check finds values that would be dropped or altered. */
   allowDataLoss?: boolean;
+  /** Rehearses the migrations, and runs none if one would fail or lose data. See `check_first`. */
+  checkFirst?: boolean;
+  /**
+   * MySQL: no statement may hold writers up for more than a moment. One that would is handed to
+   * pt-online-schema-change, or the run is refused.
+   */
+  online?: boolean;
   /** One transaction for the whole run. MySQL still commits at every schema change. */
   allOrNothing?: boolean;
   /** Seconds to wait for another run to end. */
@@ -115,6 +126,46 @@ export interface RollbackOptions extends RunOptions {
 
 export interface ExecuteOptions extends RunOptions {
   direction?: Direction;
+}
+
+export type CheckOptions = Pick<MigrateOptions, 'to'>;
+
+/** From the best to the worst. `unjudged` is whatever a rehearsal cannot show to be safe. */
+export type Verdict = 'safe' | 'unjudged' | 'loses-data' | 'fails';
+
+export interface CheckProblem {
+  verdict: Exclude<Verdict, 'safe'>;
+  message: string;
+  /** How many rows it is about, and the keys of a few. */
+  rows?: number;
+  keys?: string[];
+}
+
+export interface CheckedStatement {
+  /** The start of the statement, without its parameters. */
+  sql: string;
+  verdict: Verdict;
+  problems: CheckProblem[];
+  table?: string;
+  impact?: Impact;
+  /** Makes the same change and keeps the values. It replaces this statement and its counterpart. */
+  safeStatement?: string;
+}
+
+export interface CheckedMigration extends PlannedMigration {
+  /** Relative to the project's root. Absent for a class listed in the config. */
+  file?: string;
+  /** The worst of its own problems and those of its statements. */
+  verdict: Verdict;
+  /** Those of its code, as when it throws or reads rows. `statements` ends at that point. */
+  problems: CheckProblem[];
+  statements: CheckedStatement[];
+}
+
+export interface MigrationCheck {
+  verdict: Verdict;
+  migrations: CheckedMigration[];
+  warnings: string[];
 }
 
 /** One version, or every migration within a range. `{}` is all of them. */

@@ -37,9 +37,11 @@ export async function deploy(
   platform: TestPlatform,
   app: { project: { root: string } },
   entities: EntitySchema[],
+  url?: string,
 ) {
   return setUp([], {
     platform,
+    url,
     entities,
     section: { paths: join(app.project.root, 'migrations') },
   });

@@ -1,28 +1,9 @@
-import mysql from 'mysql2/promise';
 import { describe, expect, test } from 'vitest';
-import { afterThisTest } from '../support/cleanup.js';
+import { holdTable } from './shop.js';
 import { createsTable, migration, nameOf, PAUSE, pathOf, send, setUp } from './support.js';
 
 const GENERATED = 'generated = { format: 1 };';
 const FAILS = 'ALTER TABLE later ADD x INT';
-
-/**
- * Another connection's open transaction, which holds up schema changes to the table until it ends.
- */
-async function holdTable(url: string, table: string) {
-  const connection = await mysql.createConnection(url);
-  afterThisTest(() => connection.destroy());
-  await connection.query('BEGIN');
-  await connection.query(`SELECT * FROM ${table}`);
-  const waiting = async () => {
-    const [rows] = await connection.query<any>(
-      `SELECT ID FROM information_schema.PROCESSLIST
-       WHERE DB = DATABASE() AND STATE LIKE '%metadata lock'`,
-    );
-    return rows[0]?.ID;
-  };
-  return { release: () => connection.query('COMMIT'), waiting };
-}
 
 describe('a hand-written migration that MySQL has partly committed', () => {
   test('tells what took effect, and runs again only once resolved as rolled back', async () => {
@@ -184,37 +165,31 @@ describe('a generated migration that MySQL has partly committed', () => {
     expect([await tables(), await column('SELECT id FROM a')]).toEqual([['a', 'b', 't1'], [1]]);
   });
 
-  test.each(['finishes', 'abandons'])(
-    'resumes after kill -9 during a statement that the server then %s',
-    async (fate) => {
-      const { migrator, start, url, em, tables, column } = await setUp(files);
-      await migrator.migrate('next');
-      const hold = await holdTable(url, 't1');
-      const run = start('migrate');
-      await expect.poll(hold.waiting, { timeout: 45_000 }).toBeDefined();
-      // A server may drop a waiting statement whose client has gone, so the client only freezes
-      // until the outcome is fixed.
-      run.child.kill('SIGSTOP');
-      if (fate === 'abandons') await em.query(`KILL ${await hold.waiting()}`);
-      await expect
-        .poll(async () => (fate === 'abandons' ? hold.waiting() : undefined))
-        .toBeUndefined();
-      await hold.release();
-      if (fate === 'finishes')
-        await expect.poll(() => column('SHOW COLUMNS FROM t1'), { timeout: 30_000 }).toContain('x');
-      await run.kill();
-
-      await expect
-        .poll(async () => (await migrator.status()).interrupted?.statements.length)
-        .toBe(fate === 'finishes' ? 3 : 2);
-      await migrator.migrate();
-      expect([
-        await tables(),
-        await column('SELECT id FROM a'),
-        await column('SHOW COLUMNS FROM t1'),
-      ]).toEqual([['a', 'b', 't1'], [1], ['id', 'x']]);
-    },
-  );
+  test.each([
+    ['before the server gets a statement', 'true', 2],
+    ['before it records that a statement has finished', 'next.includes("outcome = \'done\'")', 3],
+  ])('resumes after kill -9 just %s', async (_case, moment, recorded) => {
+    const dies = `let isSent = false;
+      runner.dataSource.logger.logQuery = (next) => {
+        isSent ||= next.startsWith('ALTER');
+        if (process.env.DIE && isSent && ${moment}) process.kill(process.pid, 'SIGKILL');
+      };`;
+    const { migrator, project, tables, column } = await setUp(
+      [createsTable(1), migration(2, dies + send(...steps), '', GENERATED)],
+      { env: { DIE: '1' } },
+    );
+    await migrator.migrate('next');
+    expect(await project.run('migrate')).toMatchObject({ code: null });
+    await expect
+      .poll(async () => (await migrator.status()).interrupted?.statements.length)
+      .toBe(recorded);
+    await migrator.migrate();
+    expect([
+      await tables(),
+      await column('SELECT id FROM a'),
+      await column('SHOW COLUMNS FROM t1'),
+    ]).toEqual([['a', 'b', 't1'], [1], ['id', 'x']]);
+  });
 
   test('resumes after an edit, unless it is to a statement that took effect', async () => {
     const { migrator, project, tables } = await setUp([

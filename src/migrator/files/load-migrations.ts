@@ -15,6 +15,8 @@ export const GENERATED_FORMAT = 1;
 export interface GeneratedMark {
   format: number;
   platform?: Platform;
+  /** It was written with consent to the losses for which it has no check. */
+  acceptsLoss?: boolean;
 }
 
 export interface Migration {

@@ -1,3 +1,5 @@
+import { isMysqlFamily } from '../../orm/sql/platform.js';
+import { describeImpact } from '../../schema/model/describe-impact.js';
 import { REFUSED_EXIT_CODE, SchemaRefusedError } from '../../schema/model/errors.js';
 import { planWithReverse } from '../../schema/plan-schema.js';
 import { isDrop, type SchemaPlan, type SchemaStep } from '../../schema/model/plan.js';
@@ -55,15 +57,20 @@ export async function writeDiff(
   ];
   const up = [
     ...repairsOf([...accepted]),
-    ...plan.steps.map((step) => fileStep(step, accepted.has(step))),
+    ...plan.steps.map((step) => ({
+      ...fileStep(step, accepted.has(step)),
+      impact: impactOf(step),
+      sharesWith: isMysqlFamily(plan.platform) ? distanceToStatements(step, plan.steps) : 0,
+    })),
   ];
   // Whoever rolls back asks for what was added to go, and knows that what was dropped comes back
   // empty.
   const down = reverse.steps.map((step) =>
     fileStep(step, isDrop(step) || step.kind === 'add-column'),
   );
+  const content = { platform: plan.platform, notes, acceptsLoss: accepted.size > 0, up, down };
   const written = await writeMigration(project.settings, options, (name, language) =>
-    renderGenerated(name, language, { ...options, platform: plan.platform, notes, up, down }),
+    renderGenerated(name, language, { ...options, ...content }),
   );
 
   const refusedHere = plan.steps.filter((step) => step.risk !== 'safe' && !accepted.has(step));
@@ -121,6 +128,20 @@ function fileStep({ table, summary, up, checks }: SchemaStep, lossAccepted: bool
     sql: up,
     checks: checks.filter(({ risk }) => !lossAccepted || risk === 'blocked'),
   };
+}
+
+/** Nobody waits for a table that is new, or for TypeORM's records. */
+function impactOf({ kind, impact }: SchemaStep): string | undefined {
+  const goesWithoutSaying = kind === 'create-table' || kind === 'bookkeeping';
+  return goesWithoutSaying || impact.algorithm === 'unknown' ? undefined : describeImpact(impact);
+}
+
+function distanceToStatements(step: SchemaStep, steps: SchemaStep[]): number {
+  const later = steps.slice(steps.indexOf(step));
+  return Math.max(
+    0,
+    later.findIndex(({ table, up }) => table === step.table && up.length > 0),
+  );
 }
 
 function repairsOf(steps: SchemaStep[]): FileStep[] {

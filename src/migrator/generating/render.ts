@@ -10,6 +10,10 @@ import type { Language } from './write-file.js';
 
 export interface FileStep {
   summary: string;
+  /** What the statements cost on the database for which they were planned. */
+  impact?: string;
+  /** How many steps further on the statements are that do its work too. */
+  sharesWith?: number;
   sql: string[];
   checks: DataCheck[];
 }
@@ -18,6 +22,7 @@ export interface GeneratedMigration extends Pick<DumpOptions, 'lineLength' | 'ch
   platform: Platform;
   /** For the comment at the top. */
   notes: string[];
+  acceptsLoss?: boolean;
   up: FileStep[];
   down: FileStep[];
 }
@@ -53,8 +58,9 @@ export function renderGenerated(
   const { platform, up, down, checkPlatform = true } = migration;
   const guard = checkPlatform ? ['this.requirePlatform(queryRunner);', ''] : [];
   const origin = checkPlatform ? `, platform: '${platform}'` : '';
+  const consent = migration.acceptsLoss ? ', acceptsLoss: true' : '';
   const members = [
-    `generated = { format: ${GENERATED_FORMAT}${origin} };`,
+    `generated = { format: ${GENERATED_FORMAT}${origin}${consent} };`,
     '',
     ...method(language, 'up', [...guard, ...renderSteps(up, migration)]),
     '',
@@ -72,19 +78,16 @@ export function renderGenerated(
 }
 
 function renderSteps(steps: FileStep[], migration: GeneratedMigration): string[] {
+  const groups = groupShared(steps);
   let statements = 0;
-  const checks = steps.flatMap((step) => {
-    statements += step.sql.filter((sql) => isChange(kindOf(sql, migration.platform))).length;
-    return step.checks.flatMap((check) => renderCheck(check, statements));
+  const checks = groups.flatMap((group) => {
+    const sql = group.flatMap((step) => step.sql);
+    statements += sql.filter((text) => isChange(kindOf(text, migration.platform))).length;
+    return group.flatMap((step) => step.checks).flatMap((check) => renderCheck(check, statements));
   });
-  const blocks = steps
-    .filter(({ sql }) => sql.length > 0)
-    .map(({ summary, sql }) => [
-      comment(summary),
-      ...sql.flatMap((text) =>
-        renderStatement(layOut(text, migration.platform, migration.lineLength)),
-      ),
-    ]);
+  const blocks = groups
+    .filter((group) => group.some(({ sql }) => sql.length > 0))
+    .map((group) => renderGroup(group, migration));
   if (checks.length > 0) {
     blocks.unshift([
       comment('Nothing changes if one of these finds a row.'),
@@ -94,6 +97,23 @@ function renderSteps(steps: FileStep[], migration: GeneratedMigration): string[]
     ]);
   }
   return blocks.flatMap((block, index) => (index === 0 ? block : ['', ...block]));
+}
+
+/** Each step with statements, together with the steps whose work they do too. */
+function groupShared(steps: FileStep[]): FileStep[][] {
+  const groups = steps.map((): FileStep[] => []);
+  for (const [index, step] of steps.entries()) groups[index + (step.sharesWith ?? 0)]?.push(step);
+  return groups;
+}
+
+function renderGroup(group: FileStep[], { platform, lineLength }: GeneratedMigration): string[] {
+  const impact = group.find(({ sql }) => sql.length > 0)?.impact;
+  const statements = group.flatMap(({ sql }) => sql);
+  return [
+    ...group.map(({ summary }) => comment(summary)),
+    ...(impact ? [comment(`Impact where this was generated: ${impact}`)] : []),
+    ...statements.flatMap((text) => renderStatement(layOut(text, platform, lineLength))),
+  ];
 }
 
 /** A literal for each line, since a template literal would need MySQL's backticks escaped. */

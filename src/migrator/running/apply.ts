@@ -1,24 +1,17 @@
-import type { QueryRunner } from 'typeorm';
 import { isMysqlFamily } from '../../orm/sql/platform.js';
-import { lockTables } from '../../schema/apply/apply-plan.js';
 import { ensureMetadataTable } from '../../schema/apply/ensure-metadata-table.js';
 import { BundleError } from '../../support/bundle-error.js';
 import { failed } from '../errors.js';
 import { addToHistory, removeFromHistory } from '../history/history.js';
-import { clearProgress, readProgress, type ProgressEntry } from '../history/progress.js';
+import { clearProgress, readProgress } from '../history/progress.js';
 import { interruptionOf } from '../history/state.js';
 import { commit } from '../session.js';
 import type { Interruption, MigrationOutcome } from '../types.js';
-import { guardingColumns } from './column-guard.js';
-import { excerptOf } from './excerpt.js';
-import { enforceFileChecks, withChecks } from './generated.js';
-import { bypass, intercepting, type Interceptor, type Statement } from './intercept.js';
-import { Journal } from './journal.js';
+import { LiveSender } from './live-sender.js';
 import type { Action } from './plan.js';
-import { checksumOf, Replay } from './replay.js';
 import type { Run } from './run-context.js';
+import { runJournalled } from './run-journalled.js';
 import { enterMode, limitLockWaits } from './session-settings.js';
-import { isChange, kindOf } from './statements.js';
 
 /**
  * Runs the actions in order, each with its history entry in a transaction of its own unless all
@@ -31,7 +24,22 @@ export async function applyActions(run: Run, actions: Action[]): Promise<Migrati
   if (shared) checkSharedTransaction(run, actions);
   await limitLockWaits(session, runner);
   await ensureMetadataTable(runner);
+  const live = isMysqlFamily(session.platform) ? new LiveSender(run, shared) : undefined;
+  try {
+    await live?.tidyUp();
+    return await applyInOrder(run, actions, { shared, live });
+  } finally {
+    await live?.close();
+  }
+}
 
+async function applyInOrder(
+  run: Run,
+  actions: Action[],
+  { shared, live }: { shared: boolean; live: LiveSender | undefined },
+): Promise<MigrationOutcome[]> {
+  const { session, options } = run;
+  const { runner, settings } = session;
   const outcomes: MigrationOutcome[] = [];
   let committed = 0;
   for (const [index, action] of actions.entries()) {
@@ -48,7 +56,7 @@ export async function applyActions(run: Run, actions: Action[]): Promise<Migrati
         await runner.startTransaction();
       }
       const start = performance.now();
-      await runJournalled(run, action, done);
+      await runJournalled(run, action, done, live);
       const milliseconds = Math.round(performance.now() - start);
       await record(run, action, milliseconds);
       if (!shared || index === actions.length - 1) await commit(session);
@@ -73,61 +81,6 @@ function checkSharedTransaction({ session, warn }: Run, actions: Action[]): void
   }
   if (isMysqlFamily(session.platform) && actions.length > 1)
     warn('MySQL commits at every schema change, so only row changes are all or nothing.');
-}
-
-async function runJournalled(
-  run: Run,
-  { migration, direction }: Action,
-  done: ProgressEntry[],
-): Promise<void> {
-  const { session, options, warn } = run;
-  const replay = new Replay(done);
-  let ordinal = done.at(-1)?.ordinal ?? 0;
-  const newEntry = (statement: Statement): ProgressEntry => ({
-    ordinal: ++ordinal,
-    name: migration.name,
-    direction,
-    outcome: 'done',
-    sql: excerptOf(statement.sql),
-    checksum: checksumOf(statement),
-  });
-
-  function interceptorFor(runner: QueryRunner): Interceptor {
-    const journal = new Journal(session, runner, newEntry);
-    const direct = bypass(runner);
-    let limited = runner === session.runner;
-    return async (statement) => {
-      if (!limited) await limitLockWaits(session, direct);
-      limited = true;
-      const kind = kindOf(statement.sql, session.platform);
-      if (!isChange(kind)) return journal.send(statement, kind);
-      if (replay.skips(statement)) return undefined;
-      const start = performance.now();
-      const result = await journal.send(statement, kind);
-      options.onEvent?.({
-        type: 'statement',
-        sql: excerptOf(statement.sql),
-        milliseconds: Math.round(performance.now() - start),
-      });
-      return result;
-    };
-  }
-
-  const instance = withChecks(migration, async (checks) => {
-    const { runner } = session.store;
-    // The locks last until the commit, so no row can arrive between a check and its statement.
-    if (session.platform === 'postgres' && runner.isTransactionActive)
-      await lockTables(runner, checks);
-    await enforceFileChecks(runner, checks, {
-      done: done.length,
-      allowDataLoss: options.allowDataLoss,
-      warn,
-    });
-  });
-  await intercepting(session.runner, interceptorFor, () =>
-    guardingColumns(run, async () => instance[direction](session.runner)),
-  );
-  replay.finish();
 }
 
 /** The history entry and the end of the progress record commit together. */

@@ -49,17 +49,19 @@ export function withChecks(
 /**
  * `done` statements took effect in an earlier run.
  * Rows may have arrived since, so the rest are checked again.
+ * Resolves to the checks that found no rows.
  */
 export async function enforceFileChecks(
   runner: QueryRunner,
   checks: FileCheck[],
   options: { done: number; allowDataLoss?: boolean; warn: Warn },
-): Promise<void> {
+): Promise<FileCheck[]> {
   const { done, allowDataLoss, warn } = options;
   const remaining = checks.filter(({ protects }) => protects > done);
   const due = done === 0 ? checks : await failingNow(runner, remaining, warn);
-  for (const finding of await enforceChecks(runner, due, { allowDataLoss }))
-    warn(`Data loss was allowed: ${describeFinding(finding)}`);
+  const findings = await enforceChecks(runner, due, { allowDataLoss });
+  for (const finding of findings) warn(`Data loss was allowed: ${describeFinding(finding)}`);
+  return checks.filter((check) => !findings.some((finding) => finding.check === check));
 }
 
 async function failingNow(

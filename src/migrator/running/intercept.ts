@@ -6,6 +6,8 @@ import { inNewScope } from '../../orm/transactions/run-scope.js';
 export interface Statement {
   sql: string;
   parameters: unknown;
+  /** The caller expects TypeORM's `QueryResult`, and not the bare rows. */
+  structured?: boolean;
   send(): Promise<unknown>;
 }
 
@@ -46,7 +48,12 @@ export async function intercepting<T>(
       // One at a time, as the connection would take them anyway, so that records and statements
       // stay in step.
       const result = last.then(() =>
-        interceptor({ sql, parameters, send: () => query(sql, parameters, structured) }),
+        interceptor({
+          sql,
+          parameters,
+          structured,
+          send: () => query(sql, parameters, structured),
+        }),
       );
       const settled: Promise<unknown> = (last = result
         .catch(() => undefined)

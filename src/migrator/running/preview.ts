@@ -1,4 +1,3 @@
-import { isMysqlFamily, type Platform } from '../../orm/sql/platform.js';
 import { createHistoryTable } from '../history/history.js';
 import type { MigrationOutcome } from '../types.js';
 import { Collector } from './collector.js';
@@ -8,12 +7,7 @@ import { Replay } from './replay.js';
 import type { Run } from './run-context.js';
 import { scriptStart } from './script-start.js';
 import { renderScript, type Preview } from './script.js';
-
-function readOnly(platform: Platform, on: boolean): string {
-  if (platform === 'sqlite') return `PRAGMA query_only = ${on ? 'ON' : 'OFF'}`;
-  const scope = isMysqlFamily(platform) ? 'SESSION' : 'SESSION CHARACTERISTICS AS';
-  return `SET ${scope} TRANSACTION READ ${on ? 'ONLY' : 'WRITE'}`;
-}
+import { readOnly } from './session-settings.js';
 
 /** Runs the migrations' code while collecting its statements instead of sending them. */
 export async function previewActions(

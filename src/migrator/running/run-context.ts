@@ -10,4 +10,6 @@ export interface Run {
   state: State;
   options: RunOptions;
   warn: Warn;
+  /** Present under `online`: the statements that go to pt-online-schema-change. */
+  forTool?: ReadonlySet<string>;
 }

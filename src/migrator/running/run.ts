@@ -6,8 +6,9 @@ import { withSession, type Project, type Session } from '../session.js';
 import type { MigrationOutcome, MigrationRun, PlannedMigration, RunOptions } from '../types.js';
 import { acrossFailovers } from './failover.js';
 import { refuseUnsuitable } from './generated.js';
+import { needsRehearsal } from './safeguards.js';
 import { resumeFirst, type Action } from './plan.js';
-import type { Warn } from './run-context.js';
+import type { Run, Warn } from './run-context.js';
 
 export type Planner = (state: State, warn: Warn) => Action[];
 
@@ -53,10 +54,15 @@ export async function runMigrations(
     // A target such as "one step back" would otherwise be counted from where the last attempt got.
     const actions = isRepeat ? planned.filter((action) => isAmong(intended, action)) : planned;
     if (options.confirm) refuseUnconfirmed(actions, intended);
-    const run = { session, state, options: { ...options, onEvent }, warn };
+    const run: Run = { session, state, options: { ...options, onEvent }, warn };
     if (dryRun) {
+      if (options.online) warn('A dry run shows the plain statements, without regard to --online.');
       const { previewActions } = await import('./preview.js');
       return { dryRun, ...(await previewActions(run, actions)), warnings: [...warnings] };
+    }
+    if (needsRehearsal(run, actions)) {
+      const { admitActions } = await import('../checking/gate.js');
+      run.forTool = await admitActions(project, run, actions);
     }
     const { applyActions } = await import('./apply.js');
     const earlier = [...finished];

@@ -1,5 +1,5 @@
 import type { QueryRunner } from 'typeorm';
-import { isMysqlFamily } from '../../orm/sql/platform.js';
+import { isMysqlFamily, type Platform } from '../../orm/sql/platform.js';
 import type { Migration } from '../files/load-migrations.js';
 import { commit, type Session } from '../session.js';
 
@@ -36,4 +36,11 @@ export async function limitLockWaits(
     await runner.query(
       `SET SESSION lock_wait_timeout = ${seconds}, innodb_lock_wait_timeout = ${seconds}`,
     );
+}
+
+/** The statement after which the server refuses, or again accepts, a session's writes. */
+export function readOnly(platform: Platform, on: boolean): string {
+  if (platform === 'sqlite') return `PRAGMA query_only = ${on ? 'ON' : 'OFF'}`;
+  const scope = isMysqlFamily(platform) ? 'SESSION' : 'SESSION CHARACTERISTICS AS';
+  return `SET ${scope} TRANSACTION READ ${on ? 'ONLY' : 'WRITE'}`;
 }
