@@ -84,6 +84,16 @@ describe.each(PLATFORMS)('choices in search mode on %s', (platform) => {
     expect(await found('tent')).toEqual(['Tent', 'Blue tent']);
   });
 
+  it('finds a generated label that has words from no searched column', async () => {
+    const labelGenerator = ({ id, name }: Category) => `No. ${id} “${name}”`;
+    const Numbered = withCategory({ where: ofTenant, search: true, labelGenerator });
+    const found = async (q: string) =>
+      (await Numbered.search(db.em, { field: 'category', q }, tenant(1)))?.options;
+    for (const q of ['no. 2 “toys”', '“Toys”'])
+      expect(await found(q)).toEqual([{ value: '2', label: 'No. 2 “Toys”' }]);
+    for (const q of ['No. 1 “Toys”', 'No. 3 “Foreign”']) expect(await found(q)).toEqual([]);
+  });
+
   it('is the remedy named for too many options', async () => {
     await expect(labels({ maxOptions: 2 })).rejects.toMatchObject({
       code: 'FORM_TOO_MANY_OPTIONS',

@@ -1,5 +1,5 @@
 import { EntitySchema, type EntityManager } from 'typeorm';
-import { defineForm, objectSelect } from 'typeorm-bundle/forms';
+import { defineForm, EntityHydrator, objectSelect } from 'typeorm-bundle/forms';
 import { describe, expect, it } from 'vitest';
 import { PLATFORMS } from '../support/database.js';
 import { edit, open, post, useDatabase } from './support/harness.js';
@@ -75,6 +75,33 @@ describe.each(PLATFORMS)('trees on %s', (platform) => {
       });
       expect(await parents()).toEqual(START);
     });
+
+    it('refuses a new node between a descendant and its ancestor', async () => {
+      const { a, a2 } = await plant(db.em);
+      const children = objectSelect({ allowMove: true });
+      const Both = defineForm(Node, { fields: { name: true, parent: true, children } });
+      const { codes } = await post(Both, db.em, undefined, {
+        name: 'x',
+        parent: a2,
+        children: [a],
+      });
+      expect([codes, await parents()]).toEqual([{ children: 'tree_circle' }, START]);
+    });
+
+    it.skipIf(kind === 'plain' || kind === 'adjacency-list')(
+      'is safe from the hydrator',
+      async () => {
+        const { root, a, a2, b } = await plant(db.em);
+        const node = await db.em.findOneByOrFail(Node, { id: a });
+        const hydrate = (data: object) => new EntityHydrator(db.em, Node).hydrate(data, node);
+        for (const [name, value] of Object.entries({ parent: a2, children: [root] })) {
+          await expect(hydrate({ [name]: value })).rejects.toMatchObject({
+            messages: { [name]: [{ code: 'tree_circle' }] },
+          });
+        }
+        expect((await hydrate({ parent: b })).parent.id).toBe(b);
+      },
+    );
 
     it('moves a branch from either side of the relation', async () => {
       const { a, a1, b, b1 } = await plant(db.em);

@@ -12,9 +12,12 @@ import { FastifyAdapter } from '@nestjs/platform-fastify';
 import express from 'express';
 import Fastify, { type FastifyInstance } from 'fastify';
 import { Hono } from 'hono';
+import { EntitySchema } from 'typeorm';
+import { defineForm, fileUpload } from 'typeorm-bundle/forms';
 import { bodyParser } from 'typeorm-bundle/http';
 import { describe, expect, it } from 'vitest';
 import { afterThisTest } from '../support/cleanup.js';
+import { openManager } from '../support/manager.js';
 import { albumOf, png } from './support/album.js';
 import { open, post, useDatabase } from './support/harness.js';
 
@@ -89,6 +92,23 @@ const SERVERS: Record<string, (submit: Submit) => Promise<string>> = {
 
 /** Those on which the form reads the stream itself. */
 const STREAMING = Object.entries(SERVERS).filter(([name]) => !/ (with|after) /.test(name));
+
+describe('a file for a column', () => {
+  it('is refused on its field when the server could not take it', async ({ skip }) => {
+    const Scan = new EntitySchema<Record<string, any>>({
+      name: 'scan',
+      columns: { id: { type: Number, primary: true, generated: true }, page: { type: 'longblob' } },
+    });
+    const { em } = await openManager({ entities: [Scan] });
+    const [{ packet }] = await em.query('SELECT @@max_allowed_packet AS packet');
+    skip(packet > 2 ** 28, 'The server takes larger files than a test should make.');
+    const Form = defineForm(Scan, { fields: { page: fileUpload({ maxBytes: 2 ** 30 }) } });
+    const codesFor = async (size: number) =>
+      (await post(Form, em, undefined, { page: png(size) })).codes;
+    expect(await codesFor(packet / 2)).toEqual({ page: 'file_too_large' });
+    expect(await codesFor(300_000)).toEqual({});
+  });
+});
 
 describe('a request with files', () => {
   const { Album, Photo, formWith } = albumOf('mysql');

@@ -15,6 +15,7 @@ export interface SearchResult {
 const PAGE_SIZE = 20;
 const LAST_PAGE = 500;
 const LONGEST_TERM = 200;
+const MOST_QUOTED = 200;
 
 export function searchedColumns({ subject, table, labels, options }: ChoiceSource): Column[] {
   const properties = options.search === true ? undefined : options.search?.properties;
@@ -62,6 +63,13 @@ export async function searchChoices(
     const exact = await find([escapeLike(text)], pageSize, 0);
     options.unshift(...exact.filter(isExact));
   }
+  // A generated label may have words that are in none of the searched columns.
+  const mayBeLabel = source.options.labelGenerator ?? !source.labels.label.column;
+  if (mayBeLabel && match === 'contains' && number === 1 && text !== '' && found.length === 0) {
+    const query = quotedIn(source, request, text);
+    const quoted = await source.read(query, MOST_QUOTED, 0).catch(noRowsIfIncomparable);
+    options.push(...quoted.filter(isExact).slice(0, pageSize));
+  }
   return { options, more };
 }
 
@@ -73,7 +81,7 @@ export function isSameText(label: string, typed: string): boolean {
  * Without the punctuation that a label puts around its parts, as in "Ada <ada@example.com>, UK".
  */
 function wordsOf(text: string): string[] {
-  const words = text.split(/[\s,;()<>[\]]+/).filter((word) => !/^[-–—·|/:]*$/.test(word));
+  const words = text.split(/[\s,;()<>[\]"“”„«»]+/).filter((word) => !/^[-–—·|/:]*$/.test(word));
   return words.length > 0 || text === '' ? words : [text];
 }
 
@@ -106,4 +114,16 @@ function matching(
     query.andWhere(`(${conditions.join(' OR ')})`, { [name]: pattern });
   }
   return query;
+}
+
+/** The choices on offer of which a searched column occurs whole in the text. */
+function quotedIn(source: ChoiceSource, request: ChoiceRequest, text: string): Builder {
+  const query = source.open(request);
+  const conditions = searchedColumns(source).map((column) => {
+    const path = source.query.pathOf(query, column);
+    const isPostgres = source.table.platform === 'postgres';
+    const value = `NULLIF(LOWER(${isPostgres ? `CAST(${path} AS text)` : path}), '')`;
+    return `${isPostgres ? 'STRPOS' : 'INSTR'}(LOWER(:quoting), ${value}) > 0`;
+  });
+  return query.andWhere(`(${conditions.join(' OR ')})`, { quoting: text });
 }

@@ -18,12 +18,14 @@ import {
 } from '../mapping/properties.js';
 import { tableOf, type Table } from '../mapping/table.js';
 import { invalidChoice, Problem } from '../messages.js';
+import { TREE_CIRCLE } from '../storage/ancestors.js';
 import { announceLoaded } from '../storage/loaded.js';
 import { lookUp, rowFor } from '../storage/lookup.js';
 import { referenceTo, spell } from '../storage/marks.js';
 import { projectionOf, type Found } from '../storage/projection.js';
 import { readRelated } from '../storage/related.js';
 import { itemsOf } from '../validation/inputs.js';
+import { makesCircle } from './circles.js';
 import { mutatorsOf } from './mutators.js';
 import type { Item, Plan } from './plan.js';
 import { readReference, type Reference } from './references.js';
@@ -85,6 +87,12 @@ export async function planRelation(
       plan.messages.add(parent.name, new Problem('required'));
     return { parent, related };
   });
+  for (const { parent, related } of outcomes) {
+    const held = new Set(parent.members.values());
+    const added = [...related].filter((entity) => !held.has(entity));
+    if (await makesCircle(plan, relation, parent.entity, added))
+      plan.messages.add(parent.name, TREE_CIRCLE);
+  }
   const link = () => {
     for (const { parent, related } of outcomes) {
       if (isToMany(relation)) setMany(plan, relation, parent, related, addOnly);

@@ -9,6 +9,7 @@ import type { UploadedFile } from '../options/files.js';
 import { report, type Attempt } from './attempt.js';
 import { allDrafts, isChoice, type Draft, type ValueEntry } from './draft.js';
 import { shownValue, type Shown } from './inputs.js';
+import { filesOverPacket } from './packet-size.js';
 
 export function hasFile(field: ValueField, row: Shown): boolean {
   const value = shownValue(field, row);
@@ -31,12 +32,21 @@ export function readUpload(draft: Draft, entry: ValueEntry, input: unknown): Pro
 
 /** Reads each new file, unless it is too large, and checks its content. */
 export async function checkUploads(attempt: Attempt, root: Draft): Promise<void> {
-  for (const entry of allDrafts(root).flatMap(({ entries }) => entries)) {
+  const drafts = allDrafts(root).filter(({ entries }) =>
+    entries.some(({ value }) => value instanceof IncomingFile),
+  );
+  for (const draft of drafts) await checkFilesOf(attempt, draft);
+}
+
+async function checkFilesOf(attempt: Attempt, draft: Draft): Promise<void> {
+  for (const entry of draft.entries) {
     if (isChoice(entry) || !entry.field.upload || !(entry.value instanceof IncomingFile)) continue;
     const file = await checked(entry.value, entry.field.upload);
     if (file instanceof Problem) report(attempt, entry.name, file, entry.field);
     else entry.value = entry.file = file;
   }
+  for (const [{ name, field }, most] of await filesOverPacket(attempt.em, draft))
+    report(attempt, name, fileTooLarge(most), field);
 }
 
 async function checked(
