@@ -1,5 +1,6 @@
 import { planSchema } from 'typeorm-bundle/schema';
 import { expect, it } from 'vitest';
+import { server } from '../schema/support/server.js';
 import { adminUrl, createDatabase, databaseName, queryMysql } from '../support/database.js';
 import { onDatabase } from '../support/servers/query.js';
 import { databaseWith, expectNothingToDo, expectRoundTrip, pull } from './support/pulled.js';
@@ -55,6 +56,44 @@ it('leaves out migration histories and ignored tables', async () => {
     expect.stringContaining('history of Yii'),
   ]);
   expect((await planSchema(em)).steps).toEqual([]);
+});
+
+it('names a table that the server cannot open, and pulls the others', async () => {
+  const url = await databaseWith(`
+    CREATE TABLE users (id int PRIMARY KEY);
+    CREATE TABLE log1 (id int PRIMARY KEY, seen tinyint(1)) ENGINE=MyISAM;
+    CREATE TABLE logs (id int PRIMARY KEY, seen tinyint(1)) ENGINE=MERGE UNION=(log1);
+    DROP TABLE log1`);
+  const { warnings, paths, em } = await pull(url);
+  expect(warnings).toEqual([expect.stringMatching(/"logs" cannot be mapped.*underlying table/)]);
+  expect(paths).toContain('entities/user.ts');
+  await expectNothingToDo(em);
+});
+
+it.runIf(server.isMysql8)('keeps a key with SET DEFAULT, which no plan would make', async () => {
+  const url = await databaseWith(`CREATE TABLE nodes (
+    id int PRIMARY KEY, up_id int, FOREIGN KEY (up_id) REFERENCES nodes (id) ON DELETE SET DEFAULT)`);
+  const pulled = await pull(url);
+  expect(pulled.warnings).toEqual([expect.stringContaining('asks for SET DEFAULT')]);
+  expect(pulled.relationsOf('Node')).toContain('up: many-to-one');
+  await expectRoundTrip(pulled, ['nodes']);
+});
+
+it.runIf(server.isMariaDb)('leaves tables with periods and sequences alone', async () => {
+  const url = await databaseWith(`
+    CREATE TABLE users (id int PRIMARY KEY);
+    CREATE TABLE prices (
+      id int PRIMARY KEY, since timestamp(6) AS ROW START, till timestamp(6) AS ROW END,
+      PERIOD FOR SYSTEM_TIME (since, till)) WITH SYSTEM VERSIONING;
+    CREATE SEQUENCE numbers;
+    CREATE TABLE tickets (id int PRIMARY KEY DEFAULT NEXTVAL(numbers))`);
+  const pulled = await pull(url);
+  expect(pulled.warnings).toEqual([
+    expect.stringMatching(/"prices" cannot be mapped in full: .*PERIOD FOR/),
+    expect.stringMatching(/"tickets" cannot be mapped in full: .*reads a sequence/),
+    expect.stringContaining('the sequence "numbers"'),
+  ]);
+  await expectRoundTrip(pulled, ['prices', 'tickets', 'numbers']);
 });
 
 it('reports partitions, triggers, functions and broken views, and keeps them', async () => {

@@ -58,3 +58,12 @@ test.skipIf(server.isMysql57)('a dump keeps emoji in expressions', async () => {
     { loud: 'é👍📣', face: '🙂?' },
   );
 });
+
+test.runIf(server.isMariaDb)('a dump gives a default a sequence of its own database', async () => {
+  await expectSameMeaning(
+    `CREATE SEQUENCE tens START WITH 10 INCREMENT BY 10;
+    CREATE TABLE sale (id int PRIMARY KEY DEFAULT NEXTVAL(tens))`,
+    'INSERT INTO sale VALUES (), (); SELECT GROUP_CONCAT(id ORDER BY id) AS ids FROM sale',
+    { ids: '10,20' },
+  );
+});

@@ -23,8 +23,10 @@ export async function sqliteDefinitions(runner: QueryRunner): Promise<Definition
 }
 
 const MYSQL_OBJECTS = [
+  `SELECT 'SEQUENCE' AS type, TABLE_NAME AS name, TABLE_NAME AS owner FROM information_schema.TABLES
+   WHERE TABLE_SCHEMA = DATABASE() AND TABLE_TYPE = 'SEQUENCE' ORDER BY 2`,
   `SELECT 'TABLE' AS type, TABLE_NAME AS name, TABLE_NAME AS owner FROM information_schema.TABLES
-   WHERE TABLE_SCHEMA = DATABASE() AND TABLE_TYPE <> 'VIEW' ORDER BY 2`,
+   WHERE TABLE_SCHEMA = DATABASE() AND TABLE_TYPE NOT IN ('VIEW', 'SEQUENCE') ORDER BY 2`,
   `SELECT ROUTINE_TYPE AS type, ROUTINE_NAME AS name, ROUTINE_NAME AS owner
    FROM information_schema.ROUTINES WHERE ROUTINE_SCHEMA = DATABASE() ORDER BY 2`,
   `SELECT 'VIEW' AS type, TABLE_NAME AS name, TABLE_NAME AS owner FROM information_schema.VIEWS
@@ -36,6 +38,9 @@ const MYSQL_OBJECTS = [
 /** Under ANSI_QUOTES, the server shows names in double quotes. */
 const DEFINER = /^(CREATE (?:ALGORITHM=\S+ )?)DEFINER=([`"]).*?\2(?:@\2.*?\2)? /;
 const QUOTED = /'(?:[^'\\]|\\.)*'|(?:`[^`]*`|"[^"]*")+\.?|--\s[^\n]*|#[^\n]*|\/\*[^!].*?\*\//gs;
+
+/** MariaDB names the database of a sequence that a default reads. */
+const SEQUENCE_CALL = /\b(next|last|set)val\([`"]/;
 
 /** Without what ties them to this server: the database's name, definers and counters. */
 export async function mysqlDefinitions(
@@ -53,7 +58,8 @@ export async function mysqlDefinitions(
         /^(Create |SQL Original)/.test(column),
       )?.[1];
       if (!text) throw unreadableDefinition(type, name);
-      const sql = withoutTies(String(text), type === 'TABLE' ? undefined : driver.database);
+      const namesOthers = type !== 'TABLE' || SEQUENCE_CALL.test(String(text));
+      const sql = withoutTies(String(text), namesOthers ? driver.database : undefined);
       definitions.push({ type, name, table: owner, sql, settings: settingsOf(row) });
     }
   }

@@ -38,7 +38,9 @@ function remarksOn({ table, className, obstacle, hasStandInKey }: Entity): strin
 }
 
 function omissionsOf({ table }: Entity, { isMysql }: Catalog): Omission[] {
-  const checked = isMysql ? [] : table.columns.filter(({ extras }) => extras);
+  // On MySQL, what the model lacks makes an obstacle, which has a warning of its own.
+  if (isMysql) return [];
+  const checked = table.columns.filter(({ extras }) => extras);
   const found = [
     ...(table.unmodelled ?? []).map(named),
     /STRICT/i.test(table.suffix ?? '') && 'STRICT',

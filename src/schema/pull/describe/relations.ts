@@ -71,6 +71,7 @@ export function keyNameOf(key: ForeignKey, table: string, scene: Scene): string 
 /** Whether the foreign key that TypeORM derives from the relation is the database's. */
 export function relationStatesKey(link: Link, scene: Scene): boolean {
   if (!isFollowed(link, scene) || link.parent.obstacle) return false;
+  if (isHollow(link.key, scene)) return false;
   // TypeORM sorts the columns as those of the parent's primary key stand in its class.
   const { key, parent, relation } = link;
   const primary = primaryColumnsOf(parent, scene);
@@ -139,9 +140,12 @@ function joinColumns(link: Followed, scene: Scene): Decorator[] {
 }
 
 function addBareKey({ key, child, parent }: Link, body: ClassBody, scene: Scene): void {
-  if (!parent || parent.obstacle || !scene.maps(parent)) {
+  const isCreated = parent && !parent.obstacle && scene.maps(parent);
+  if (!isCreated || isHollow(key, scene)) {
     const subject = `The foreign key ${named(key.name)} of ${named(child.table.name)}`;
-    const cause = `points to ${named(key.parent)}, which no entity creates`;
+    const cause = isCreated
+      ? 'asks for SET DEFAULT, which InnoDB does not carry out'
+      : `points to ${named(key.parent)}, which no entity creates`;
     scene.warn(`${subject} ${cause}. It is kept, and schema:create leaves it out.`);
     body.notes.push(`The foreign key ${named(key.name)} to ${named(key.parent)} is left as it is.`);
     body.decorators.push(decorator('Index', key.name, { synchronize: false }));
@@ -158,6 +162,11 @@ function addBareKey({ key, child, parent }: Link, body: ClassBody, scene: Scene)
       { name: keyNameOf(key, child.table.name, scene), ...actionsOf(key, 'NO ACTION') },
     ),
   );
+}
+
+/** MySQL 8 records this action and never takes it, so the planner refuses to make such a key. */
+function isHollow({ onDelete, onUpdate }: ForeignKey, { catalog }: Scene): boolean {
+  return catalog.isMysql && [onDelete, onUpdate].includes('SET DEFAULT');
 }
 
 function primaryColumnsOf(entity: Entity, scene: Scene): string[] {

@@ -9,6 +9,7 @@ import { scopeOf } from '../../read/scope.js';
 import { readMysqlDetails } from './mysql.js';
 import { readPostgresDetails } from './postgres.js';
 import { readSqliteDetails } from './sqlite.js';
+import { completeTables } from './unreadable.js';
 import type { Details } from './details.js';
 
 /** All that a pull learns from the database. */
@@ -20,6 +21,8 @@ export interface Catalog extends Schema, Details {
   dataSource: DataSource;
   /** A table that has the name of the project's migration history, and is something else. */
   falseHistory?: string;
+  /** The tables that the server cannot open, each with its reason. */
+  unreadable: Map<string, string>;
 }
 
 /**
@@ -41,7 +44,8 @@ export function readCatalog(em: EntityManager): Promise<Catalog> {
       }
     }
 
-    await dialect.readDetails?.([...schema.tables.values(), ...schema.views.values()]);
+    const unreadable = await completeTables(dialect, schema.tables.values());
+    await dialect.readDetails?.([...schema.views.values()]);
 
     for (const view of schema.views.values()) {
       if (!recorded.has(view.name)) view.expression = view.exactExpression ?? view.expression;
@@ -51,8 +55,8 @@ export function readCatalog(em: EntityManager): Promise<Catalog> {
     const isMysql = isMysqlFamily(platform);
     const readOthers = platform === 'postgres' ? readPostgresDetails : readSqliteDetails;
     const details = await (isMysql ? readMysqlDetails : readOthers)(runner, schema);
-    const { dataSource } = em;
-    return { ...schema, ...details, platform, isMysql, dialect, dataSource, falseHistory };
+    const server = { platform, isMysql, dialect, dataSource: em.dataSource };
+    return { ...schema, ...details, ...server, falseHistory, unreadable };
   });
 }
 

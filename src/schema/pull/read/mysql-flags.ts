@@ -1,8 +1,8 @@
 import type { QueryRunner } from 'typeorm';
-import { causesOf } from '../../../support/bundle-error.js';
 import { queryRow } from '../../dialects/mysql/server.js';
 import { quote } from '../../dialects/mysql/sql.js';
 import type { Column, Table } from '../../model/schema.js';
+import { isTableFault } from './unreadable.js';
 
 /** Enough to tell a small number from a flag, without scanning a large table. */
 const SAMPLE_ROWS = 10_000;
@@ -47,8 +47,8 @@ async function holdingOnlyFlags(
     const row = await queryRow(runner, `SELECT ${tests.join(', ')} FROM (${sample}) AS sample`);
     return columns.filter((_, position) => row[`other${position}`] !== '1');
   } catch (error) {
-    // The server may refuse the rows to this account. A number is right whatever they hold.
-    if (causesOf(error).some((cause) => 'sqlState' in cause)) return [];
+    // A number is right whatever the rows hold.
+    if (isTableFault(error)) return [];
     throw error;
   }
 }
