@@ -37,7 +37,7 @@ const LAYERS = {
     // These two are one layer: live hands statements to online, which waits as live does.
     ['(live|online)'],
     ['rehearse'],
-    ['apply'],
+    ['apply', 'review'],
   ],
 };
 

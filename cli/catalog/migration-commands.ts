@@ -1,6 +1,18 @@
 import type { CommandOption, CommandSpec } from '../command.js';
 import { loadQuickly } from './load-quickly.js';
 
+export const SAFEGUARDS: CommandOption[] = [
+  {
+    flags: '--check-first',
+    description: 'rehearse first, and run nothing if a migration would fail or lose data',
+  },
+  { flags: '--no-check-first', description: 'skip the rehearsal that check_first asks for' },
+  {
+    flags: '--online',
+    description: 'never hold writers up: use pt-online-schema-change, or refuse',
+  },
+];
+
 const RUNNING: CommandOption[] = [
   { flags: '--dry-run', description: 'print the SQL and change nothing' },
   {
@@ -12,15 +24,7 @@ const RUNNING: CommandOption[] = [
     flags: '--allow-data-loss',
     description: 'go on although a check finds values that would be dropped or altered',
   },
-  {
-    flags: '--check-first',
-    description: 'rehearse first, and run nothing if a migration would fail or lose data',
-  },
-  { flags: '--no-check-first', description: 'skip the rehearsal that check_first asks for' },
-  {
-    flags: '--online',
-    description: 'never hold writers up: use pt-online-schema-change, or refuse',
-  },
+  ...SAFEGUARDS,
   {
     flags: '--all-or-nothing',
     description: 'run all migrations in one transaction (MySQL still commits schema changes)',

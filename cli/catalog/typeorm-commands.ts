@@ -1,5 +1,6 @@
 import type { CommandOption, CommandSpec } from '../command.js';
 import { loadQuickly } from './load-quickly.js';
+import { SAFEGUARDS } from './migration-commands.js';
 
 const FILE: CommandOption[] = [
   { flags: '-o, --output-js', description: 'write JavaScript instead of TypeScript' },
@@ -23,6 +24,7 @@ const RUNNING: CommandOption[] = [
   { flags: '-f, --fake', description: 'change only the history, and run nothing' },
   { flags: '--dry-run', description: 'print the SQL and change nothing' },
   ALLOW_DATA_LOSS,
+  ...SAFEGUARDS,
 ];
 
 /** These touch no database, so TypeORM's own command line runs them. */

@@ -1,9 +1,11 @@
 import { describe, expect, test } from 'vitest';
 import type { MigrationCheck } from 'typeorm-bundle/migrations';
+import { stockOptions } from '../adopting/support.js';
+import { accountWith } from '../schema/support/accounts.js';
 import { createDatabase, databaseName, queryMysql } from '../support/database.js';
 import { evolve, post, text, user } from './evolve.js';
 import { openShop, steps } from './shop.js';
-import { migration, nameOf, pathOf, send } from './support.js';
+import { migration, nameOf, pathOf, send, setUp } from './support.js';
 
 const alter = (...clauses: string[]) => clauses.map((clause) => `ALTER TABLE item ${clause}`);
 const statementsOf = (check: MigrationCheck) => check.migrations.flatMap((each) => each.statements);
@@ -98,6 +100,12 @@ describe('the verdict agrees with what migrate then does', () => {
       ],
       'unjudged',
       /changes rows[^]*As the rows are now, item.code holds NULL/,
+    ],
+    [
+      'made-up values that are then replaced',
+      [[...alter('ADD slug VARCHAR(20) NOT NULL'), 'UPDATE item SET slug = name']],
+      'unjudged',
+      /made-up '': 3 rows.*a later statement writes to it/,
     ],
     [
       'a drop of what was copied',
@@ -197,6 +205,27 @@ test('nothing real is written, whatever names and connections a migration uses',
   expect(await column(`SHOW DATABASES LIKE '${home}%'`)).toEqual([home]);
 });
 
+test.each([
+  ['may create no database', 'ALL', ['safe', 'loses-data'], /would be dropped[^]*would round/],
+  ['may only read', 'SELECT', ['unjudged', 'loses-data'], /would be dropped[^]*not rehearsed/],
+])('an account that %s still learns of a drop', async (_case, privileges, verdicts, message) => {
+  const files = steps(
+    `${API} await runner.renameColumn('item', 'note', 'remark');
+    const key = { columnNames: ['item'], referencedColumnNames: ['id'], referencedTableName: 'item' };
+    const columns = [{ name: 'item', type: 'int', isPrimary: true }];
+    await runner.createTable(new Table({ name: 'part', columns, foreignKeys: [key] }));
+    await runner.dropForeignKeys('part', (await runner.getTable('part')).foreignKeys);`,
+    alter('DROP code', 'MODIFY price DECIMAL(10,2)'),
+  );
+  const { url, snapshot } = await openShop([]);
+  const before = await snapshot();
+  const { migrator } = await setUp(files, { url: await accountWith(privileges, url) });
+  const check = await migrator.check();
+  expect(check.migrations.map(({ verdict }) => verdict)).toEqual(verdicts);
+  expect(messagesOf(check)).toMatch(message);
+  expect(await snapshot()).toEqual(before);
+});
+
 test('a generated migration is judged by the rows of this database', async () => {
   const price = (scale: number) => ({ type: 'decimal', precision: 10, scale, nullable: true });
   const twice = { type: 'int', nullable: true, asExpression: 'id * 2', generatedType: 'STORED' };
@@ -223,7 +252,11 @@ test("the command names file, statement and rows of TypeORM's own output, and ex
   const { project, url, em } = await openShop([]);
   await em.query('CREATE TABLE note (id INT PRIMARY KEY, text VARCHAR(20) NOT NULL)');
   await em.query("INSERT INTO note VALUES (7, 'keep')");
-  const options = { type: 'mysql', url, entities: ['entities/*.mjs'], migrations: ['stock/*.ts'] };
+  const options = {
+    ...(await stockOptions(url)),
+    entities: ['entities/*.mjs'],
+    migrations: ['stock/*.ts'],
+  };
   project.write({
     'data-source.mjs': `import { DataSource } from 'typeorm';
       export default new DataSource(${JSON.stringify(options)});`,

@@ -2,10 +2,11 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { EntitySchema } from 'typeorm';
 import { describe, expect, test } from 'vitest';
 import type { MigrationEvent } from 'typeorm-bundle/migrations';
+import { holdTable, otherSession } from '../schema/support/sessions.js';
 import { createDatabase, databaseName, queryMysql } from '../support/database.js';
 import { deploy, evolve, id, post, text, user } from './evolve.js';
-import { connect, holdTable, openShop, steps } from './shop.js';
-import { nameOf, send, setUp } from './support.js';
+import { openShop, steps } from './shop.js';
+import { migration, nameOf, send, setUp } from './support.js';
 
 /** An event handler, and a promise of the first event of a type. */
 function awaiting(type: MigrationEvent['type']) {
@@ -33,7 +34,7 @@ describe('behind an open transaction, a hand-written migration', () => {
     expect(await arrived).toMatchObject({ note: expect.stringContaining('waiting for') });
     await em.query("UPDATE item SET note = 'b' WHERE id = 1");
     expect(await column('SHOW COLUMNS FROM item')).not.toContain('more');
-    await hold.release();
+    await hold.query('COMMIT');
     await run;
     expect(await column('SELECT note FROM item WHERE more IS NULL')).toEqual(['b', 'a', 'a']);
   });
@@ -44,13 +45,31 @@ describe('behind an open transaction, a hand-written migration', () => {
     });
     const hold = await holdTable(url, 'item');
     await expect(migrator.migrate()).rejects.toMatchObject({
-      message: expect.stringContaining(`session ${hold.connection.threadId} `),
+      message: expect.stringContaining(`session ${hold.threadId} `),
       interruption: null,
     });
-    await hold.release();
+    await hold.query('COMMIT');
     await migrator.migrate();
     expect(await history()).toEqual([nameOf(1)]);
   });
+});
+
+test('protect_rollback keeps a value that is committed while the drop waits', async () => {
+  const file = migration(
+    1,
+    send('ALTER TABLE item ADD more INT'),
+    send('ALTER TABLE item DROP more'),
+  );
+  const { migrator, url, column } = await openShop([file], { section: { protect_rollback: true } });
+  await migrator.migrate();
+  const writer = await otherSession(url);
+  await writer.query('BEGIN; UPDATE item SET more = 5 WHERE id = 1');
+  const { arrived, onEvent } = awaiting('progress');
+  const outcome = migrator.rollback({ onEvent }).catch((error: unknown) => error);
+  await arrived;
+  await writer.query('COMMIT');
+  expect(await outcome).toMatchObject({ code: 'DATA_LOSS_REFUSED', interruption: null });
+  expect(await column('SELECT more FROM item WHERE id = 1')).toEqual([5]);
 });
 
 describe('a generated migration', () => {
@@ -64,7 +83,7 @@ describe('a generated migration', () => {
   ])('keeps %s that is committed after its checks', async (_case, wide, narrow, value) => {
     const app = await evolve('mysql', [user({ v: wide })], [user({ v: narrow }), post()]);
     await app.next.diff();
-    const writer = await connect(app.url);
+    const writer = await otherSession(app.url);
     await writer.query('BEGIN');
     await writer.query('INSERT INTO user VALUES (1, ?)', [value]);
     // The first statement creates a table, after the checks and before the narrowing.
@@ -99,7 +118,7 @@ describe('a generated migration', () => {
     const relations = { country: { type: 'many-to-one', target: 'country' } };
     const city = new EntitySchema({ name: 'city', columns: { id }, relations } as any);
     const app = await evolve('mysql', [country], [country, city]);
-    await app.next.diff();
+    expect(readFileSync(String((await app.next.diff()).file), 'utf8')).not.toContain('COLLATE');
     for (const collation of ['latin1_swedish_ci', 'utf8mb4_bin']) {
       const other = await deploy('mysql', app, [country, city], await databaseWith(collation));
       await other.migrator.migrate({ checkFirst: true });
@@ -121,7 +140,7 @@ describe('a generated migration', () => {
     await em.query("INSERT INTO country VALUES ('fr', 1.5)");
     const hold = await holdTable(url, 'country');
     await expect(migrator.migrate()).rejects.toMatchObject({ interruption: { resumable: true } });
-    await hold.release();
+    await hold.query('COMMIT');
 
     const [rest] = (await migrator.check()).migrations;
     expect(rest).toMatchObject({

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { holdTable } from './shop.js';
+import { holdTable } from '../schema/support/sessions.js';
 import { createsTable, migration, nameOf, PAUSE, pathOf, send, setUp } from './support.js';
 
 const GENERATED = 'generated = { format: 1 };';
@@ -159,7 +159,7 @@ describe('a generated migration that MySQL has partly committed', () => {
     await migrator.migrate('next');
     const hold = await holdTable(url, 't1');
     await expect(migrator.migrate()).rejects.toThrow(/metadata_lock_timeout[^]*to resume/);
-    await hold.release();
+    await hold.query('COMMIT');
     expect((await migrator.migrate({ dryRun: true })).migrations[0]?.sql).toEqual(steps.slice(2));
     expect((await migrator.migrate()).migrations).toMatchObject([{ resumed: true }]);
     expect([await tables(), await column('SELECT id FROM a')]).toEqual([['a', 'b', 't1'], [1]]);

@@ -1,5 +1,3 @@
-import mysql from 'mysql2/promise';
-import { afterThisTest } from '../support/cleanup.js';
 import type { Files } from '../support/project.js';
 import { migration, send, setUp } from './support.js';
 
@@ -29,18 +27,4 @@ export async function openShop(files: Files[], setup: Parameters<typeof setUp>[1
     return Promise.all(tables.flatMap(read).map((sql) => app.em.query(sql)));
   }
   return { ...app, items, snapshot };
-}
-
-export async function connect(url: string) {
-  const connection = await mysql.createConnection(url);
-  afterThisTest(() => connection.destroy());
-  return connection;
-}
-
-/** Another session's transaction, which holds up schema changes to the table until it ends. */
-export async function holdTable(url: string, table: string) {
-  const connection = await connect(url);
-  await connection.query('BEGIN');
-  await connection.query(`SELECT * FROM ${table}`);
-  return { connection, release: () => connection.query('COMMIT') };
 }

@@ -5,7 +5,7 @@ import { rejected, unjudged, type Judgement } from '../../schema/review/judgemen
 import { syntaxErrorIn } from '../../schema/review/parse-only.js';
 import type { Review } from '../../schema/review/review.js';
 import { readRowChange } from '../../schema/review/row-changes.js';
-import { Cursor } from '../../schema/statements/cursor.js';
+import { Cursor, type TableName } from '../../schema/statements/cursor.js';
 import {
   definitionOf,
   readDefinition,
@@ -48,7 +48,7 @@ export async function judgeStatement(
   if (error) return rejected(messageOf(error), error);
   const change = readRowChange(tokens);
   if (change?.targets.every((target) => isMetadata(session, target)))
-    return { concerns: [], impact: { ...INSTANT, rows: 0, bytes: 0 } };
+    return judgeBookkeeping(review, change.targets);
   if (change) return judgeRowChange(review, change, mirror.manner);
   if (kind === 'session' || kind === 'lock') return judgeSetting(stage, tokens);
   return judgeOther(stage, new Cursor(tokens));
@@ -66,6 +66,14 @@ async function judgeDefinition(
   );
   const second = adapted && readDefinition(adapted, scratch.syntax);
   return second ? review.judge(second, mirror.manner) : judgement;
+}
+
+/** TypeORM writes the name of its author's database into these statements. */
+async function judgeBookkeeping({ tables }: Review, [target]: TableName[]): Promise<Judgement> {
+  const database = target?.database;
+  if (database !== undefined && !(await tables.scratch.catalog.hasDatabase(database)))
+    return rejected(`Unknown database '${database}'`);
+  return { concerns: [], impact: { ...INSTANT, rows: 0, bytes: 0 } };
 }
 
 async function judgeSetting(

@@ -37,7 +37,8 @@ export async function readWithoutRehearsal(
       new Replay(index === 0 ? done : []),
     );
     for (const text of sql) {
-      const losses = (await watch.lossesIn(runner, text)).map(concernOf('drop'));
+      const findings = await runChecks(runner, await watch.checksFor(runner, text));
+      const losses = findings.map(concernOf('drop'));
       const doubt: Concern = { verdict: 'unjudged', message: '' };
       const concerns = losses.length > 0 ? losses : [doubt];
       result.statements.push({ sql: text, excerpt: excerptOf(text), concerns });

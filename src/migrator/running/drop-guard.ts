@@ -1,15 +1,20 @@
 import type { QueryRunner } from 'typeorm';
 import { isMysqlFamily } from '../../orm/sql/platform.js';
-import { describeFinding } from '../../schema/check/data-checks.js';
+import { lockTables } from '../../schema/apply/apply-plan.js';
+import { describeFinding, runChecks } from '../../schema/check/data-checks.js';
 import { REFUSED_EXIT_CODE } from '../../schema/model/errors.js';
+import type { DataCheck } from '../../schema/model/plan.js';
 import { BundleError } from '../../support/bundle-error.js';
 import { excerptOf } from './excerpt.js';
 import type { Action } from './plan.js';
 import type { Run } from './run-context.js';
 import { forbidsLoss } from './safeguards.js';
 
-/** Is shown each statement just before it is sent on the connection of `runner`. */
-export type DropGuard = (runner: QueryRunner, sql: string) => Promise<void>;
+/**
+ * Is shown each statement just before it is sent on the connection of `runner`. Resolves to the
+ * checks that must still hold when it runs.
+ */
+export type DropGuard = (runner: QueryRunner, sql: string) => Promise<DataCheck[]>;
 
 /**
  * A rollback says which values it drops, or stops before it does. So does a migration that is to
@@ -25,7 +30,10 @@ export async function dropGuardFor(run: Run, action: Action): Promise<DropGuard 
   const watch = new DropWatch({ areSent: true });
   const setting = direction === 'up' ? 'check_first' : 'protect_rollback';
   return async (runner, sql) => {
-    const findings = await watch.lossesIn(runner, sql);
+    const checks = await watch.checksFor(runner, sql);
+    if (refuses && run.session.platform === 'postgres' && runner.isTransactionActive)
+      await lockTables(runner, checks);
+    const findings = await runChecks(runner, checks);
     if (refuses && findings.length > 0) {
       const lines = [
         `${findings.map(describeFinding).join('. ')}.`,
@@ -38,5 +46,6 @@ export async function dropGuardFor(run: Run, action: Action): Promise<DropGuard 
       const loss = describeFinding(finding).replace('would be dropped', 'are being dropped');
       run.warn(`Undoing ${migration.name}: ${loss}`);
     }
+    return refuses ? checks : [];
   };
 }

@@ -55,7 +55,13 @@ export class LiveSender {
     this.#tables.notice(sql);
   }
 
-  async send(runner: QueryRunner, statement: Statement, kind: StatementKind): Promise<unknown> {
+  /** `drops` found no values that the statement would drop, and are repeated under a lock. */
+  async send(
+    runner: QueryRunner,
+    statement: Statement,
+    kind: StatementKind,
+    drops: DataCheck[] = [],
+  ): Promise<unknown> {
     const locksRows = kind === 'rows' || (kind === 'read' && LOCKING_READ.test(statement.sql));
     if (locksRows) this.#holdingRows.add(runner);
     if (kind !== 'schema' && kind !== 'other' && kind !== 'lock') return statement.send();
@@ -63,8 +69,10 @@ export class LiveSender {
     const sql = inlineParameters(this.#run.session, statement.sql, statement.parameters);
     if (kind !== 'other' || readDefinition(sql)) await this.#letGoOfRows(runner, sql);
     else this.#holdingRows.add(runner);
+    // The lock would hold writers up, and it covers only one table.
+    const mayLock = !this.#run.options.online && kind === 'schema';
     return this.#tables
-      .send(runner, sql, statement.send)
+      .send(runner, sql, statement.send, mayLock ? drops : [])
       .catch((error: unknown) => this.#adapt(runner, sql, error));
   }
 

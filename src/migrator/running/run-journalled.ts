@@ -44,10 +44,12 @@ export async function runJournalled(
       if (!limited) await limitLockWaits(session, direct);
       limited = true;
       const kind = kindOf(given.sql, session.platform);
-      const statement = live ? { ...given, send: () => live.send(direct, given, kind) } : given;
+      if (isChange(kind) && replay.skips(given)) return live?.skip(given);
+      const due = isChange(kind) ? await guard?.(direct, given.sql) : undefined;
+      const statement = live
+        ? { ...given, send: () => live.send(direct, given, kind, due) }
+        : given;
       if (!isChange(kind)) return journal.send(statement, kind);
-      if (replay.skips(statement)) return live?.skip(statement);
-      await guard?.(direct, statement.sql);
       const start = performance.now();
       const result = await journal.send(statement, kind);
       options.onEvent?.({

@@ -24,7 +24,10 @@ export function completeColumns(
       complete(parentTable, parent);
       // A new parent has the database's collation, which an existing table may not share.
       const collation = parent.collation ?? (table.collation && dialect.defaultCollation);
-      if (!column.charset || column.charset === parent.charset)
+      // Left unsaid at both ends, the default also fits on a database that has another.
+      const isSaid = parent.statesCollation || parentTable.statesCollation || column.charset;
+      const inherits = !isSaid && !table.collation && collation === dialect.defaultCollation;
+      if (!inherits && (!column.charset || column.charset === parent.charset))
         Object.assign(column, { charset: parent.charset, collation });
     }
     dialect.complete(column, sourceOf(pairs.get(table.name), column.name), table);

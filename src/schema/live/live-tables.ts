@@ -48,11 +48,16 @@ export class LiveTables {
     if (definition) this.#renames.notice(definition);
   }
 
-  /** `send` sends `sql` on the connection of `runner`. */
-  async send(runner: QueryRunner, sql: string, send: () => Promise<unknown>): Promise<unknown> {
+  /** `send` sends `sql` on the connection of `runner`. `alsoDue` must hold at that very moment. */
+  async send(
+    runner: QueryRunner,
+    sql: string,
+    send: () => Promise<unknown>,
+    alsoDue: DataCheck[] = [],
+  ): Promise<unknown> {
     const definition = readDefinition(sql);
     if (!definition) return takesATable(sql) ? this.#patience.run(runner, [], send) : send();
-    const result = await this.#sendDefinition(runner, sql, definition, send);
+    const result = await this.#sendDefinition(runner, sql, definition, send, alsoDue);
     this.#renames.notice(definition);
     this.#newTables.notice(definition);
     return result;
@@ -67,13 +72,15 @@ export class LiveTables {
     sql: string,
     definition: Definition,
     send: () => Promise<unknown>,
+    alsoDue: DataCheck[],
   ): Promise<unknown> {
     const { forTool, warn } = this.#options;
     const { verb, table, subjects, others } = definition;
     const patience = this.#patience;
     const named = verb === 'create-table' ? others : [...subjects, ...others];
     const inUse = named.filter((each) => this.#newTables.originOf(each));
-    const due = checksDueAt(definition, this.#renames.originOf(table), this.#checks);
+    const origin = this.#renames.originOf(table);
+    const due = [...checksDueAt(definition, origin, this.#checks), ...alsoDue];
     if (due.length > 0) {
       const attempt = (): Promise<unknown> =>
         sendWithoutGap(runner, definition, due, { send, warn });

@@ -6,10 +6,19 @@ import { Cursor } from '../statements/cursor.js';
 import type { Definition } from '../statements/definition.js';
 import { hasWords, textOf } from '../statements/tokens.js';
 import type { Examiner } from './examiner.js';
-import type { Judgement, Manner } from './judgement.js';
+import type { Concern, Judgement, Manner } from './judgement.js';
 import { aboutChange, aboutPartitions, type Parent, type Scene } from './questions.js';
 import type { Replacements } from './replacements.js';
 import { changesIn, pairUp } from './structure-changes.js';
+
+const EMPTIES = ['DROP PARTITION', 'TRUNCATE PARTITION'];
+const MOVES = [
+  ...['EXCHANGE', 'REORGANIZE', 'CONVERT'].map((verb) => [verb, 'PARTITION']),
+  ['PARTITION', 'BY', 'RANGE'],
+  ['PARTITION', 'BY', 'LIST'],
+  ['CONVERT', 'TABLE'],
+  ['DROP', 'SYSTEM', 'VERSIONING'],
+];
 
 /** An ALTER TABLE or a change of an index that the scratch has accepted, on a table with rows. */
 export interface Alteration extends Scene {
@@ -28,6 +37,7 @@ export async function judgeAlteration(alteration: Alteration, judgement: Judgeme
   const pair = pairUp(before, after, definition);
   examiner.show(table, before);
 
+  const inventions = new Map<string, Concern | undefined>();
   for (const change of changesIn(pair)) {
     if (change.kind === 'add-foreign-key' && !manner.checksKeys) continue;
     const parent = await parentOf(alteration, pair, change);
@@ -35,14 +45,18 @@ export async function judgeAlteration(alteration: Alteration, judgement: Judgeme
     const concerns = await examiner.ask(questions, manner);
     judgement.concerns.push(...concerns);
     judgement.dependsOnRows ||= questions.length > 0;
-    if (change.kind === 'add-column') noteAdded(alteration, change);
     const [concern] = concerns;
+    if (change.kind === 'add-column') {
+      noteAdded(alteration, change);
+      inventions.set(change.column.name, concern);
+    }
     if (change.kind !== 'drop-column' || concern?.verdict !== 'loses-data') continue;
     const column = { definition: change.column, value: table.traceOf(change.column.name).value };
     alteration.replacements.dropped.push({ table, structure: before, column, judgement, concern });
   }
   await judgePartitions(alteration, judgement);
   table.follow(pair, dialect);
+  for (const [column, concern] of inventions) table.traceOf(column).invention = concern;
 }
 
 function noteAdded(
@@ -101,12 +115,3 @@ async function judgePartitions(alteration: Alteration, judgement: Judgement): Pr
     alteration.tables.doubt ??= 'an earlier statement moves rows';
   }
 }
-
-const EMPTIES = ['DROP PARTITION', 'TRUNCATE PARTITION'];
-const MOVES = [
-  ...['EXCHANGE', 'REORGANIZE', 'CONVERT'].map((verb) => [verb, 'PARTITION']),
-  ['PARTITION', 'BY', 'RANGE'],
-  ['PARTITION', 'BY', 'LIST'],
-  ['CONVERT', 'TABLE'],
-  ['DROP', 'SYSTEM', 'VERSIONING'],
-];

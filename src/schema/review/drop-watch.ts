@@ -1,8 +1,7 @@
 import type { QueryRunner } from 'typeorm';
 import { isMysqlFamily, platformOf, type Platform } from '../../orm/sql/platform.js';
-import { runChecks } from '../check/data-checks.js';
 import { firstNameOf, pathOf, Renames } from '../live/renames.js';
-import type { DataCheck, Finding } from '../model/plan.js';
+import type { DataCheck } from '../model/plan.js';
 import { columnClausesOf } from '../statements/clauses.js';
 import { quoteTable, type TableName } from '../statements/cursor.js';
 import { definitionOf, readDefinition, type Definition } from '../statements/definition.js';
@@ -11,7 +10,7 @@ import { readRowChange } from './row-changes.js';
 import { storedColumnsOf } from './stored-columns.js';
 
 /**
- * Finds the stored values that statements drop, on any platform and without a rehearsal. It knows
+ * Asks for the stored values that statements drop, on any platform and without a rehearsal. It knows
  * that a table which is rebuilt, as SQLite's are, loses only the columns that were not copied.
  */
 export class DropWatch {
@@ -25,19 +24,19 @@ export class DropWatch {
     this.#areSent = areSent;
   }
 
-  /** Call for each statement in order, before it is sent. */
-  async lossesIn(runner: QueryRunner, sql: string): Promise<Finding[]> {
+  /** The checks that find what `sql` drops. Call for each statement in order, before it is sent. */
+  async checksFor(runner: QueryRunner, sql: string): Promise<DataCheck[]> {
     if (!/\b(drop|truncate|rename|create|select)\b/i.test(sql)) return [];
     const statements = splitAt(tokensOf(sql, platformOf(runner.dataSource)), ';');
     // The statements in the body of a trigger or a procedure are not run now.
     const isProgram = statements[0]?.[0]?.key === 'CREATE' && !definitionOf(statements[0]);
-    const findings: Finding[] = [];
+    const checks: DataCheck[] = [];
     for (const tokens of isProgram ? [] : statements) {
       const definition = definitionOf(tokens);
       if (!definition) this.#noteCopy(tokens);
-      else findings.push(...(await this.#lossesOf(runner, definition)));
+      else checks.push(...(await this.#follow(runner, definition)));
     }
-    return findings;
+    return checks;
   }
 
   #noteCopy(tokens: Token[]): void {
@@ -48,11 +47,10 @@ export class DropWatch {
       this.#copies.set(pathOf(source), { target, stored: change.stored });
   }
 
-  async #lossesOf(runner: QueryRunner, definition: Definition): Promise<Finding[]> {
+  async #follow(runner: QueryRunner, definition: Definition): Promise<DataCheck[]> {
     const checks: DataCheck[] = [];
     for (const table of definition.subjects)
       checks.push(...(await this.#checksOf(runner, definition, table)));
-    const findings = await runChecks(runner, checks);
     this.#renames.notice(definition);
     for (const table of definition.verb === 'drop-table' ? definition.subjects : []) {
       const copy = this.#copies.get(pathOf(table));
@@ -60,7 +58,7 @@ export class DropWatch {
       // The rows of a rebuilt table live on in its copy.
       if (copy) this.#noteMove(table, copy.target);
     }
-    return findings;
+    return checks;
   }
 
   #noteMove(from: TableName, to: TableName): void {
@@ -88,7 +86,7 @@ export class DropWatch {
     const keys = stored.filter(({ isKey }) => isKey).map(({ name }) => quote(name));
     const path = [table.database ?? [], table.name].flat().map(quote).join('.');
     const sql = `SELECT ${keys.join(', ') || '1 AS no_key'} FROM ${path}`;
-    const check = { risk: 'destructive', table: label } as const;
+    const check = { risk: 'destructive', table: pathOf(table) } as const;
 
     const copied = this.#copies.get(pathOf(named))?.stored;
     if (dropsRows && !copied)

@@ -2,6 +2,7 @@ import { Cursor, type TableName } from '../statements/cursor.js';
 import { sourcesIn } from '../statements/sources.js';
 import { hasWords, splitAt, tokenize, type Token } from '../statements/tokens.js';
 import type { Tables } from './tables.js';
+import type { Trace } from './tracked-table.js';
 
 /** An INSERT, REPLACE, UPDATE or DELETE, as far as it bears on the statements after it. */
 export interface RowChange {
@@ -71,7 +72,7 @@ export async function noteRowChange(tables: Tables, change: RowChange): Promise<
     const table = await tables.get(name);
     table.hasInserts ||= verb === 'insert';
     table.hasDeletes ||= verb === 'delete' || replacesRows;
-    for (const { column } of assignments) table.traceOf(column).isWritten = true;
+    for (const { column } of assignments) noteWrite(table.traceOf(column));
   }
   tables.hasDeletes ||= verb === 'delete';
   // A column that is only written back to itself has not been kept anywhere.
@@ -79,6 +80,13 @@ export async function noteRowChange(tables: Tables, change: RowChange): Promise<
     value.filter(({ name }) => name?.toLowerCase() !== column.toLowerCase()),
   );
   await noteReads(tables, change.sources, verb === 'update' ? elsewhere : change.stored);
+}
+
+function noteWrite(trace: Trace): void {
+  trace.isWritten = true;
+  if (trace.invention?.verdict !== 'loses-data') return;
+  trace.invention.verdict = 'unjudged';
+  trace.invention.message += '. But a later statement writes to it';
 }
 
 export async function noteReads(

@@ -9,10 +9,11 @@ const MYSQL = `SELECT COLUMN_NAME AS name, COLUMN_KEY = 'PRI' AS is_key
 const POSTGRES = `SELECT attname AS name, EXISTS (SELECT FROM pg_index
     WHERE indrelid = attrelid AND indisprimary AND attnum = ANY(indkey)) AS is_key
   FROM pg_attribute WHERE attrelid = to_regclass($1)
+    AND attrelid NOT IN (SELECT oid FROM pg_class WHERE relpersistence = 't')
     AND attnum > 0 AND NOT attisdropped AND attgenerated = '' ORDER BY attnum`;
-const SQLITE = 'SELECT name, pk AS is_key FROM pragma_table_info(?)';
+const SQLITE = "SELECT name, pk AS is_key FROM pragma_table_info(?, 'main')";
 
-/** The columns that are not computed. None if there is no such table. */
+/** The columns that are not computed. None if there is no such table, or only a temporary one. */
 export async function storedColumnsOf(
   runner: QueryRunner,
   { database, name }: TableName,

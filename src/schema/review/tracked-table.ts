@@ -4,6 +4,7 @@ import { sourceOf, type TablePair } from '../model/comparison.js';
 import { sameStorage, type Column, type Table } from '../model/schema.js';
 import type { Located } from '../rehearse/catalog.js';
 import { textOf, tokenize } from '../statements/tokens.js';
+import type { Concern } from './judgement.js';
 
 /** What the statements so far have done to the values of a column. */
 export interface Trace {
@@ -13,6 +14,8 @@ export interface Trace {
   isWritten?: boolean;
   /** Such a statement has read it, and may have stored its values elsewhere. */
   isCopied?: boolean;
+  /** The concern that the server made its values up, which an update may yet put right. */
+  invention?: Concern;
 }
 
 /**
