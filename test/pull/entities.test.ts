@@ -148,16 +148,19 @@ it('takes tinyint(1) for a boolean only where that loses no value', async () => 
   await expectRoundTrip(pulled);
 });
 
-it('names relations after columns that run their words together', async () => {
+it('finds the words in names that run them together', async () => {
   const url = await databaseWith(`
     CREATE TABLE android (id int PRIMARY KEY);
+    CREATE TABLE hostgroups (HostGroupId int PRIMARY KEY);
     CREATE TABLE hosts (
       hostid int PRIMARY KEY, templateid int, proxy_hostid int, android int, hybrid_id int,
       FOREIGN KEY (templateid) REFERENCES hosts (hostid),
       FOREIGN KEY (proxy_hostid) REFERENCES hosts (hostid),
       FOREIGN KEY (android) REFERENCES android (id),
       FOREIGN KEY (hybrid_id) REFERENCES android (id))`);
-  const names = (await pull(url)).relationsOf('Host').map((each) => each.split(':')[0]);
+  const { paths, relationsOf } = await pull(url);
+  expect(paths).toContain('entities/host-group.ts');
+  const names = relationsOf('Host').map((each) => each.split(':')[0]);
   expect(names.join(' ')).toBe('template proxyHost android hybrid templateHosts proxyHostHosts');
 });
 

@@ -8,9 +8,7 @@ import { databaseWith, expectNothingToDo, expectRoundTrip, pull } from './suppor
 /** A host may have begun to require primary keys after these tables were made. */
 async function olderDatabaseWith(sql: string): Promise<string> {
   const url = await createDatabase();
-  const lenient = '/*!80013 SET sql_require_primary_key = 0 */';
-  const [{ version }] = await queryMysql(url, 'SELECT VERSION() AS version');
-  const script = /mariadb/i.test(version) ? sql : `${lenient}; ${sql}`;
+  const script = server.requiresPrimaryKeys ? `SET sql_require_primary_key = 0; ${sql}` : sql;
   await queryMysql(onDatabase(adminUrl(), databaseName(url)), script);
   return url;
 }

@@ -1,7 +1,7 @@
 import { posix } from 'node:path';
 import { emptyTable, sameList, type Table } from '../../model/schema.js';
 import { className, fileStem, Namespace } from '../names/identifiers.js';
-import { singular, wordsOf } from '../names/words.js';
+import { partedAsIn, singular, wordsOf } from '../names/words.js';
 import type { Catalog } from '../read/catalog.js';
 import type { Entity, ExistingEntity } from './layout.js';
 import { reasonToLeaveOut, withoutPrefix } from './left-out.js';
@@ -34,7 +34,8 @@ export function nameClasses(
 
   function entityOf(subject: Subject): Entity {
     const asWritten = wordsOf(withoutPrefix(subject.table.name, catalog));
-    const words = singular(asWritten);
+    const columns = subject.table.columns.map(({ name }) => name);
+    const words = partedAsIn(singular(asWritten), columns);
     let location = existing.get(subject.table.name)?.location;
     if (!location) {
       const name = classes.claim(className(words), className(asWritten));

@@ -19,6 +19,15 @@ export function wordsOf(name: string): string[] {
   return (plain.match(WORD) ?? []).map((word) => word.toLowerCase());
 }
 
+/** A server may keep `InvoiceLine` as `invoiceline`. Its column `InvoiceLineId` shows the words. */
+export function partedAsIn(words: string[], columns: string[]): string[] {
+  if (words.length !== 1) return words;
+  const starts = columns
+    .map(wordsOf)
+    .flatMap((all) => all.map((_, position) => all.slice(0, position + 1)));
+  return starts.find((start) => start.join('') === words[0]) ?? words;
+}
+
 export function singular(words: string[]): string[] {
   return inflectLast(words, pluralize.singular);
 }
