@@ -98,7 +98,7 @@ async function theForm(url: string, rounds: number): Promise<void> {
     // Encoded as for a response, or a string that is still in pieces would count as done.
     const gets = mapValues(all, (stack) => async () => Buffer.from(await stack.get(1)));
     print(
-      'Load and render (targets: 1.25, and 0.5 cached; faster than both ORMs)',
+      'Load and render (targets: 1.15, and 0.5 cached; faster than both ORMs)',
       await race(url, rounds, gets),
     );
     const posts = mapValues(stacks, (stack, index) =>

@@ -2,10 +2,7 @@ import { getOrCreate } from '../../support/get-or-create.js';
 
 const MOST_ENTRIES = 200;
 
-/**
- * Remembers what Intl says about a locale or zone. Bounded, because the names may come from
- * requests.
- */
+/** Remembers the result for each name. Bounded, because a locale may come from a request. */
 export function memoize<T>(compute: (name: string) => T): (name: string) => T {
   const known = new Map<string, T>();
   return (name) => {

@@ -1,4 +1,5 @@
 import { relationSlot } from '../../typeorm-internals/column-values.js';
+import { memoize } from '../codecs/memoize.js';
 import {
   referencedValue,
   type ColumnMetadata,
@@ -70,14 +71,17 @@ export function assignParent(child: Holder, relation: RelationMetadata, parent: 
     Object.defineProperty(holder, relationSlot(relation), { enumerable: false });
 }
 
+const capitalised = memoize((property) =>
+  property.replace(/(?:^|_+)(.)/g, (_, letter: string) => letter.toUpperCase()),
+);
+
 /** The method that `verb` and the property's name make, such as `setName`. */
 export function methodFor(
   holder: object,
   verb: string,
   property: string,
 ): ((...values: unknown[]) => unknown) | undefined {
-  const name = verb + property.replace(/(?:^|_+)(.)/g, (_, letter: string) => letter.toUpperCase());
-  const method = (holder as Holder)[name];
+  const method = (holder as Holder)[verb + capitalised(property)];
   return typeof method === 'function' ? (...values) => method.apply(holder, values) : undefined;
 }
 

@@ -1,5 +1,6 @@
 import type { EntityManager } from 'typeorm';
 import { isMysqlFamily } from '../../orm/sql/platform.js';
+import { getOrCreate } from '../../support/get-or-create.js';
 import type { RelationField, Shape } from '../definition/shape.js';
 import type { RowKey } from '../mapping/key.js';
 import { announceLoaded } from '../storage/loaded.js';
@@ -21,6 +22,7 @@ const MOST_NULLS = 4000;
 
 /** How long each field's list was when it was last read. */
 const lastLengths = new WeakMap<RelationField, number>();
+const listJoins = new WeakMap<RelationField, string>();
 
 /**
  * Reads a row and all that the form shows of it. Its foreign keys' choices and one list of links
@@ -94,7 +96,8 @@ async function readWithList(
   const from = [
     turns(2),
     inTurn(0, 't') + joins,
-    inTurn(1, 'p') + joinRelated(list.relation, 'l', 'LEFT JOIN'),
+    inTurn(1, 'p') +
+      getOrCreate(listJoins, list, () => joinRelated(list.relation, 'l', 'LEFT JOIN')),
     statement.visible(list.target, 'l', { withDeleted: true }),
   ];
   const rows = await statement.run(`SELECT ${selected}, ${linked.sql} FROM ${from.join('')}`);
@@ -102,7 +105,7 @@ async function readWithList(
   const own = rows.find(isPresent);
   if (!own) return [];
   const row = read(own);
-  const links = rows.flatMap((each) => linked.readIfPresent(each) ?? []);
+  const links = rows.filter((each) => linked.isPresent(each)).map((each) => linked.read(each));
   attach(row, list, links.sort(byKey));
   return [row];
 }

@@ -43,6 +43,8 @@ const CLOCKS: Readonly<Record<Platform, string>> = {
   sqlite: '',
 };
 
+const selections = new WeakMap<Shape, Selection>();
+
 export interface RecheckOptions {
   /** Whether to lock the rows until the transaction ends. */
   readonly lock: boolean;
@@ -108,13 +110,14 @@ export class Recheck {
 
   /** Also counts the links in `countable`, and gives the fields whose links are as they were. */
   async #checkColumns(
-    { table, guarded }: Shape,
+    shape: Shape,
     rows: readonly StoredRow[],
     withDeleted: boolean,
     countable: readonly RelationField[],
   ): Promise<RelationField[]> {
+    const { table, guarded } = shape;
     const { updateDateColumn } = table.metadata;
-    const selection = new Selection(guarded, 't');
+    const selection = getOrCreate(selections, shape, () => new Selection(guarded, 't'));
     const statement = new Statement(this.em);
     const clock = updateDateColumn ? CLOCKS[table.platform] : '';
     // The subqueries depend on the row, so they run, and take their snapshot, once it is locked.

@@ -104,8 +104,9 @@ async function ask(
   probes: readonly Probe[],
 ): Promise<void> {
   const statement = new Statement(em);
-  const readers = lookups.map(({ table, found }, index) => ({
+  const readers = lookups.map(({ table, keys, found }, index) => ({
     found,
+    isSingle: keys.length === 1,
     projection: projectionOf(table, `t${index}`),
   }));
   const selected = [
@@ -121,10 +122,12 @@ async function ask(
   const rows = await statement.run(`SELECT ${selected.join(', ')}${from}`);
 
   for (const [index, probe] of probes.entries()) probe.taken = Number(rows[0]?.[`p${index}`]) === 1;
-  for (const { found, projection } of readers) {
+  for (const { found, isSingle, projection } of readers) {
     for (const row of rows) {
       const match = projection.readIfPresent(row);
       if (match) found.set(match.key.text, match);
+      // A single row is repeated beside each row of the first list.
+      if (match && isSingle) break;
     }
   }
 }

@@ -110,9 +110,8 @@ export function hasExactlyLinks(
   lock: boolean,
 ): string {
   const { table, near, far } = junctionOf(relation);
-  const known = linked.map(({ raw }) =>
-    far.map(({ metadata }) => raw[referencedColumnOf(metadata).index]),
-  );
+  const indexes = far.map(({ metadata }) => referencedColumnOf(metadata).index);
+  const known = linked.map(({ raw }) => indexes.map((index) => raw[index]));
   const isKnown = known.length > 0 ? statement.oneOf('j', far, known) : '1 = 0';
   const ofRow = pointsAt(
     relation,
@@ -128,8 +127,8 @@ export function hasExactlyLinks(
 
 /** Sorted here, because the server would need a temporary table for it. */
 export function byKey({ key: a }: Found, { key: b }: Found): number {
-  const firstDifference = a.stored.findIndex((value, index) => value !== b.stored[index]);
-  const part = Math.max(0, firstDifference);
+  let part = 0;
+  while (part < a.stored.length - 1 && a.stored[part] === b.stored[part]) part++;
   const left = a.stored[part];
   const right = b.stored[part];
   if (typeof left === 'number' && typeof right === 'number') return left - right;

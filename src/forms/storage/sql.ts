@@ -18,8 +18,9 @@ export const KEYS_PER_STATEMENT = 5000;
 
 /** A table called `turn`, whose column `n` counts from zero. */
 export function turns(count: number): string {
-  const rows = Array.from({ length: count }, (_, turn) => `SELECT ${turn} AS n`);
-  return `(${rows.join(' UNION ALL ')}) turn`;
+  let rows = 'SELECT 0 AS n';
+  for (let turn = 1; turn < count; turn++) rows += ` UNION ALL SELECT ${turn}`;
+  return `(${rows}) turn`;
 }
 
 export function chunks<T>(items: readonly T[], size = KEYS_PER_STATEMENT): T[][] {
@@ -51,6 +52,7 @@ export class Statement {
    */
   value(column: Column, stored: unknown): string {
     if (stored === null) return 'NULL';
+    if (column.isInteger && Number.isSafeInteger(stored)) return String(stored);
     if (column.isInteger && typeof stored !== 'object' && DIGITS.test(String(stored)))
       return String(stored);
     return column.write(this.bind(stored));
@@ -90,8 +92,9 @@ export class Statement {
       const values = columns.map((column, index) => this.value(column, onlyTuple[index]));
       return paths.map((path, index) => `${path} = ${values[index]}`).join(' AND ');
     }
-    if (columns.length === 1)
-      return `${paths[0]} IN (${tuples.map((tuple) => this.tuple(columns, tuple)).join(', ')})`;
+    const [onlyColumn] = columns;
+    if (onlyColumn && columns.length === 1)
+      return `${paths[0]} IN (${tuples.map((tuple) => this.value(onlyColumn, tuple[0])).join(', ')})`;
     const list = tuples.map((tuple) => `(${this.tuple(columns, tuple)})`).join(', ');
     return `(${paths.join(', ')}) IN (${this.#platform === 'sqlite' ? 'VALUES ' : ''}${list})`;
   }

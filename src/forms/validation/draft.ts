@@ -78,6 +78,7 @@ export function isWithheld({ stored }: Draft, { field, changed }: Entry): boolea
 
 /** The draft and all within it that will exist after saving. */
 export function allDrafts(draft: Draft): Draft[] {
+  if (draft.nested.size === 0) return [draft];
   return [draft, ...[...draft.nested.values()].flatMap(({ rows }) => rows.flatMap(allDrafts))];
 }
 
