@@ -104,6 +104,8 @@ export function spell(values: readonly unknown[]): string {
 }
 
 function textOf(stored: unknown): string {
+  // TypeORM sends PostgreSQL 1 and 0, and gets true and false back.
+  if (typeof stored === 'boolean') return stored ? '1' : '0';
   if (typeof stored !== 'object') return String(stored);
   return Buffer.isBuffer(stored) ? stored.toString('latin1') : JSON.stringify(stored);
 }
