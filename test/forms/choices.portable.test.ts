@@ -16,6 +16,18 @@ describe.each(PLATFORMS)('choices on %s', (platform) => {
   const db = useShop(platform);
   const labels = labelsIn(db);
 
+  it('follows a `where` that the application changes after the first use', async () => {
+    const where = { tenant: 1 };
+    const Narrowed = withCategory({ where });
+    const offered = async () =>
+      (await show(Narrowed, db.em, 3)).options('category').map(([value]) => value);
+    expect(await offered()).toEqual(['', '1', '2']);
+    expect((await post(Narrowed, db.em, 3, { category: 3 })).result.ok).toBe(false);
+    where.tenant = 2;
+    expect(await offered()).toEqual(['', '3']);
+    expect((await post(Narrowed, db.em, 3, { category: 3 })).result.ok).toBe(true);
+  });
+
   it('labels options by a property, a function, or else the name column', async () => {
     expect(await labels({})).toEqual(['Tools', 'Toys', 'Foreign']);
     expect(await labels({ property: 'section', order: { id: 'DESC' } })).toEqual([

@@ -45,6 +45,7 @@ export class ChoiceQuery {
       !scope &&
       typeof order !== 'function' &&
       typeof where === 'object' &&
+      where !== null &&
       Object.values(where).every((value) => Object(value) !== value)
     );
   }

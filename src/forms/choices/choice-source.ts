@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { EntityManager } from 'typeorm';
+import { hasReplicas } from '../../orm/ambient/routing.js';
 import type { TableCacheEntry } from '../../orm/ambient/types.js';
 import { cachedByTables } from '../../orm/cache/table-cache.js';
 import { BundleError } from '../../support/bundle-error.js';
@@ -12,11 +13,12 @@ import type { ChoiceOptions } from '../options/elements.js';
 import type { FormContext } from '../options/validator.js';
 import type { Lookup } from '../storage/lookup.js';
 import type { Found } from '../storage/projection.js';
-import { chunks, type Row } from '../storage/sql.js';
+import { chunks, type Query, type Row } from '../storage/sql.js';
 import { cacheEntryFor } from './cache-entry.js';
 import { ChoiceQuery, type Builder } from './choice-query.js';
 import { ColumnOptions } from './column-options.js';
 import { callFindMethod } from './find-method.js';
+import { FixedSql } from './fixed-sql.js';
 import { Labels } from './labels.js';
 import { fromValueOptions, tidy, type Option } from './option-list.js';
 import { withinPins, type Pin } from './pin.js';
@@ -40,6 +42,8 @@ export class ChoiceSource {
    */
   readonly #identity = randomUUID();
   readonly #columnOptions: ColumnOptions;
+  readonly #listSql: FixedSql;
+  readonly #scopeSql: FixedSql;
   #fixedEntry: TableCacheEntry | undefined;
 
   constructor(
@@ -61,6 +65,8 @@ export class ChoiceSource {
     this.labels = new Labels(subject, this.table, options);
     this.query = new ChoiceQuery(subject, relation, options);
     this.#columnOptions = new ColumnOptions(this.table.key, this.labels);
+    this.#listSql = new FixedSql(options);
+    this.#scopeSql = new FixedSql(options);
   }
 
   /** Everything on offer. */
@@ -93,11 +99,8 @@ export class ChoiceSource {
     )
       return lookup;
 
-    const query = this.query.columns(request.em, request.context);
-    if (this.options.findMethod) query.withDeleted();
-    const { limit, offset } = windowOf(query);
-    if (limit === undefined && offset === undefined) query.orderBy();
-    return { ...lookup, scope: query.getQueryAndParameters() };
+    const build = () => this.#scope(request);
+    return { ...lookup, scope: this.query.isFixed ? this.#scopeSql.get(build) : build() };
   }
 
   /** Options for rows that are already at hand, whether or not they are on offer. */
@@ -156,8 +159,10 @@ export class ChoiceSource {
       const isLimited = windowOf(query).limit !== undefined;
       return this.read(query, isLimited ? undefined : maxOptions + 1);
     };
-    if (!cache) return load();
     const isFixed = this.query.isFixed && !request.pins?.length;
+    // Only a query builder knows the way to a replica.
+    const isPlain = isFixed && this.#joinsNothing && !mayUseReplicas(request.em);
+    if (!cache) return isPlain ? this.#readFixed(request, maxOptions + 1) : load();
     if (isFixed && this.#fixedEntry) return cachedByTables(request.em, this.#fixedEntry, load);
 
     const query = this.open(request);
@@ -167,6 +172,29 @@ export class ChoiceSource {
     const entry = cacheEntryFor(query, variant, cache === true ? undefined : cache.ttl);
     if (isFixed) this.#fixedEntry = entry;
     return cachedByTables(request.em, entry, () => load(query));
+  }
+
+  get #joinsNothing(): boolean {
+    const isColumn = (name: string) => !this.table.metadata.findRelationWithPropertyPath(name);
+    const { where, order } = this.options;
+    const ordersByColumns = Object.values(order ?? {}).every((value) => typeof value === 'string');
+    return (
+      this.labels.needOnlyColumns && ordersByColumns && Object.keys(where ?? {}).every(isColumn)
+    );
+  }
+
+  async #readFixed(request: ChoiceRequest, count: number): Promise<Option[]> {
+    const build = () => this.open(request).limit(count).getQueryAndParameters();
+    const [sql, parameters] = this.#listSql.get(build);
+    return this.#columnOptions.whole(await request.em.query<Row[]>(sql, [...parameters]));
+  }
+
+  #scope({ em, context }: ChoiceRequest): Query {
+    const query = this.query.columns(em, context);
+    if (this.options.findMethod) query.withDeleted();
+    const { limit, offset } = windowOf(query);
+    if (limit === undefined && offset === undefined) query.orderBy();
+    return query.getQueryAndParameters();
   }
 
   async #given({ em, context }: ChoiceRequest): Promise<Option[] | undefined> {
@@ -208,4 +236,8 @@ export class ChoiceSource {
       return { value, label: value };
     }
   }
+}
+
+function mayUseReplicas(em: EntityManager): boolean {
+  return hasReplicas(em) || em.dataSource.driver.isReplicated === true;
 }
