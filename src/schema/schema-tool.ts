@@ -1,7 +1,9 @@
 import type { EntityManager } from 'typeorm';
+import { isMysqlFamily } from '../orm/sql/platform.js';
 import { assertOptions, type OptionKinds } from '../support/assert-options.js';
 import { BundleError } from '../support/bundle-error.js';
 import { applyPlan, assertRunnable, type ApplyOptions } from './apply/apply-plan.js';
+import { createOrUndo, onlyCreates } from './apply/create-or-undo.js';
 import { admitPlan } from './apply/live-plan.js';
 import { draftPlan, type DraftOptions } from './draft-plan.js';
 import type { PlanOptions, SchemaPlan } from './model/plan.js';
@@ -31,6 +33,7 @@ const UPDATE: OptionKinds<UpdateOptions> = {
   filter: 'value',
   ...APPLY,
 };
+const REHEARSE_NOTHING: ReadonlySet<string> = new Set();
 const DROP: OptionKinds<DropOptions> = { fullDatabase: 'flag', aroundStep: 'value' };
 
 /**
@@ -81,7 +84,7 @@ export async function createSchema(
 ): Promise<SchemaPlan> {
   assertOptions('createSchema', options, { aroundStep: 'value' });
   return withSchemaRunner(em, async (runner) => {
-    const draft = await draftPlan(em, runner, {});
+    const draft = await draftPlan(em, runner, {}, REHEARSE_NOTHING);
     const existing = [...draft.comparison.pairs.values()]
       .filter(({ managed }) => managed)
       .map(({ origin }) => origin);
@@ -93,7 +96,12 @@ export async function createSchema(
           'Use schema:update (in code, updateSchema).',
       );
     }
-    const plan = await judge(draft, runner);
+    const untried = await judge(draft, runner);
+    const isMysql = isMysqlFamily(untried.platform);
+    if (isMysql && onlyCreates(untried) && (await createOrUndo(runner, untried, options)))
+      return untried;
+    // The rehearsal finds all that the server objects to, and refuses the plan with it.
+    const plan = isMysql ? await judge(await draftPlan(em, runner, {}), runner) : untried;
     await applyPlan(runner, plan, { aroundStep: options.aroundStep });
     return plan;
   });

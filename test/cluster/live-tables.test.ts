@@ -14,7 +14,13 @@ import { createFolder, databaseName, queryMysql } from '../support/database.js';
 import { doctrineConfig } from '../support/doctrine-config.js';
 import { createProject } from '../support/project.js';
 import { findProgram } from '../support/servers/host.js';
-import { findMariadb, provideMysql, type ProvidedMysql } from '../support/servers/index.js';
+import {
+  createCertificates,
+  findMariadb,
+  provideMysql,
+  startMysql,
+  type ProvidedMysql,
+} from '../support/servers/index.js';
 import { onDatabase } from '../support/servers/query.js';
 
 const TOOL = 'pt-online-schema-change';
@@ -26,6 +32,9 @@ const SERVERS = TEST_DATABASE_URL
       MariaDB: { TEST_MYSQLD: findMariadb().path },
       ...(TEST_MYSQL8D && { MySQL: { TEST_MYSQLD: TEST_MYSQL8D } }),
     };
+
+/** Shell: true of the calls that only look for the tool, or see whether it can sign in. */
+const UNLESS_COPYING = '! echo "$@" | grep -q -e --execute';
 
 const counted = (type: 'int' | 'bigint', more: Columns = {}) => ({
   count: { type },
@@ -57,14 +66,17 @@ describe.each(Object.entries(SERVERS))('on %s', (_name, env) => {
       ({ options }, n) => `export const e${n} = new EntitySchema(${JSON.stringify(options)});`,
     );
     const files = {
-      'config/autoload/doctrine.global.ts': doctrineConfig(url),
+      'config/autoload/doctrine.global.ts': doctrineConfig(url).replaceAll(
+        'DecoratorDriver',
+        'EntitySchemaDriver',
+      ),
       'entities/all.ts': `import { EntitySchema } from 'typeorm';\n${exports.join('\n')}`,
     };
     return createProject(files, { env });
   }
 
   test.each(['a database', 'tables'])(
-    '%s that a killed rehearsal left is removed',
+    'the next plan removes %s that a killed rehearsal left',
     async (kind) => {
       const url = await databaseFor([]);
       const account = kind === 'tables' ? await ownerOf(url) : url;
@@ -161,7 +173,9 @@ describe.each(Object.entries(SERVERS))('on %s', (_name, env) => {
         );
         const em = await connect(url, related('bigint', key));
         const { rows } = await snapshot(em);
-        await updateSchema(em, { online: true });
+        const warnings: string[] = [];
+        await updateSchema(em, { online: true, onWarning: (text) => warnings.push(text) });
+        expect(warnings).toHaveLength(key === 'bigint' ? 2 : 0);
 
         const fresh = await connect(await databaseFor(related('bigint', key)), []);
         expect(await snapshot(em)).toEqual({ rows, definitions: await definitionsOf(fresh) });
@@ -189,12 +203,12 @@ describe.each(Object.entries(SERVERS))('on %s', (_name, env) => {
     test.for([
       [
         'cuts text',
-        `"$@" "--alter=MODIFY label varchar(2)" --set-vars=sql_mode=NO_ENGINE_SUBSTITUTION,explain_format=TRADITIONAL`,
+        `"$@" "--alter=MODIFY label varchar(2)" --set-vars=sql_mode=NO_ENGINE_SUBSTITUTION`,
       ],
       ['copies nothing', '--version'],
     ])('does not trust a tool that %s and exits with 0', async ([, args], context) => {
       await needsTool(context);
-      const { run, em } = await withScript(`[ "$1" = --version ] || ${tool?.path} ${args}`);
+      const { run, em } = await withScript(`${UNLESS_COPYING} || ${tool?.path} ${args}`);
       const original = await snapshot(em);
       const { code, stderr } = await run('schema:update', '--force', '--online');
       expect(stderr).toContain('It was not used, and item is unchanged');
@@ -206,7 +220,7 @@ describe.each(Object.entries(SERVERS))('on %s', (_name, env) => {
     test('the next run removes the copy and triggers of one that was killed', async (context) => {
       await needsTool(context);
       const { run, em } = await withScript(
-        `${tool?.path} "$@"; [ "$1" = --version ] || kill -9 $PPID`,
+        `${tool?.path} "$@"; ${UNLESS_COPYING} || kill -9 $PPID`,
       );
       expect((await run('schema:update', '--force', '--online')).code).toBeNull();
       expect(await em.query('SHOW TRIGGERS')).toHaveLength(3);
@@ -214,6 +228,15 @@ describe.each(Object.entries(SERVERS))('on %s', (_name, env) => {
       await updateSchema(em);
       expect(await tablesOf(em)).toEqual(['item']);
       expect(await em.query('SHOW TRIGGERS')).toEqual([]);
+    });
+
+    test('refuses before the first change if the tool cannot sign in', async (context) => {
+      await needsTool(context);
+      const { run } = await withScript(`MYSQL_PWD=wrong exec ${tool?.path} "$@"`);
+      expect(await run('schema:update', '--force', '--online')).toMatchObject({
+        code: 3,
+        stderr: expect.stringMatching(/cannot sign in.*Access denied/),
+      });
     });
 
     test('gives up on a table that stays in use, and leaves it as it was', async (context) => {
@@ -238,10 +261,34 @@ describe.each(Object.entries(SERVERS))('on %s', (_name, env) => {
         stderr: expect.stringContaining('Install percona-toolkit'),
       });
 
+      const privileges = 'SELECT, INSERT, CREATE, ALTER, DROP';
+      const limited = await accountWith(privileges, url, server.adminUrl ?? server.url);
+      await expect(
+        updateSchema(await connect(limited, entities), { online: true }),
+      ).rejects.toThrow(/may not create its triggers/);
+
       const em = await connect(url, entities);
       await em.query('CREATE TRIGGER own BEFORE INSERT ON item FOR EACH ROW SET NEW.count = 1');
       await expect(updateSchema(em, { online: true })).rejects.toThrow(/has triggers of its own/);
       expect(await tablesOf(em)).toEqual(['item']);
     });
   });
+});
+
+test.skipIf(!tool)('the tool uses TLS as the connection does', async () => {
+  const tls = await createCertificates(createFolder());
+  const server = await startMysql({ program: findMariadb(), tls });
+  afterThisTest(() => server.dispose());
+  await server.query("GRANT ALL ON *.* TO careful IDENTIFIED BY 'secret' REQUIRE SSL");
+  for (const [n, query] of [
+    '',
+    `?sslca=${tls.ca}`,
+    `?sslca=${tls.ca}&sslmode=verify-ca`,
+  ].entries()) {
+    const url = (await server.createDatabase(`app${n}`)).replace('root', 'careful:secret') + query;
+    await createSchema(await connect(url, [table('item', counted('int'))]));
+    const em = await connect(url, [table('item', counted('bigint'))]);
+    await updateSchema(em, { online: true });
+    expect(summaries(await planSchema(em))).toEqual([]);
+  }
 });

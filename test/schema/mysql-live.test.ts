@@ -119,6 +119,13 @@ describe('online', () => {
     expect(await snapshot(em)).toEqual(original);
   });
 
+  test('drops even an empty column only with consent', async () => {
+    const { em } = await prepare({ before: NOTED, sql: values(1), after: item(INT) });
+    await expect(updateSchema(em, { online: true })).rejects.toThrow(/pass --allow-data-loss/);
+    await updateSchema(em, { online: true, allowDataLoss: true });
+    expect(await em.query('SELECT * FROM item')).toEqual([{ id: 1, value: 1 }]);
+  });
+
   test('refuses other databases than MySQL', async () => {
     const { em } = await prepare({ platform: 'sqlite', before: item(INT), after: NOTED });
     await expect(updateSchema(em, { online: true })).rejects.toThrow(/MySQL and MariaDB only/);

@@ -1,5 +1,5 @@
 import { mysqlTable } from 'typeorm-bundle';
-import { planSchema, pullSchema, updateSchema } from 'typeorm-bundle/schema';
+import { createSchema, planSchema, pullSchema, updateSchema } from 'typeorm-bundle/schema';
 import { describe, expect, test } from 'vitest';
 import { createDatabase, databaseName, queryMysql } from '../support/database.js';
 import { openManager } from '../support/manager.js';
@@ -116,6 +116,14 @@ describe('plans that would stop halfway', () => {
     expect(step.reason).toMatch(/cannot be computed for some rows$/);
   });
 
+  test.runIf(server.hasChecks)('so is that of a check, which may hold and still fail', async () => {
+    await expectRefused('blocked', {
+      before: item(varchar(9)),
+      sql: values("'7 kg'"),
+      after: [FIRST, ...item(varchar(9), { checks: [{ expression: 'value > 0' }] })],
+    });
+  });
+
   test('renaming an index to 65 characters is refused', async () => {
     const entities = (name: string) =>
       item(varchar(9), { indices: [{ name, columns: ['value'] }] });
@@ -133,6 +141,32 @@ describe('plans that would stop halfway', () => {
       after: [FIRST, ...item(varchar(255, { unique: true }))],
     });
     expect(step.reason).toMatch(/767 bytes/);
+  });
+});
+
+describe('createSchema, when the server rejects its last step', () => {
+  const entities = [
+    table('owner'),
+    table('item', {}, { relations: { owner: manyToOne('owner') } }),
+    view('wrong', 'SELECT nope FROM item'),
+  ];
+
+  test('leaves the database empty', async () => {
+    const em = await connect(await createDatabase(), entities);
+    await expect(createSchema(em)).rejects.toMatchObject({ code: 'SCHEMA_BLOCKED' });
+    expect(await em.query('SHOW TABLES')).toEqual([]);
+  });
+
+  test('drops no table that has got a row meanwhile', async () => {
+    const em = await connect(await createDatabase(), entities);
+    const creation = createSchema(em, {
+      async aroundStep({ kind }, apply) {
+        if (kind === 'create-view') await em.query('INSERT INTO owner VALUES (1)');
+        await apply();
+      },
+    });
+    await expect(creation).rejects.toMatchObject({ code: 'SCHEMA_STEP_FAILED' });
+    expect(await rowsOf(em)).toEqual({ item: [], owner: [{ id: '1' }] });
   });
 });
 

@@ -21,6 +21,8 @@ export interface LiveSettings {
   onWarning?: (message: string) => void;
 }
 
+const CONSENT = 'To drop it whatever it holds by then, pass --allow-data-loss.';
+
 /**
  * What sends a MySQL plan's statements. Under `online`, it first refuses a plan that would block.
  */
@@ -38,7 +40,23 @@ export async function openLiveTables(
   });
   const guarded = plan.steps.filter((step) => !(online && isAcceptedDrop(step, allowDataLoss)));
   live.protect(guarded.flatMap(passedChecks));
+  if (online) for (const warning of warningsAboutKeys(plan)) warn(warning);
   return live;
+}
+
+/** Both ends of a key cannot change at once, and online the time between them can be long. */
+function warningsAboutKeys({ steps }: SchemaPlan): string[] {
+  const isPutBack = ({ table, name }: SchemaStep): boolean =>
+    steps.some(
+      (step) => step.kind === 'add-foreign-key' && step.table === table && step.name === name,
+    );
+  return steps
+    .filter((step) => step.kind === 'drop-foreign-key' && isPutBack(step))
+    .map(
+      ({ table, name }) =>
+        `The foreign key ${name} of ${table} is absent until the last steps. ` +
+        'Meanwhile nothing cascades through it, and an orphan would keep it from coming back.',
+    );
 }
 
 /** As `admitOnline`, for the statements of a plan. */
@@ -68,5 +86,6 @@ function candidatesOf(steps: SchemaStep[], isExempt: (step: SchemaStep) => boole
     label: `${last.table}: ${steps.map(({ summary }) => summary).join('; ')}`,
     cost: isFree ? { ...last.impact, blocks: 'nothing' } : last.impact,
     dependsOnRows: steps.some(({ checks }) => checks.length > 0),
+    remedy: steps.every(isDrop) && !steps.every(isExempt) ? CONSENT : undefined,
   }));
 }

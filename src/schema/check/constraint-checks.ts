@@ -8,7 +8,7 @@ import {
   type ForeignKey,
   type Index,
 } from '../model/schema.js';
-import type { DataCheck } from '../model/plan.js';
+import { BREAKS_CHECK, type DataCheck } from '../model/plan.js';
 import { selectRows } from './column-checks.js';
 import { columnsIn, futureRows, isRevalued } from './future-rows.js';
 import { words } from '../model/sql-text.js';
@@ -148,7 +148,7 @@ export function violationChecks(
     futureRows(pair, columnsIn(pair, check.expression), dialect),
     `NOT (${check.expression})`,
   );
-  return blocking(pair, `has rows that break the check ${check.expression}`, sql);
+  return blocking(pair, `${BREAKS_CHECK} ${check.expression}`, sql);
 }
 
 /** A new column that is NULL in every row breaks no key. */

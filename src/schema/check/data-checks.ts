@@ -1,7 +1,8 @@
 import type { QueryRunner } from 'typeorm';
+import { isMysqlFamily, platformOf } from '../../orm/sql/platform.js';
 import { causesOf, messageOf } from '../../support/bundle-error.js';
 import { SchemaRefusedError } from '../model/errors.js';
-import { UNCOMPUTABLE, type DataCheck, type Finding } from '../model/plan.js';
+import { BREAKS_CHECK, UNCOMPUTABLE, type DataCheck, type Finding } from '../model/plan.js';
 
 const KEYS_SHOWN = 5;
 const LONGEST_KEY = 40;
@@ -75,8 +76,7 @@ async function runCheck(runner: QueryRunner, check: DataCheck): Promise<Finding 
     const sample: Record<string, unknown>[] = await runner.query(
       `${check.sql} LIMIT ${KEYS_SHOWN + 1}`,
     );
-    if (check.problem.endsWith(UNCOMPUTABLE)) return await findWarning(runner, check);
-    if (sample.length === 0) return undefined;
+    if (sample.length === 0) return await findWarning(runner, check);
     const keys = sample.slice(0, KEYS_SHOWN).map(describeKey).filter(Boolean);
     if (sample.length <= KEYS_SHOWN) return { check, rows: sample.length, keys };
     const [{ total }] = await runner.query(
@@ -89,8 +89,13 @@ async function runCheck(runner: QueryRunner, check: DataCheck): Promise<Finding 
   }
 }
 
-/** The server's text is left out, since it quotes the value. */
+/**
+ * Where MySQL's query only warns of a value in an entity's expression, its ALTER fails. The
+ * server's text is left out, since it quotes the value.
+ */
 async function findWarning(runner: QueryRunner, check: DataCheck): Promise<Finding | undefined> {
+  const computes = [UNCOMPUTABLE, BREAKS_CHECK].some((words) => check.problem.includes(words));
+  if (!computes || !isMysqlFamily(platformOf(runner.dataSource))) return undefined;
   const warnings: { Level: string; Code: unknown }[] = await runner.query('SHOW WARNINGS');
   const isBad = warnings.some(({ Level, Code }) => Level !== 'Note' && BAD_VALUE.has(Number(Code)));
   return isBad ? { check, rows: 0, keys: [] } : undefined;

@@ -64,7 +64,8 @@ function columnChanges(pair: TablePair): Change[] {
     if (name !== source)
       changes.push({ kind: 'rename-column', table, from: old, to: { ...old, name } });
     // The server itself renames the columns that a column's check reads.
-    const renamed = { ...old, name, check: old.check && withNewNamesIn(old.check, pair) };
+    const check = old.check && withNewNamesIn(old.check, pair);
+    const renamed = name === source && check === old.check ? old : { ...old, name, check };
     if (!sameDefinition(renamed, column))
       changes.push({ kind: 'change-column', table, from: renamed, to: column });
   }

@@ -47,8 +47,9 @@ export interface DataCheck {
   repair?: string;
 }
 
-/** MySQL: a check whose problem ends in this also fails if the server warns of a value. */
+/** MySQL: a check whose problem has these words also fails if the server warns of a value. */
 export const UNCOMPUTABLE = 'cannot be computed for some rows';
+export const BREAKS_CHECK = 'has rows that break the check';
 
 /** A check that found rows. */
 export interface Finding {

@@ -3,11 +3,12 @@ import { isMysqlFamily, platformOf } from '../../orm/sql/platform.js';
 import { BundleError } from '../../support/bundle-error.js';
 import { Renames } from '../live/renames.js';
 import { REFUSED_EXIT_CODE } from '../model/errors.js';
+import { words } from '../model/sql-text.js';
 import type { Cost } from '../statements/algorithms.js';
 import { readDefinition, type Definition } from '../statements/definition.js';
 import { keysAddedBy } from './foreign-keys.js';
-import { isToolInstalled, TOOL } from './percona-tool.js';
-import { clausesForTool, obstacleToTool } from './tool-rules.js';
+import { TOOL } from './percona-tool.js';
+import { clausesForTool, obstacleToTool, whyToolCannotRun } from './tool-rules.js';
 
 /** A statement that is about to run under `--online`. */
 export interface Candidate {
@@ -17,6 +18,8 @@ export interface Candidate {
   cost: Cost;
   /** Some values could not survive it, whether or not the table holds any. */
   dependsOnRows: boolean;
+  /** What would let it run, to be said in a refusal. */
+  remedy?: string;
 }
 
 /**
@@ -37,13 +40,13 @@ export async function admitOnline(
       definition && keysAddedBy(definition) && candidate.cost.algorithm !== 'unknown';
     if (candidate.cost.blocks !== 'nothing' && !isNew && !addsKeys) {
       const objection = await objectionTo(runner, candidate, definition, renames);
-      if (objection) reasons.add(`${candidate.label}: ${objection}`);
+      if (objection) reasons.add(words(`${candidate.label}:`, objection, candidate.remedy));
       else forTool.add(candidate.sql);
     }
     if (definition) renames.notice(definition);
   }
-  if (forTool.size > 0 && !(await isToolInstalled()))
-    reasons.add(`${TOOL} is needed and is not on the PATH. Install percona-toolkit.`);
+  const fault = forTool.size > 0 && (await whyToolCannotRun(runner));
+  if (fault) reasons.add(`${TOOL} is needed, and ${fault}`);
   if (reasons.size > 0) throw refusedOnline([...reasons]);
   return forTool;
 }

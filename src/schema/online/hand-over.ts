@@ -43,7 +43,8 @@ async function swap(runner: QueryRunner, patience: Patience, copies: Copies): Pr
   const [present, next, former] = [table, fresh, retired].map(quoteTable);
   const rename = (): Promise<unknown> =>
     runner.query(`RENAME TABLE ${present} TO ${former}, ${next} TO ${present}`);
-  const children = await childrenOf(runner, table);
+  // Where the table refers to itself, its copy refers to it too.
+  const children = (await childrenOf(runner, table)).filter(({ name }) => name !== fresh.name);
   const { renamesLockedTables } = await describeServer(runner);
 
   if (children.length > 0 && renamesLockedTables) {

@@ -1,6 +1,6 @@
-import { execFile, spawn } from 'node:child_process';
+import { execFile, spawn, type ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdtemp, rm, writeFile } from 'node:fs/promises';
+import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
@@ -8,17 +8,22 @@ import type { Connection } from 'mysql2';
 import type { QueryRunner } from 'typeorm';
 import { BundleError } from '../../support/bundle-error.js';
 import { queryText } from '../dialects/mysql/server.js';
+import type { TableName } from '../statements/cursor.js';
 import type { Copies } from './copies.js';
+import { writeOptionFile } from './option-file.js';
 
 export const TOOL = 'pt-online-schema-change';
 
 /** It makes and fills the copy. Checking the copy and swapping it in are left to us. */
 const FLAGS = [
-  ...['--execute', '--no-version-check', '--recursion-method=none', '--no-check-alter'],
+  ...['--execute', '--no-check-alter'],
   ...['--no-swap-tables', '--no-drop-new-table', '--no-drop-triggers'],
   ...['--alter-foreign-keys-method=none', '--force'],
   ...['--chunk-time=0.03', '--progress=time,1', '--tries=create_triggers:10:1'],
 ];
+/** It calls neither Percona's servers nor the replicas. */
+const STAY_ON_SERVER = ['--no-version-check', '--recursion-method=none'];
+const CANNOT_CONNECT = 18;
 const SESSION = ['lock_wait_timeout=1', 'foreign_key_checks=0', 'sql_mode=STRICT_ALL_TABLES'];
 const LINES_SHOWN = 8;
 
@@ -29,6 +34,21 @@ export async function isToolInstalled(): Promise<boolean> {
   );
 }
 
+interface Ending {
+  code: number | null;
+  /** The last lines that it printed. */
+  lines: string[];
+}
+
+/** What the tool says if it cannot sign in. `absent` is a table that does not exist. */
+export async function connectionFault(
+  runner: QueryRunner,
+  absent: Required<TableName>,
+): Promise<string | undefined> {
+  const { code, lines } = await invoke(runner, absent, ['--dry-run'], () => undefined);
+  return code === CANNOT_CONNECT ? lines.join(' ') : undefined;
+}
+
 /** Leaves an altered copy of the table, which triggers keep up to date. */
 export async function runTool(
   runner: QueryRunner,
@@ -36,44 +56,53 @@ export async function runTool(
   clauses: string,
   onProgress: (note: string) => void,
 ): Promise<void> {
+  const args = [
+    ...FLAGS,
+    `--new-table-name=${fresh.name}`,
+    `--set-vars=${(await sessionFor(runner)).join(',')}`,
+    `--alter=${clauses}`,
+  ];
+  const { code, lines } = await invoke(runner, table, args, onProgress);
+  if (code === 0) return;
+  const ending = code === null ? 'was killed' : `ended with exit code ${code}`;
+  throw new BundleError('ONLINE_FAILED', [`${TOOL} ${ending}.`, ...lines].join('\n  '));
+}
+
+async function invoke(
+  runner: QueryRunner,
+  { database, name }: Required<TableName>,
+  args: string[],
+  onProgress: (note: string) => void,
+): Promise<Ending> {
   const { config }: Connection = await runner.connect();
   const folder = await mkdtemp(join(tmpdir(), 'typeorm-bundle-online-'));
   try {
-    const source = { F: await writeOptionFile(folder, config), D: table.database, t: table.name };
-    const parts = Object.entries(source).map(
-      ([key, text]) => `${key}=${text.replaceAll(',', '\\,')}`,
-    );
-    const args = [
-      ...FLAGS,
-      `--new-table-name=${fresh.name}`,
-      `--set-vars=${(await sessionFor(runner)).join(',')}`,
-      `--alter=${clauses}`,
-      [...parts, 'A=utf8mb4'].join(','),
-    ];
+    const parts = { F: await writeOptionFile(folder, config), D: database, t: name, A: 'utf8mb4' };
+    const source = Object.entries(parts)
+      .map(([key, text]) => `${key}=${text.replaceAll(',', '\\,')}`)
+      .join(',');
     // Neither on the command line, which everyone can list, nor in a file that could be left
     // behind.
     const env = { ...process.env, MYSQL_PWD: config.password ?? '', PTDEBUG: '' };
-    await follow(spawn(TOOL, args, { env, stdio: ['ignore', 'ignore', 'pipe'] }), onProgress);
+    const words = [...STAY_ON_SERVER, ...args, source];
+    return await follow(spawn(TOOL, words, { env, stdio: ['ignore', 'pipe', 'pipe'] }), onProgress);
   } finally {
     await rm(folder, { recursive: true, force: true });
   }
 }
 
-async function follow(
-  child: ReturnType<typeof spawn>,
-  onProgress: (note: string) => void,
-): Promise<void> {
-  let complaints = '';
-  child.stderr?.setEncoding('utf8').on('data', (text: string) => {
-    const percent = /^Copying .* (\d+%)/m.exec(text)?.[1];
-    if (percent) onProgress(`copying the rows, ${percent}`);
-    else complaints += text;
-  });
-  const [code, signal] = await once(child, 'close');
-  if (code === 0) return;
-  const lines = complaints.trim().split('\n').slice(-LINES_SHOWN);
-  const ending = signal ?? `exit code ${code}`;
-  throw new BundleError('ONLINE_FAILED', [`${TOOL} ended with ${ending}.`, ...lines].join('\n  '));
+/** It reports some failures on standard output. */
+async function follow(child: ChildProcess, onProgress: (note: string) => void): Promise<Ending> {
+  let printed = '';
+  for (const stream of [child.stdout, child.stderr]) {
+    stream?.setEncoding('utf8').on('data', (text: string) => {
+      const percent = /^Copying .* (\d+%)/m.exec(text)?.[1];
+      if (percent) onProgress(`copying the rows, ${percent}`);
+      else printed += text;
+    });
+  }
+  const [code] = await once(child, 'close');
+  return { code, lines: printed.trim().split('\n').slice(-LINES_SHOWN) };
 }
 
 /** The copy must be defined and filled as this session would do it. */
@@ -87,28 +116,4 @@ async function sessionFor(runner: QueryRunner): Promise<string[]> {
     name === 'explain_format' ? `${name}=TRADITIONAL` : `${name}='${value}'`,
   );
   return [...SESSION, ...own];
-}
-
-/** The tool reads only this file, so it goes to the server that this connection is on. */
-async function writeOptionFile(folder: string, config: Connection['config']): Promise<string> {
-  const { host, port, socketPath, user, ssl } = config;
-  const options: Record<string, string | number | undefined> = socketPath
-    ? { user, socket: socketPath }
-    : { user, host, port, protocol: 'tcp' };
-  if (ssl) options.ssl = 1;
-  if (typeof ssl === 'object') {
-    if (ssl.rejectUnauthorized !== false) options['ssl-verify-server-cert'] = 1;
-    for (const part of ['ca', 'cert', 'key'] as const) {
-      const pem = [ssl[part] ?? []].flat().join('\n');
-      if (pem === '') continue;
-      options[`ssl-${part}`] = join(folder, `${part}.pem`);
-      await writeFile(join(folder, `${part}.pem`), pem, { mode: 0o600 });
-    }
-  }
-  const lines = Object.entries(options).flatMap(([name, value]) =>
-    value === undefined ? [] : `${name}=${JSON.stringify(value)}`,
-  );
-  const file = join(folder, 'client.cnf');
-  await writeFile(file, ['[client]', ...lines, ''].join('\n'), { mode: 0o600 });
-  return file;
 }

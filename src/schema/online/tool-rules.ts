@@ -1,10 +1,16 @@
 import type { QueryRunner } from 'typeorm';
+import { messageOf } from '../../support/bundle-error.js';
 import { queryRow } from '../dialects/mysql/server.js';
 import { clausesOf, readColumnClause } from '../statements/clauses.js';
 import { quoteTable, type TableName } from '../statements/cursor.js';
 import type { Definition } from '../statements/definition.js';
+import { hasErrorNumber, isAnswer, isDenied } from '../statements/server-errors.js';
 import { hasWords, textOf, tokenize, type Token } from '../statements/tokens.js';
 import { copiesOf, triggersOf } from './copies.js';
+import { connectionFault, isToolInstalled } from './percona-tool.js';
+
+/** A server with a binary log, and without `log_bin_trust_function_creators`. */
+const TRIGGERS_NOT_TRUSTED = 1419;
 
 /** The tool skips the rows that break a rule, and empties a column that is renamed. */
 const UNSAFE_WORDS = ['UNIQUE', 'PRIMARY', 'REFERENCES', 'CHECK', 'RENAME', 'PARTITION', 'DROP'];
@@ -24,6 +30,24 @@ function isHarmless(clause: Token[]): boolean {
   if (!column) return !hasWords(clause, 'ENGINE') || hasWords(clause, 'INNODB');
   const numbersRows = column.action === 'add' && hasWords(clause, 'AUTO_INCREMENT');
   return column.column === column.newName && !numbersRows;
+}
+
+/** Why the tool could not work on any table, here and as this account. */
+export async function whyToolCannotRun(runner: QueryRunner): Promise<string | undefined> {
+  if (!(await isToolInstalled())) return 'is not on the PATH. Install percona-toolkit.';
+  const { home } = await queryRow<{ home: string }>(runner, 'SELECT DATABASE() AS home');
+  // No table has an empty name, so none has this copy. The server looks at privileges first.
+  const absent = copiesOf(home, '').fresh;
+  const path = quoteTable(absent);
+  try {
+    await runner.query(`CREATE TRIGGER ${path} AFTER INSERT ON ${path} FOR EACH ROW DO 0`);
+  } catch (error) {
+    if (isDenied(error) || hasErrorNumber(error, TRIGGERS_NOT_TRUSTED))
+      return `this account may not create its triggers: ${messageOf(error)}`;
+    if (!isAnswer(error)) throw error;
+  }
+  const fault = await connectionFault(runner, absent);
+  return fault && `cannot sign in: ${fault}`;
 }
 
 /** Why the tool cannot work on this table, or cannot leave it as it should be. */

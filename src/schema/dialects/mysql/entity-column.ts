@@ -21,8 +21,13 @@ export function entityColumn(
   const isList = family === 'enum' || family === 'set';
   const isUuidText = metadata.type === 'uuid' && type === 'varchar(255)' && !metadata.length;
   const sql = base.autoIncrement ? undefined : base.default;
+  // Every field is named, since a spread would give each column a shape of its own and slow down
+  // all that reads it.
   const column: Column = {
-    ...base,
+    name: base.name,
+    autoIncrement: base.autoIncrement,
+    generated: base.generated,
+    comment: base.comment,
     type,
     toleratedType: isUuidText ? SHORT_UUID : undefined,
     // The server takes trailing spaces off these.
@@ -31,7 +36,9 @@ export function entityColumn(
     nullable: base.nullable || (server.isMariaDb && base.generated !== undefined),
     default: sql === undefined ? undefined : defaultSql(sql, type, server),
     onUpdate: metadata.onUpdate && defaultSql(metadata.onUpdate, type, server),
+    charset: undefined,
     collation: undefined,
+    statesCollation: undefined,
     displayWidth: stated.displayWidth,
     zerofill: stated.zerofill,
     compressed: stated.compressed,
@@ -53,8 +60,10 @@ function typeOf(metadata: ColumnMetadata, base: Column, stated: MysqlColumnOptio
   if (stated.type) return formatType(parseType(stated.type.toLowerCase()));
   const length = driver.getColumnLength(metadata);
   const size = length ? Number(length) : (metadata.precision ?? undefined);
+  const { name, family } = parseType(base.type);
   return formatType({
-    ...parseType(base.type),
+    name,
+    family,
     size,
     scale: size === undefined ? undefined : metadata.scale,
     unsigned: metadata.unsigned || stated.zerofill === true,

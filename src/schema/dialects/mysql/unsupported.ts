@@ -7,6 +7,7 @@ export function dropUnsupported(table: Table, server: Server): string[] {
   const lacking = new Set<string>();
   function clear<Item>(items: Item[], field: keyof Item, feature: string): void {
     for (const item of items) {
+      if (item[field] === undefined) continue;
       if (item[field]) lacking.add(feature);
       delete item[field];
     }
