@@ -13,6 +13,8 @@ function asOrdinaryAccount(contender: Contender): Contender {
       username: `bench_${randomBytes(4).toString('hex')}`,
       password: randomBytes(8).toString('hex'),
     });
+    // MySQL takes a new account's password only in secret, and the benchmarks use no TLS.
+    own.searchParams.set('allowPublicKeyRetrieval', 'true');
     await queryMysql(
       url,
       `CREATE USER ${own.username} IDENTIFIED BY '${own.password}';

@@ -165,3 +165,11 @@ test('an account that may only read sees real changes, and no others', async () 
   expect(steps.map(({ kind }) => kind)).toEqual(['drop-view', 'change-column', 'create-view']);
   expect(warnings).toContainEqual(expect.stringContaining('SHOW VIEW'));
 });
+
+test('an account that cannot keep the server from inventing a timestamp is warned', async () => {
+  const url = await accountWith('ALL', (await prepare({ before: [table('item')] })).url);
+  const em = await connect(url, item({ type: 'timestamp' }));
+  const { warnings } = await updateSchema(em);
+  const [{ Default }] = await em.query("SHOW COLUMNS FROM item LIKE 'value'");
+  expect(warnings).toEqual(Default ? [expect.stringContaining('default for item.value')] : []);
+});

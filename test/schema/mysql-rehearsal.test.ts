@@ -92,6 +92,7 @@ describe('plans that would stop halfway', () => {
     [{ type: 'int' }, FIELD, '7', 'null'],
     [{ type: 'int' }, FIELD, '"7"', '""'],
     [{ type: 'double' }, FIELD, '1e3', '"true"'],
+    [{ type: 'int' }, "JSON_EXTRACT(value, '$.n')", server.isMariaDb ? '7' : 'true', '[]'],
     [{ type: 'date' }, FIELD, '"2024-02-29"', '"soon"'],
     [{ type: 'enum', enum: ['a'] }, FIELD, '"a"', '"b"'],
     [varchar(9), `CAST(${FIELD} AS SIGNED)`, '7', '"seven"'],

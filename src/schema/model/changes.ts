@@ -82,3 +82,9 @@ export function subjectOf(change: Change): string | undefined {
       return undefined;
   }
 }
+
+export function columnsDefinedBy(change: Change): Column[] {
+  if (change.kind === 'create-table') return change.definition.columns;
+  if (change.kind === 'add-column') return [change.column];
+  return change.kind === 'change-column' ? [change.to] : [];
+}

@@ -1,8 +1,7 @@
 import type { QueryRunner } from 'typeorm';
 import { queryRow } from '../dialects/mysql/server.js';
 import { literal } from '../dialects/mysql/sql.js';
-import type { Change } from '../model/changes.js';
-import type { Column } from '../model/schema.js';
+import { columnsDefinedBy, type Change } from '../model/changes.js';
 import { isAnswer } from '../statements/server-errors.js';
 
 /** For the values of an enum that its character set lacks, the server stores question marks. */
@@ -23,10 +22,4 @@ export async function unwritableMembers(
     return `${problem} Give the column the charset utf8mb4.`;
   }
   return undefined;
-}
-
-function columnsDefinedBy(change: Change): Column[] {
-  if (change.kind === 'create-table') return change.definition.columns;
-  if (change.kind === 'add-column') return [change.column];
-  return change.kind === 'change-column' ? [change.to] : [];
 }

@@ -21,7 +21,7 @@ import { describeServer, storedName } from './server.js';
 import { literal, quote, updateSql } from './sql.js';
 import { Statements } from './statements.js';
 import { warnAboutTriggers } from './triggers.js';
-import { warnAboutLayouts, warnAboutStock } from './warnings.js';
+import { warnAboutLayouts, warnAboutStock, warnAboutTimestamps } from './warnings.js';
 
 /** Four bytes for each of these characters fit the shortest limit on an index. */
 const JOINABLE_LENGTH = 191;
@@ -114,6 +114,7 @@ export async function openDialect(runner: QueryRunner): Promise<Dialect> {
     warn: async (changes, comparison) => [
       ...warnAboutStock(changes, comparison),
       ...warnAboutLayouts(comparison),
+      ...warnAboutTimestamps(changes, server),
       ...(await warnAboutTriggers(runner, changes, comparison, server)),
     ],
     referenceObstacle,
@@ -131,7 +132,7 @@ export async function openDialect(runner: QueryRunner): Promise<Dialect> {
         : undefined;
     },
     overflows,
-    uncomputable,
+    uncomputable: (value, column) => uncomputable(value, column, server),
     inventedValue,
     repair: (table, others, assignment, where) =>
       updateSql(quoteTable(table), others, assignment, where),

@@ -29,6 +29,8 @@ export interface Server {
   invisibleIndexes: boolean;
   invisibleColumns: boolean;
   srids: boolean;
+  /** In this session, a TIMESTAMP column gets no default that it does not state. */
+  plainTimestamps: boolean;
 }
 
 export type Row = Record<string, string | null>;
@@ -38,10 +40,11 @@ interface Facts {
   db: string | null;
   collation: string;
   caseless: string;
+  timestamps: string;
 }
 
 const FACTS = `SELECT VERSION() AS version, DATABASE() AS db, @@collation_database AS collation,
-  @@lower_case_table_names AS caseless`;
+  @@lower_case_table_names AS caseless, @@explicit_defaults_for_timestamp AS timestamps`;
 const CHARSETS = `SELECT CHARACTER_SET_NAME AS name, DEFAULT_COLLATE_NAME AS collation,
   MAXLEN AS width FROM information_schema.CHARACTER_SETS`;
 
@@ -95,6 +98,7 @@ export async function describeServer(runner: QueryRunner): Promise<Server> {
     invisibleIndexes: since('8.0.0', '10.6.0'),
     invisibleColumns: since('8.0.23', '10.3.3'),
     srids: since('8.0.3', '10.1.2'),
+    plainTimestamps: facts.timestamps !== '0',
   };
 }
 

@@ -32,8 +32,11 @@ const EXPECTED = new Map<string, string | number>([
   ['alter_algorithm', 'DEFAULT'],
 ]);
 
-/** Older MariaDB has `explicit_defaults_for_timestamp` only as a start-up option. */
-const READ_ONLY_VARIABLE = 1238;
+/**
+ * Older MariaDB has `explicit_defaults_for_timestamp` only as a start-up option, and MySQL 5.7 lets
+ * only SUPER set it. A plan warns where that matters.
+ */
+const CANNOT_SET = new Set<unknown>([1238, 1227]);
 
 export async function prepareMysqlSession(runner: QueryRunner, lockWait: number): Promise<void> {
   await runner.query(`${MYSQL_MODE}, lock_wait_timeout = ${lockWait}, ${PLAIN_SESSION}`);
@@ -53,7 +56,8 @@ async function resetOptionalVariables(runner: QueryRunner): Promise<void> {
     if (value === undefined || value === expected || Number(value) === expected) continue;
     const sql = typeof expected === 'number' ? expected : literal(expected);
     await runner.query(`SET SESSION ${name} = ${sql}`).catch((error: unknown) => {
-      if (!causesOf(error).some(({ errno }) => errno === READ_ONLY_VARIABLE)) throw error;
+      const isRefused = causesOf(error).some(({ errno }) => CANNOT_SET.has(errno));
+      if (!isRefused || name !== 'explicit_defaults_for_timestamp') throw error;
     });
   }
 }

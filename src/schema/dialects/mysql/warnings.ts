@@ -1,5 +1,6 @@
-import type { Change } from '../../model/changes.js';
+import { columnsDefinedBy, type Change } from '../../model/changes.js';
 import type { Comparison } from '../../model/comparison.js';
+import type { Server } from './server.js';
 import { parseLiteral } from './sql.js';
 
 /** Says where a plan does more than TypeORM, whose own tools see no drift there. */
@@ -46,4 +47,19 @@ export function warnAboutLayouts({ pairs }: Comparison): string[] {
       .filter(Boolean)
       .map((what) => `The entity of ${to.name} states ${what}, which the table lacks. ${remedy}`);
   });
+}
+
+export function warnAboutTimestamps(changes: Change[], { plainTimestamps }: Server): string[] {
+  if (plainTimestamps) return [];
+  return changes.flatMap((change) =>
+    columnsDefinedBy(change)
+      .filter(
+        (column) => column.type.startsWith('timestamp') && !column.nullable && !column.default,
+      )
+      .map(
+        ({ name }) =>
+          `The server will make up a default for ${change.table}.${name}, and may update it with ` +
+          'each row. Give it a default, or turn explicit_defaults_for_timestamp on.',
+      ),
+  );
 }
