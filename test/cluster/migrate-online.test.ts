@@ -30,7 +30,10 @@ test.skipIf(!findProgram(['pt-online-schema-change']))(
     const { sent } = await withTraffic(
       url,
       (turn) => `UPDATE item SET hits = hits + 1 WHERE id = ${1 + ((turn * 7919) % ROWS)}`,
-      async () => expect(await project.run('migrate', '--online')).toMatchObject({ code: 0 }),
+      async () => {
+        const { code, stderr } = await project.run('migrate', '--online');
+        expect(code, stderr).toBe(0);
+      },
     );
     expect((await column('SELECT SUM(hits) FROM item')).map(Number)).toEqual([sent]);
     expect((await em.query('SHOW COLUMNS FROM item'))[1].Type).toMatch(/^bigint/);

@@ -43,8 +43,14 @@ describe('the verdict agrees with what migrate then does', () => {
       /p.sku holds values that would be dropped: 2 rows/,
     ],
     [
-      'a drop after an unrelated update',
-      [["UPDATE item SET note = 'x' WHERE code = 'x'", ...alter('DROP code')]],
+      'a drop after changes that keep nothing of it',
+      [
+        [
+          "UPDATE item SET code = 'y' WHERE code IS NULL",
+          'DELETE FROM item WHERE id = 9',
+          ...alter('DROP code'),
+        ],
+      ],
       'loses-data',
       /item.code holds values/,
     ],
@@ -89,6 +95,7 @@ describe('the verdict agrees with what migrate then does', () => {
     ['a column that is gone', [alter('DROP note'), alter('ADD INDEX (note)')], 'fails', /'note'/],
     ['a syntax error', [['ALTER nonsense']], 'fails', /SQL syntax/],
     ['an update of an unknown column', [['UPDATE item SET nope = 1']], 'fails', /nope/],
+    ['a record in a table that is missing', [['DELETE FROM typeorm_metadata']], 'fails', /exist/],
     ['code that throws', ["throw new Error('not yet');"], 'fails', /It throws: not yet/],
     [
       'a backfill before NOT NULL',

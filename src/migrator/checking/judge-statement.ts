@@ -1,4 +1,5 @@
 import { messageOf } from '../../support/bundle-error.js';
+import { isRecorded } from '../../schema/apply/ensure-metadata-table.js';
 import { INSTANT } from '../../schema/statements/algorithms.js';
 import { judgeRowChange } from '../../schema/review/judge-row-change.js';
 import { rejected, unjudged, type Judgement } from '../../schema/review/judgement.js';
@@ -48,7 +49,7 @@ export async function judgeStatement(
   if (error) return rejected(messageOf(error), error);
   const change = readRowChange(tokens);
   if (change?.targets.every((target) => isMetadata(session, target)))
-    return judgeBookkeeping(review, change.targets);
+    return judgeBookkeeping(stage, change.targets);
   if (change) return judgeRowChange(review, change, mirror.manner);
   if (kind === 'session' || kind === 'lock') return judgeSetting(stage, tokens);
   return judgeOther(stage, new Cursor(tokens));
@@ -65,14 +66,24 @@ async function judgeDefinition(
     scratch.translator.pathOf(scratch.locate(table)),
   );
   const second = adapted && readDefinition(adapted, scratch.syntax);
-  return second ? review.judge(second, mirror.manner) : judgement;
+  if (!second) return judgement;
+  return Object.assign(await review.judge(second, mirror.manner), { sentAs: adapted });
 }
 
-/** TypeORM writes the name of its author's database into these statements. */
-async function judgeBookkeeping({ tables }: Review, [target]: TableName[]): Promise<Judgement> {
-  const database = target?.database;
-  if (database !== undefined && !(await tables.scratch.catalog.hasDatabase(database)))
-    return rejected(`Unknown database '${database}'`);
+/** TypeORM names its author's database here, and makes the table only for entities that need it. */
+async function judgeBookkeeping(
+  { session, review }: Stage,
+  targets: TableName[],
+): Promise<Judgement> {
+  const { scratch, names, doubt } = review.tables;
+  const willBeMade = session.runner.dataSource.entityMetadatas.some(isRecorded);
+  for (const table of targets.map((target) => scratch.locate(target))) {
+    const mayBeNew = willBeMade || doubt !== undefined || names.includes(table.name.toLowerCase());
+    const exists = mayBeNew
+      ? scratch.catalog.hasDatabase(table.database)
+      : scratch.catalog.typeOf(table);
+    if (!(await exists)) return rejected(`Table '${table.database}.${table.name}' doesn't exist`);
+  }
   return { concerns: [], impact: { ...INSTANT, rows: 0, bytes: 0 } };
 }
 

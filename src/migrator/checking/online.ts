@@ -22,7 +22,7 @@ export async function admitToOnlineRun(
   if (unseen.length > 0) throw refusedOnline(unseen);
   const candidates = results.flatMap(({ migration, statements }) =>
     statements.map((statement): Candidate => ({
-      sql: statement.sql,
+      sql: statement.sentAs ?? statement.sql,
       label: `${migration.name}: ${statement.excerpt}`,
       cost: costOf(statement),
       dependsOnRows: statement.dependsOnRows ?? false,

@@ -20,6 +20,7 @@ export type Interceptor = (statement: Statement) => Promise<unknown>;
 export function bypass(runner: QueryRunner): QueryRunner {
   return Object.create(runner, {
     query: { value: (runner as GuardedRunner).unguardedQuery.bind(runner) },
+    connect: { value: runner.connect.bind(runner) },
   }) as QueryRunner;
 }
 

@@ -11,7 +11,7 @@ export async function ensureMetadataTable(runner: QueryRunner): Promise<void> {
   await runner.query(metadataTableSql(driver.escape(metadataTableName), true));
 }
 
-function isRecorded({ tableType, synchronize, columns }: EntityMetadata): boolean {
+export function isRecorded({ tableType, synchronize, columns }: EntityMetadata): boolean {
   const isView = tableType === 'view' && synchronize;
   return isView || columns.some(({ generatedType }) => generatedType);
 }

@@ -108,7 +108,7 @@ async function judgePartitions(alteration: Alteration, judgement: Judgement): Pr
     cursor.take('IF EXISTS', 'ALL');
     const questions = aboutPartitions(alteration, before, textOf(cursor.rest));
     judgement.concerns.push(...(await examiner.ask(questions, manner)));
-    table.hasDeletes = true;
+    table.hasDeletes ||= judgement.concerns.length > 0;
   } else if (clauses.some((clause) => MOVES.some((words) => hasWords(clause, ...words)))) {
     const message = 'It moves rows between partitions or tables, or drops their history';
     judgement.concerns.push({ verdict: 'unjudged', message });

@@ -3,6 +3,7 @@ import { selectRows } from '../check/column-checks.js';
 import { presentRows } from '../check/future-rows.js';
 import type { DataCheck } from '../model/plan.js';
 import { CannotRehearse } from '../rehearse/containment.js';
+import type { Size } from '../rehearse/table-sizes.js';
 import { INSTANT, type Cost } from '../statements/algorithms.js';
 import { hasErrorNumber } from '../statements/server-errors.js';
 import { textOf } from '../statements/tokens.js';
@@ -35,8 +36,10 @@ export async function judgeRowChange(
   const objection = await findWrongNames(tables, change, touched);
   if (objection) return objection;
   const onlyAdds = change.verb === 'insert' && change.sources.length === 0;
-  const largest = (change.verb === 'insert' && touched.find(({ origin }) => origin)) || table;
-  const impact = { ...(onlyAdds ? INSTANT : HOLDS_ROWS), ...(await review.sizeOf(largest)) };
+  const sizes: Size[] = [];
+  for (const each of touched) sizes.push(await review.sizeOf(each));
+  const largest = sizes.reduce((most, size) => (size.rows > most.rows ? size : most));
+  const impact = { ...(onlyAdds ? INSTANT : HOLDS_ROWS), ...largest };
   const about = { table: tables.labelOf(table), impact };
   if (manner.isGenerated && isPlanned(change))
     return { ...about, ...(await judgePlanned(review, table, change, manner)) };

@@ -18,6 +18,8 @@ export interface Judgement {
   dependsOnRows?: boolean;
   /** Makes the same change and keeps the values. */
   safeStatement?: string;
+  /** What the server would be sent in its place. */
+  sentAs?: string;
   /** The error that the statement would throw. */
   rejection?: Error;
 }

@@ -26,15 +26,18 @@ export interface Parent {
 }
 
 const CHANGED = 'an earlier statement changes the rows';
+/** Nothing else excuses a drop: values that are deleted or overwritten first are lost too. */
 const COPIED = 'an earlier statement reads these values, and may have kept them elsewhere';
 
 export function aboutDropping({ tables, table, dialect }: Scene, structure: Table): Question[] {
   const { name, columns } = structure;
-  const isCopied = table.isCopied || columns.some((each) => table.traceOf(each.name).isCopied);
+  const values = columns.filter(({ autoIncrement, generated }) => !autoIncrement && !generated);
+  const areCopied = values.map((each) => table.traceOf(each.name).isCopied);
+  const isCopied = table.isCopied || (values.length > 0 && areCopied.every(Boolean));
   return dropTableChecks({ name, table: structure, dialect }).map((check) => ({
     check,
     effect: 'drop',
-    mayBeCured: doubtAboutDrop(isCopied, table.hasDeletes),
+    mayBeCured: isCopied ? COPIED : undefined,
     mayBeSpoilt: table.hasInserts ? CHANGED : tables.doubt,
   }));
 }
@@ -59,7 +62,7 @@ export function aboutChange(
     const mayBeSpoilt = isChanged || table.hasInserts ? CHANGED : tables.doubt;
     if (change.kind === 'drop-column') {
       const isCopied = table.isCopied || table.traceOf(change.column.name).isCopied;
-      const mayBeCured = doubtAboutDrop(isCopied, isWritten || table.hasDeletes);
+      const mayBeCured = isCopied ? COPIED : undefined;
       return { check, effect: 'drop', mayBeCured, mayBeSpoilt };
     }
     const mayCascade = tables.hasDeletes && pair.from.foreignKeys.length > 0;
@@ -67,11 +70,6 @@ export function aboutChange(
     const effect = change.kind === 'add-column' ? 'invention' : 'change';
     return { check, effect, mayBeCured, mayBeSpoilt };
   });
-}
-
-function doubtAboutDrop(isCopied: boolean | undefined, isChanged: boolean): string | undefined {
-  if (isCopied) return COPIED;
-  return isChanged ? CHANGED : undefined;
 }
 
 /** Without the list of keys, which name a row and say nothing about its fault. */
