@@ -17,31 +17,57 @@ export interface Survey {
   isNest: boolean;
 }
 
+interface Source {
+  file: string;
+  text: string;
+}
+
 const NOT_SOURCES = [
   '**/{node_modules,__tests__,__mocks__}/**',
   '{dist,build,out,coverage,test,tests}/**',
   '**/*.{d,spec,test,e2e-spec}.*',
 ];
 const DATA_SOURCE = /\bnew (\w+\.)?DataSource\(/;
+const DATA_SOURCE_FLAG = /typeorm[^"\n]* (?:-d|--data-?source)[ =]([\w./-]+)/gi;
+const USUAL_NAME = /^(?!.*\.(module|providers?|service)\.).*(data-?source|orm[.-]?config|typeorm)/i;
 const ENTITY = /^\s*(export )?@(\w+\.)?(View|Child)?Entity\(|\bnew (\w+\.)?EntitySchema\b/m;
 const ENVIRONMENT_LOADER = /dotenv|loadEnv|ConfigModule/;
 const SPECIFIER = /\b(?:from|import|require)\s*\(?['"]([^'"\n]+)['"]/g;
 const MIGRATION = /\bclass \w+\d{13}\b/;
 
-/** How a file exports its data source: `default`, a name, or not at all. */
+/** How a file exports its data source: `default` or a name, if its text makes that plain. */
 export function exportedDataSource(text: string): string | undefined {
-  if (!DATA_SOURCE.test(text)) return undefined;
-  const variable = /\b(?:const|let|var) (\w+)[^=;\n]*=\s*(?:await )?new (?:\w+\.)?DataSource\(/;
+  if (/^(export default|module\.exports =|export =) (await )?new (\w+\.)?DataSource\(/m.test(text))
+    return 'default';
+  const variable = /^(?:export )?(?:const|let|var) (\w+)[^=;\n]*=\s*(?:await )?new (?:\w+\.)?DataSource\(/m;
   const name = variable.exec(text)?.[1];
+  if (name === undefined) return undefined;
   const named = [
     String.raw`^export (?:const|let|var) ${name}\b`,
     String.raw`^(?:export|module\.exports =) \{[^}]*\b${name}\s*[,}]`,
     String.raw`^(?:module\.)?exports\.${name} =`,
   ];
-  if (name && new RegExp(named.join('|'), 'm').test(text)) return name;
-  const direct = /^(?:export const |(?:module\.)?exports\.)(\w+)[^=;\n]*=[^;]*?DataSource\(/m;
-  if (/^(export default|module\.exports =|export =) (?!class|\{)/m.test(text)) return 'default';
-  return direct.exec(text)?.[1];
+  if (new RegExp(named.join('|'), 'm').test(text)) return name;
+  const asDefault = String.raw`^(export default|module\.exports =|export =) ${name}\b`;
+  return new RegExp(asDefault, 'm').test(text) ? 'default' : undefined;
+}
+
+/** The likeliest first. A provider or an entry point may also make one, but exports none. */
+function dataSourcesAmong(sources: Source[], manifest: string): string[] {
+  const inScripts = [...manifest.matchAll(DATA_SOURCE_FLAG)].map(([, path = '']) => stemOf(path));
+  const ranked = sources.map(({ file, text }) => {
+    const isInScript = inScripts.includes(stemOf(file));
+    const hasUsualName = USUAL_NAME.test(posix.basename(file)) && DATA_SOURCE.test(text);
+    const isExported = exportedDataSource(text) !== undefined;
+    return { file, rank: 4 * Number(isInScript) + 2 * Number(isExported) + Number(hasUsualName) };
+  });
+  const candidates = ranked.filter(({ rank }) => rank > 0);
+  return candidates.sort((a, b) => b.rank - a.rank).map(({ file }) => file);
+}
+
+/** The same for a source and its compiled form. */
+function stemOf(path: string): string {
+  return path.replace(/^(\.\/)?((dist|build|out)\/)?(src\/)?|\.[cm]?[jt]s$/g, '');
 }
 
 /** Whether a file, or any of the project's files that it imports, reads variables from a file. */
@@ -67,10 +93,8 @@ export function survey(root: string): Survey {
     texts.filter(({ text }) => test(text)).map(({ file }) => file);
 
   const manifest = textOf('package.json');
-  const rank = (file: string): number =>
-    2 * Number(manifest.includes(file)) + Number(/data-?source|orm/i.test(posix.basename(file)));
   return {
-    dataSources: where(exportedDataSource).sort((a, b) => rank(b) - rank(a)),
+    dataSources: dataSourcesAmong(texts, manifest),
     entities: where((text) => ENTITY.test(text) && text.includes('typeorm')),
     migrations: where((text) => MIGRATION.test(text)),
     typeScript: files.filter((file) => file.endsWith('ts')),

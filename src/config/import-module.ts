@@ -16,6 +16,7 @@ export type ModuleExports = Record<string, unknown>;
 
 /** A quoted path that ends in `.ts` and is no glob. */
 const NAMES_TYPESCRIPT = /['"`][^'"`*\n]*\.[cm]?ts['"`]/;
+const REQUIRE_STACK = /\nRequire stack:\n- (.*)[^]*/;
 const timesImported = new Map<string, number>();
 
 /**
@@ -32,7 +33,7 @@ export async function importModule(
     return exportsOf(await load(compiledTwin(source) ?? source, fresh));
   } catch (cause) {
     if (cause instanceof BundleError) throw cause;
-    const reason = messageOf(cause) + hintFor(cause, path);
+    const reason = messageOf(cause).replace(REQUIRE_STACK, ' in $1') + hintFor(cause, path);
     const message = `Cannot load ${relative(root, path)}: ${reason}`;
     throw new BundleError('FILE_NOT_LOADED', message, { cause });
   }
@@ -84,6 +85,8 @@ function hintFor(error: unknown, path: string): string {
   const message = messageOf(error);
   if (error instanceof SyntaxError && !isTypeScript(path) && readFileSync(path).includes(0))
     return '. Node does not read UTF-16: save the file as UTF-8.';
+  if (/^Cannot find (module|package) '[^./]/.test(message))
+    return '. Install it, or if it is an alias, list it under "paths" in tsconfig.json.';
   if (message.includes('does not provide an export named'))
     return '. If it is a type, write `import type` or `export type`.';
   if (/before initialization|Class extends value undefined/.test(message))

@@ -51,6 +51,35 @@ describe('init', () => {
     expect(JSON.parse(stdout).pending).toEqual(['Init1700000000000']);
   });
 
+  it.each<[string, Files, string]>([
+    [
+      'a script names',
+      {
+        'package.json': '{ "scripts": { "migrate": "typeorm migration:run -d dist/db.js" } }',
+        'src/db.ts': "import { open } from './open';\nexport default open();",
+      },
+      "fromDataSourceFile('src/db.ts')",
+    ],
+    [
+      'is inside an object',
+      { 'ormconfig.js': 'module.exports = { db: new DataSource({}) };' },
+      "fromDataSourceFile('ormconfig.js')",
+    ],
+    [
+      'only a provider has, by its entities',
+      {
+        'src/note.entity.ts': note(9),
+        'src/typeorm.providers.ts':
+          'export const providers = [{ useFactory: () => new DataSource({}) }];',
+      },
+      "paths: 'src/**/*.entity.ts'",
+    ],
+  ])('finds a data source that %s', async (_, files, expected) => {
+    const project = createProject(files);
+    const [path = ''] = await written(project);
+    expect(project.read(path)).toContain(expected);
+  });
+
   it('lets a data source choose its own file of variables over .env', async () => {
     const project = await existingProject({
       'src/data-source.ts': `import './environment';${dataSource().replace('APP_URL', 'OWN_URL')}`,

@@ -98,6 +98,21 @@ describe("the user's TypeScript", () => {
     expect(await project.run('run', 'main.ts')).toEqual({ code: 0, stdout: '7\n', stderr: '' });
   });
 
+  it('has the paths of the referenced tsconfig that includes it', async () => {
+    const aliasing = (folder: string) =>
+      JSON.stringify({ compilerOptions: { paths: { '~/*': [`./${folder}/*`] } }, include: [folder] });
+    const references = [{ path: './tsconfig.web.json' }, { path: './tsconfig.server.json' }];
+    const project = createProject({
+      'tsconfig.json': JSON.stringify({ files: [], references }),
+      'tsconfig.web.json': aliasing('web'),
+      'tsconfig.server.json': aliasing('server'),
+      'web/side.ts': "export default 'web';",
+      'server/side.ts': "export default 'server';",
+      'server/main.ts': "import side from '~/side'; console.log(side);",
+    });
+    expect((await project.run('run', 'server/main.ts')).stdout).toBe('server\n');
+  });
+
   it('is reported by file and line when it does not parse', async () => {
     const { code, stderr } = await createProject({
       ...FILES,

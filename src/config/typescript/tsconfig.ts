@@ -1,7 +1,8 @@
 import { existsSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
-import { createPathsMatcher, findTsconfig, parseTsconfig, type TsConfigJson } from 'get-tsconfig';
+import { createFilesMatcher, createPathsMatcher, findTsconfig, parseTsconfig, type TsConfigJson, type TsConfigJsonResolved } from 'get-tsconfig';
 import type * as Jsonc from 'jsonc-parser';
+import { isFile } from '../paths.js';
 import { readText } from '../read-text.js';
 import { requireDependency } from './own-file.js';
 
@@ -12,29 +13,47 @@ export interface ProjectSettings {
   keepsUnusedImports: boolean;
 }
 
+interface Tsconfig {
+  path: string;
+  config: TsConfigJsonResolved;
+}
+
 const byFolder = new Map<string, ProjectSettings>();
 
 /** What the nearest tsconfig.json says about a source file. */
 export function settingsFor(file: string): ProjectSettings {
   const folder = dirname(file);
-  const settings = byFolder.get(folder) ?? readSettings(folder);
+  const settings = byFolder.get(folder) ?? readSettings(file);
   byFolder.set(folder, settings);
   return settings;
 }
 
-function readSettings(folder: string): ProjectSettings {
-  const path = findTsconfig(folder);
-  const config = path ? readTsconfig(path) : {};
-  const matcher = path ? createPathsMatcher({ path, config }) : null;
+function readSettings(file: string): ProjectSettings {
+  const path = findTsconfig(dirname(file));
+  const tsconfig = path ? ownerOf(file, { path, config: readTsconfig(path) }) : undefined;
+  const options = tsconfig?.config.compilerOptions;
+  const matcher = tsconfig && createPathsMatcher(tsconfig);
   return {
     aliasTargets: matcher ?? (() => []),
     // get-tsconfig fills this in from `target`, as the compiler does.
-    definesClassFields: config.compilerOptions?.useDefineForClassFields ?? false,
-    keepsUnusedImports: config.compilerOptions?.verbatimModuleSyntax ?? false,
+    definesClassFields: options?.useDefineForClassFields ?? false,
+    keepsUnusedImports: options?.verbatimModuleSyntax ?? false,
   };
 }
 
-function readTsconfig(path: string): TsConfigJson {
+/** A tsconfig.json may leave its files to those that it refers to, such as tsconfig.app.json. */
+function ownerOf(file: string, nearest: Tsconfig): Tsconfig {
+  const { references = [] } = nearest.config;
+  const includesFile = (tsconfig: Tsconfig): boolean => Boolean(createFilesMatcher(tsconfig)(file));
+  if (references.length === 0 || includesFile(nearest)) return nearest;
+  const referenced = references
+    .map(({ path }) => resolve(dirname(nearest.path), path))
+    .filter(isFile)
+    .map((path) => ({ path, config: readTsconfig(path) }));
+  return referenced.find(includesFile) ?? nearest;
+}
+
+function readTsconfig(path: string): TsConfigJsonResolved {
   try {
     return parseTsconfig(path);
   } catch (error) {

@@ -6,7 +6,8 @@ const USUAL_VARIABLE = 'DATABASE_URL';
 
 /** Refuses `params` that say nothing, as `{ url: process.env.DATABASE_URL }` does when unset. */
 export function requireDatabase(key: string, params: ConnectionParams, root: string): void {
-  const saysNothing = Object.values(params).every((value) => value === undefined || value === '');
+  const { timezone: _timezone, charset: _charset, ...address } = params;
+  const saysNothing = Object.values(address).every((value) => value === undefined || value === '');
   if (!saysNothing || process.env[USUAL_VARIABLE] || key !== 'orm_default') return;
   const section = `doctrine.connection.${key}.params`;
   const problem = params.url === '' ? `${section}.url is empty` : `${section} names no database`;
