@@ -39,7 +39,8 @@ const MIGRATION = /\bclass \w+\d{13}\b/;
 export function exportedDataSource(text: string): string | undefined {
   if (/^(export default|module\.exports =|export =) (await )?new (\w+\.)?DataSource\(/m.test(text))
     return 'default';
-  const variable = /^(?:export )?(?:const|let|var) (\w+)[^=;\n]*=\s*(?:await )?new (?:\w+\.)?DataSource\(/m;
+  const variable =
+    /^(?:export )?(?:const|let|var) (\w+)[^=;\n]*=\s*(?:await )?new (?:\w+\.)?DataSource\(/m;
   const name = variable.exec(text)?.[1];
   if (name === undefined) return undefined;
   const named = [

@@ -1,4 +1,5 @@
 // Stock TypeORM on the same options is the oracle.
+import { stripVTControlCharacters } from 'node:util';
 import {
   Column,
   CreateDateColumn,
@@ -79,6 +80,19 @@ describe('fromDataSource', () => {
     expect(doctrine).toMatchObject({ connection: { other: { params: { timezone: 'local' } } } });
   });
 
+  it('sees no drift in a unique column of an embeddable', async () => {
+    class Contact {
+      @Column({ unique: true }) email!: string;
+    }
+    @Entity()
+    class Member {
+      @PrimaryGeneratedColumn() id!: number;
+      @Column(() => Contact) contact!: Contact;
+    }
+    const { em } = await openBoth({ entities: [Member] });
+    expect((await planSchema(em)).steps).toEqual([]);
+  });
+
   it('fires none of synchronize, dropSchema and migrationsRun', async () => {
     const url = await createDatabase();
     await queryMysql(url, 'CREATE TABLE kept (id int PRIMARY KEY)');
@@ -121,17 +135,20 @@ describe('fromDataSource', () => {
 });
 
 describe("TypeORM's options in a config of our own", () => {
-  it('may name a logger', async () => {
-    const printed: unknown[] = [];
-    const record = (...words: unknown[]) => printed.push(...words);
-    vi.stubGlobal('console', { ...console, log: record, info: record });
-    onTestFinished(() => void vi.unstubAllGlobals());
-    const { em } = await openNotes({
-      configuration: { logger: 'simple-console', log_queries: true },
-    });
-    await em.query('SELECT 42');
-    expect(printed.join()).toContain('SELECT 42');
-  });
+  it.each(['simple-console', 'advanced-console'] as const)(
+    'may name the logger %s',
+    async (logger) => {
+      const printed: unknown[] = [];
+      const record = (...words: unknown[]) => printed.push(...words);
+      vi.stubGlobal('console', { ...console, log: record, info: record });
+      onTestFinished(() => void vi.unstubAllGlobals());
+      const { em } = await openNotes({
+        configuration: { logger, log_queries: true },
+      });
+      await em.query('SELECT 42');
+      expect(stripVTControlCharacters(printed.join())).toContain('SELECT 42');
+    },
+  );
 
   it.each([
     { connection: { orm_default: { options: { subscribers: ['events/*.ts'] } } } },

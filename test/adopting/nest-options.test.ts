@@ -66,6 +66,20 @@ describe("the NestJS module, given the options of TypeORM's", () => {
     expect(printed.mock.calls.join()).toContain('dropSchema does not fire');
   });
 
+  it('tries again until the database is there', async () => {
+    vi.spyOn(console, 'error').mockImplementation(() => undefined);
+    onTestFinished(() => void vi.restoreAllMocks());
+    const [options, other] = [await databaseWith(''), await createDatabase()];
+    const name = new URL(options.url).pathname.slice(1);
+    await queryMysql(other, `DROP DATABASE ${name}`);
+    let created: Promise<unknown> | undefined;
+    const toRetry = () => Boolean((created ??= queryMysql(other, `CREATE DATABASE ${name}`)));
+    const retries = { toRetry, retryAttempts: 600, retryDelay: 50 };
+    const app = await start(TypeormBundleModule.forRoot({ ...options, ...retries }));
+    await created;
+    expect(await app.get(EntityManager).query('SELECT DATABASE() AS name')).toEqual([{ name }]);
+  });
+
   it('refuses a dataSourceFactory, which it would never call', () => {
     const options = { useFactory: () => ({}), dataSourceFactory: () => undefined };
     expect(() => TypeormBundleModule.forRootAsync(options)).toThrow('Remove dataSourceFactory');

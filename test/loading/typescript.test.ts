@@ -100,7 +100,10 @@ describe("the user's TypeScript", () => {
 
   it('has the paths of the referenced tsconfig that includes it', async () => {
     const aliasing = (folder: string) =>
-      JSON.stringify({ compilerOptions: { paths: { '~/*': [`./${folder}/*`] } }, include: [folder] });
+      JSON.stringify({
+        compilerOptions: { paths: { '~/*': [`./${folder}/*`] } },
+        include: [folder],
+      });
     const references = [{ path: './tsconfig.web.json' }, { path: './tsconfig.server.json' }];
     const project = createProject({
       'tsconfig.json': JSON.stringify({ files: [], references }),

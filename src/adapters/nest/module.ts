@@ -29,9 +29,9 @@ import {
   type EntityType,
 } from './tokens.js';
 import {
-  configOfTypeormOptions,
   isTypeormOptions,
   keyOf,
+  openTypeormOptions,
   type TypeormModuleOptions,
 } from './typeorm-options.js';
 
@@ -66,12 +66,14 @@ export class TypeormBundleModule {
   static forRootAsync(options: TypeormBundleAsyncOptions): DynamicModule {
     const key = keyOf(options.name);
     const { root, imports, managers = [key] } = options;
-    const configOf = (settings: Settings): BundleConfig =>
-      'doctrine' in settings ? settings : configOfTypeormOptions(settings, key);
+    const open = (settings: Settings): Container | Promise<Container> =>
+      'doctrine' in settings
+        ? createContainer(settings, { root })
+        : openTypeormOptions(settings, key, root);
     const { providers = [], ...module } = rootModule(root, managers, {
       provide: BUNDLE_CONTAINER,
       inject: [SETTINGS],
-      useFactory: (settings: Settings) => createContainer(configOf(settings), { root }),
+      useFactory: open,
     });
     return { ...module, imports, providers: [...providers, ...settingsProviders(options)] };
   }

@@ -1,8 +1,11 @@
 // The options of @nestjs/typeorm's `forRoot`, so that changing the module's name is the whole move.
+import { setTimeout as sleep } from 'node:timers/promises';
 import { getMetadataArgsStorage, type DataSourceOptions } from 'typeorm';
+import { createContainer, type Container } from '../../container/container.js';
 import { fromDataSource } from '../../orm/data-source-options/from-data-source.js';
-import { DEFAULT_KEY } from '../../orm/services/entity-manager-factory.js';
+import { DEFAULT_KEY, managerFor } from '../../orm/services/entity-manager-factory.js';
 import type { BundleConfig } from '../../orm/settings/define-config.js';
+import { isUnavailable } from '../../orm/sql/database-errors.js';
 import { warnOnce } from '../../support/warn-once.js';
 
 /** What `TypeOrmModule.forRoot()` takes. */
@@ -11,10 +14,12 @@ export type TypeormModuleOptions = Partial<DataSourceOptions> & {
   name?: string;
   /** Maps every decorated entity that the application has imported. */
   autoLoadEntities?: boolean;
-  /** These three have no effect: the application starts without its database, and connects later. */
+  /** How often to try to connect at the start; 10 by default. */
   retryAttempts?: number;
+  /** The milliseconds between two tries; 3000 by default. */
   retryDelay?: number;
-  verboseRetryLog?: boolean;
+  /** Whether an error is worth another try. By default, only if the database is unavailable. */
+  toRetry?: (error: Error) => boolean;
 };
 
 const NESTS_OWN = new Set(
@@ -36,7 +41,27 @@ export function keyOf(name: string | undefined): string {
   return name === undefined || name === 'default' ? DEFAULT_KEY : name;
 }
 
-export function configOfTypeormOptions(options: TypeormModuleOptions, key: string): BundleConfig {
+/** A container whose manager is open. The database may be starting along with the application. */
+export async function openTypeormOptions(
+  options: TypeormModuleOptions,
+  key: string,
+  root: string | undefined,
+): Promise<Container> {
+  const { retryAttempts = 10, retryDelay = 3000, toRetry = isUnavailable } = options;
+  const container = createContainer(configOf(options, key), { root });
+  for (let attempt = 1; ; attempt++) {
+    try {
+      await managerFor(container, key);
+      return container;
+    } catch (error) {
+      if (!(error instanceof Error && attempt < retryAttempts && toRetry(error))) throw error;
+      warnOnce(`${error.message} Trying again, up to ${retryAttempts} times in all.`);
+      await sleep(retryDelay);
+    }
+  }
+}
+
+function configOf(options: TypeormModuleOptions, key: string): BundleConfig {
   for (const [option, command] of Object.entries(COMMANDS)) {
     if (Reflect.get(options, option))
       warnOnce(`${option} does not fire. Remove it, and run: typeorm-bundle ${command}`);

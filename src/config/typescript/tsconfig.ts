@@ -1,6 +1,13 @@
 import { existsSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
-import { createFilesMatcher, createPathsMatcher, findTsconfig, parseTsconfig, type TsConfigJson, type TsConfigJsonResolved } from 'get-tsconfig';
+import {
+  createFilesMatcher,
+  createPathsMatcher,
+  findTsconfig,
+  parseTsconfig,
+  type TsConfigJson,
+  type TsConfigJsonResolved,
+} from 'get-tsconfig';
 import type * as Jsonc from 'jsonc-parser';
 import { isFile } from '../paths.js';
 import { readText } from '../read-text.js';
