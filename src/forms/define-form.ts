@@ -110,7 +110,8 @@ export class FormDefinition<Entity extends object> {
     const metadata = metadataOf(em, this.#target);
     return getOrCreate(this.#shapes, metadata, () => {
       const shape = compileForm(metadata, this.#options, this.#options.stale !== 'fields');
-      if (!this.#options.ignoreEntityRules) this.#hasWarned ||= warnOfIgnoredRules(em, shape);
+      const mayWarn = !this.#options.ignoreEntityRules && !this.#hasWarned;
+      if (mayWarn) this.#hasWarned = warnOfIgnoredRules(em, shape);
       return shape;
     });
   }

@@ -9,7 +9,7 @@ import {
 import { describe, expect, it } from 'vitest';
 import { PLATFORMS } from '../support/database.js';
 import { openManager } from '../support/manager.js';
-import { edit, open, post, tagsOf, useDatabase, useShop } from './support/harness.js';
+import { open, post, tagsOf, useDatabase, useShop } from './support/harness.js';
 import { Product } from './support/shop.js';
 
 @Entity()
