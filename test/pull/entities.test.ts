@@ -132,11 +132,11 @@ it('gives properties the types that the driver returns', async () => {
 
 it('takes tinyint(1) for a boolean only where that loses no value', async () => {
   const url = await databaseWith(`
-    CREATE TABLE grades (id tinyint(1) PRIMARY KEY);
+    CREATE TABLE grades (id tinyint(1) PRIMARY KEY, passed tinyint(1));
     CREATE TABLE posts (
       id int PRIMARY KEY, pinned tinyint(1), state tinyint(1), grade_id tinyint(1),
       FOREIGN KEY (grade_id) REFERENCES grades (id));
-    INSERT INTO grades VALUES (1);
+    INSERT INTO grades VALUES (1, 0);
     INSERT INTO posts VALUES (1, 1, -2, 1), (2, NULL, 1, NULL)`);
   const pulled = await pull(url);
   expect(await pulled.em.findOneBy('Post', { id: 1 })).toMatchObject({
@@ -144,7 +144,7 @@ it('takes tinyint(1) for a boolean only where that loses no value', async () => 
     state: -2,
     gradeId: 1,
   });
-  expect(await pulled.em.find('Grade')).toEqual([{ id: 1 }]);
+  expect(await pulled.em.find('Grade')).toEqual([{ id: 1, passed: false }]);
   await expectRoundTrip(pulled);
 });
 

@@ -58,13 +58,13 @@ it('leaves out migration histories and ignored tables', async () => {
 
 it('names a table that the server cannot open, and pulls the others', async () => {
   const url = await databaseWith(`
-    CREATE TABLE users (id int PRIMARY KEY);
+    CREATE TABLE users (id int PRIMARY KEY, active boolean);
     CREATE TABLE log1 (id int PRIMARY KEY, seen tinyint(1)) ENGINE=MyISAM;
     CREATE TABLE logs (id int PRIMARY KEY, seen tinyint(1)) ENGINE=MERGE UNION=(log1);
     DROP TABLE log1`);
-  const { warnings, paths, em } = await pull(url);
+  const { warnings, textOf, em } = await pull(url);
   expect(warnings).toEqual([expect.stringMatching(/"logs" cannot be mapped.*underlying table/)]);
-  expect(paths).toContain('entities/user.ts');
+  expect(textOf('user')).toContain('active!: boolean');
   await expectNothingToDo(em);
 });
 
