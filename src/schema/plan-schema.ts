@@ -1,7 +1,7 @@
 import type { EntityManager, QueryRunner } from 'typeorm';
 import { isMysqlFamily, platformOf } from '../orm/sql/platform.js';
 import { invert, subjectOf, type ScriptedChange } from './model/changes.js';
-import { checksOf, checksOfUndoing, mirror } from './check/checks-of.js';
+import { checksOf, checksOfCopying, checksOfUndoing, mirror } from './check/checks-of.js';
 import { describeFinding, isBlocking, runChecks } from './check/data-checks.js';
 import { describeChange } from './diff/describe.js';
 import { draftCopy, draftPlan, type Draft } from './draft-plan.js';
@@ -68,7 +68,9 @@ export async function judge(draft: Draft, runner: QueryRunner): Promise<SchemaPl
     const { change } = item;
     const step = stepOf(item, change.obstacle ? [] : checksOf(change, comparison, dialect));
     Object.assign(step.impact, draft.costs.get(change));
-    const judged = withFindings(step, await runChecks(runner, step.checks));
+    const copies = step.impact.algorithm === 'copy' && step.up.length > 0;
+    const ofCopying = copies ? checksOfCopying(step.table, comparison, dialect) : [];
+    const judged = withFindings(step, await runChecks(runner, [...step.checks, ...ofCopying]));
     const hint =
       hints.get(change) ??
       (change.kind === 'add-column' && !change.column.generated && judged.rows

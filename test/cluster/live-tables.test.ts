@@ -121,8 +121,8 @@ describe.each(Object.entries(SERVERS))('on %s', (_name, env) => {
       skip(/^1[1-9]\.[2-9].*MariaDB/.test(version), 'this server copies tables online by itself');
     }
 
-    test('loses no insert, update or delete, and leaves nothing behind', async (context) => {
-      await needsTool(context);
+    test('loses no insert, update or delete, and leaves nothing behind', async ({ skip }) => {
+      skip(!tool, `${TOOL} is not installed`);
       const rows = 20_000;
       const url = await databaseFor(before);
       await fillItems(url, rows, "0, 'é 🙂'");

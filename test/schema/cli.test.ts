@@ -1,7 +1,10 @@
+import { basename } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { queryMysql } from '../support/database.js';
+import { doctrineConfig } from '../support/doctrine-config.js';
 import { connectMysql } from '../support/servers/query.js';
 import { projectWith, user } from './support/cli-project.js';
+import { otherSession } from './support/sessions.js';
 
 describe('schema:update', () => {
   test('shows the plan, and applies it only with --force', async () => {
@@ -102,6 +105,21 @@ describe('schema:update', () => {
     const { code, stdout } = await finished;
     expect({ code, ...JSON.parse(stdout) }).toMatchObject({ code: 0, applied: true, risk: 'safe' });
   });
+});
+
+test('a dump of the schema leaves out the tables of a rehearsal and of an online copy', async () => {
+  const { run, read, write, url } = await projectWith('@Column({ length: 20 }) name: string;');
+  const migrations = "migrations: { orm_default: { directory: 'migrations' } }";
+  write({ 'config/autoload/doctrine.global.ts': doctrineConfig(url, migrations) });
+  const id = `${Math.floor(Date.now() / 1000).toString(16)}abce`;
+  const running = await otherSession(url);
+  await running.query(`DO GET_LOCK('typeorm-bundle:rehearsal:${id}', 0);
+    CREATE TABLE _rehearsal_${id}_user LIKE user; CREATE TABLE _online_new_${id} LIKE user;
+    CREATE VIEW _rehearsal_${id}_ids AS SELECT id FROM _rehearsal_${id}_user`);
+  const { stdout } = await run('migrations:dump-schema', '--json');
+  const dump = read(`migrations/${basename(JSON.parse(stdout).file)}`);
+  expect(dump).toContain('CREATE TABLE');
+  expect(dump).not.toContain(id);
 });
 
 test('schema:drop asks for --force, and schema:create starts again', async () => {

@@ -3,6 +3,7 @@ import type { EntityManager } from 'typeorm';
 import { planSchema, updateSchema, type UpdateOptions } from 'typeorm-bundle/schema';
 import { expect, test } from 'vitest';
 import { createDatabase } from '../support/database.js';
+import { accountWith } from './support/accounts.js';
 import { table } from './support/entities.js';
 import { entitiesOf, insertsFor, randomPlan } from './support/random-plans.js';
 import { connect, snapshot, summaries } from './support/scenario.js';
@@ -30,8 +31,10 @@ function unlessRejected(error: { driverError?: { sqlState?: string } }): void {
 
 test.each([...fc.sample(randomPlan, { numRuns, seed }).entries()])(
   'random plan %i applies and settles, or changes nothing',
-  async (_number, { before, after, renamed, isCompact }) => {
-    const url = await createDatabase();
+  async (number, { before, after, renamed, isCompact }) => {
+    // Every other plan is rehearsed inside the database, by an account that can create no other.
+    const database = await createDatabase();
+    const url = number % 2 ? await accountWith('ALL', database) : database;
     const old = await connect(url, entitiesOf(before));
     if (!(await expectAllOrNothing(old, {}))) return;
     const options = isCompact ? ['ALTER TABLE item ROW_FORMAT=COMPACT'] : [];

@@ -125,6 +125,17 @@ describe('plans that would stop halfway', () => {
     });
   });
 
+  test('a copy is refused if it could not compute a virtual column that is there', async () => {
+    const number = { type: 'int', nullable: true, asExpression: 'value' } as const;
+    const id = { type: 'bigint', primary: true } as const;
+    const { step } = await expectRefused('blocked', {
+      before: item(varchar(9)),
+      sql: [values("'seven'"), 'ALTER TABLE item ADD number int AS (value) VIRTUAL'],
+      after: [FIRST, table('item', { id, value: varchar(9), number })],
+    });
+    expect(step.reason).toMatch(/item.number would not be a number: 1 row/);
+  });
+
   test('renaming an index to 65 characters is refused', async () => {
     const entities = (name: string) =>
       item(varchar(9), { indices: [{ name, columns: ['value'] }] });

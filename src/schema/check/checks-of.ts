@@ -70,6 +70,21 @@ export function checksOf(change: Change, comparison: Comparison, dialect: Dialec
   }
 }
 
+/** MySQL: a copy computes the table's virtual columns, which some rows may never have had done. */
+export function checksOfCopying(
+  table: string,
+  { pairs }: Comparison,
+  dialect: Dialect,
+): DataCheck[] {
+  const pair = pairs.get(table);
+  if (!pair) return [];
+  return pair.to.columns.flatMap((column) =>
+    column.generated?.stored === false && pair.sources.has(column.name)
+      ? computedColumnChecks(pair, column, column.generated.expression, dialect)
+      : [],
+  );
+}
+
 /** The same pairs seen from the other side, for checking the rows before a plan is undone. */
 export function mirror({ pairs, created, dropped }: Comparison): Comparison {
   const mirrored = new Map<string, TablePair>();

@@ -78,9 +78,8 @@ export function computedColumnChecks(
   dialect: Dialect,
 ): DataCheck[] {
   const faults = dialect.overflows(column, `(${expression})`);
-  const isIndexed = pair.to.indexes.some(({ columns }) => columns.includes(column.name));
-  if (column.generated?.stored || isIndexed)
-    faults.push(...(dialect.uncomputable?.(`(${expression})`, column) ?? []));
+  // A virtual column too: a copy of the table computes it.
+  faults.push(...(dialect.uncomputable?.(`(${expression})`, column) ?? []));
   if (!column.nullable)
     faults.push({ risk: 'blocked', problem: 'would be NULL', where: `(${expression}) IS NULL` });
   const rows = futureRows(
