@@ -109,7 +109,7 @@ describe('schema:update', () => {
 
 test('a dump of the schema leaves out the tables of a rehearsal and of an online copy', async () => {
   const { run, read, write, url } = await projectWith('@Column({ length: 20 }) name: string;');
-  const migrations = "migrations: { orm_default: { directory: 'migrations' } }";
+  const migrations = "migrations: { orm_default: { paths: 'migrations' } }";
   write({ 'config/autoload/doctrine.global.ts': doctrineConfig(url, migrations) });
   const id = `${Math.floor(Date.now() / 1000).toString(16)}abce`;
   const running = await otherSession(url);
