@@ -10,13 +10,14 @@ export function addManyToMany(entity: Entity, body: ClassBody, scene: Scene): vo
   for (const junction of scene.junctions) {
     const { owner, inverse } = junction;
     if (owner.entity === entity) {
-      const property = sideProperty(owner, inverse);
+      const property = sideProperty(owner, inverse, 'CASCADE');
       const extras = junctionTableDecorators(junction.entity, scene.catalog);
       property.decorators.push(joinTable(junction, scene), ...extras);
       body.properties.push(property);
       body.uses.push(inverse.entity);
     }
     if (inverse.entity === entity) {
+      // This side's default is NO ACTION in TypeORM 0.3 and CASCADE in 1, so none is relied on.
       body.properties.push(sideProperty(inverse, owner));
       body.uses.push(owner.entity);
     }
@@ -24,9 +25,9 @@ export function addManyToMany(entity: Entity, body: ClassBody, scene: Scene): vo
 }
 
 /** Each side states the actions of the junction's key that points to it. */
-function sideProperty(near: JunctionSide, far: JunctionSide): Property {
+function sideProperty(near: JunctionSide, far: JunctionSide, usualAction = ''): Property {
   const inverse = otherSide(far.entity, far.name);
-  const actions = actionsOf(near.key, 'CASCADE');
+  const actions = actionsOf(near.key, usualAction);
   return {
     name: near.name,
     type: [`${far.entity.className}[]`],
