@@ -62,7 +62,7 @@ test('loads every shape of file that TypeORM does', async () => {
 test('runs classes listed in the config', async () => {
   const migrations = [
     class Listed1700000000001 {
-      up = (runner: any) => runner.query('CREATE TABLE listed (id INT)');
+      up = (runner: any) => runner.query('CREATE TABLE listed (id INT PRIMARY KEY)');
     },
   ];
   const { migrator, tables } = await setUp([], { platform: 'sqlite', section: { migrations } });

@@ -79,7 +79,7 @@ describe.runIf(PLATFORMS.includes('mysql'))('a generated migration on MySQL', ()
     );
     const { file = '' } = await app.next.diff();
     // A statement that takes effect, and one that fails until its table exists.
-    const detour = `await queryRunner.query('CREATE TABLE first (id INT)');
+    const detour = `await queryRunner.query('CREATE TABLE first (id INT PRIMARY KEY)');
       await queryRunner.query('SELECT * FROM later');`;
     const source = readFileSync(file, 'utf8')
       .replace(']);', `$&${detour}`)
@@ -88,7 +88,7 @@ describe.runIf(PLATFORMS.includes('mysql'))('a generated migration on MySQL', ()
     app.project.write({ 'migrations/edited.ts': source });
     await expect(app.next.migrate()).rejects.toMatchObject({ interruption: { resumable: true } });
 
-    await app.em.query('CREATE TABLE later (id INT)');
+    await app.em.query('CREATE TABLE later (id INT PRIMARY KEY)');
     await app.em.insert('user', { id: 1, price: '1.2399' });
     await expect(app.next.migrate()).rejects.toMatchObject({ code: 'DATA_LOSS_REFUSED' });
     await app.em.update('user', 1, { price: '1.23' });

@@ -10,7 +10,7 @@ describe.each(PLATFORMS)('a dry run on %s', (platform) => {
     const insert = `await runner.sql\`INSERT INTO t1 VALUES (${values})\`;`;
     const withText = migration(
       1,
-      send('CREATE TABLE t1 (id INT, a TEXT, b TEXT) -- a comment') +
+      send('CREATE TABLE t1 (id INT PRIMARY KEY, a TEXT, b TEXT) -- a comment') +
         (platform === 'mysql' ? insert.replace("'?'", "'x'") : insert),
     );
     const { migrator, em, url, allTables, column } = await setUp([withText, createsTable(2)], {
@@ -71,7 +71,10 @@ describe.each(PLATFORMS)('a dry run on %s', (platform) => {
       'inspects a schema',
     ],
   ])('says that a migration which %s cannot be previewed', async (_case, code, reason) => {
-    const first = migration(1, send('CREATE TABLE t1 (id INT)', 'INSERT INTO t1 VALUES (1)'));
+    const first = migration(
+      1,
+      send('CREATE TABLE t1 (id INT PRIMARY KEY)', 'INSERT INTO t1 VALUES (1)'),
+    );
     const { migrator, column } = await setUp([first, migration(2, code), createsTable(3)], {
       platform,
     });

@@ -39,6 +39,25 @@ describe('behind an open transaction, a hand-written migration', () => {
     expect(await column('SELECT note FROM item WHERE more IS NULL')).toEqual(['b', 'a', 'a']);
   });
 
+  test('waits for each statement of a text that has several, and repeats none', async () => {
+    const url = new URL(await createDatabase());
+    url.searchParams.set('multipleStatements', 'true');
+    const text =
+      "INSERT INTO maker VALUES (2); -- it's; so\nALTER TABLE item ADD more CHAR(1) DEFAULT ';';";
+    const { migrator, column } = await openShop(steps([text]), { url: url.href });
+    const [checked] = (await migrator.check()).migrations;
+    expect(checked?.statements).toMatchObject([{ verdict: 'unjudged' }, { verdict: 'safe' }]);
+    const hold = await holdTable(url.href, 'item');
+    const { arrived, onEvent } = awaiting('progress');
+    const run = migrator.migrate({ onEvent });
+    await arrived;
+    expect(await column('SELECT id FROM item')).toEqual([1, 2, 3]);
+    await hold.query('COMMIT');
+    await run;
+    expect(await column('SELECT id FROM maker')).toEqual([1, 2]);
+    expect(await column('SELECT DISTINCT more FROM item')).toEqual([';']);
+  });
+
   test('gives up in time, names the session, and can simply run again', async () => {
     const { migrator, url, history } = await openShop(steps(['CREATE INDEX i ON item (name)']), {
       section: { metadata_lock_timeout: 1 },

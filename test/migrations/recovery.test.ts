@@ -7,7 +7,7 @@ const FAILS = 'ALTER TABLE later ADD x INT';
 
 describe('a hand-written migration that MySQL has partly committed', () => {
   test('tells what took effect, and runs again only once resolved as rolled back', async () => {
-    const create = 'CREATE TABLE half (id INT)';
+    const create = 'CREATE TABLE half (id INT PRIMARY KEY)';
     const { migrator, em, tables } = await setUp([
       migration(1, send(create, FAILS)),
       createsTable(2),
@@ -43,7 +43,7 @@ describe('a hand-written migration that MySQL has partly committed', () => {
       'inserts around DDL',
       [
         'INSERT INTO t1 VALUES (1)',
-        'CREATE TABLE a (id INT)',
+        'CREATE TABLE a (id INT PRIMARY KEY)',
         'INSERT INTO t1 VALUES (2)',
         'SELECT nope',
       ],
@@ -70,7 +70,7 @@ describe('a hand-written migration that MySQL has partly committed', () => {
     ],
     [
       'a switch of database',
-      ['CREATE TABLE a (id INT)', 'USE information_schema', 'SELECT nope'],
+      ['CREATE TABLE a (id INT PRIMARY KEY)', 'USE information_schema', 'SELECT nope'],
       [],
       1,
     ],
@@ -90,7 +90,10 @@ describe('a hand-written migration that MySQL has partly committed', () => {
     const { migrator, em } = await setUp([
       migration(
         1,
-        send("CREATE TABLE a (id INT) CONNECTION = 'mysql://app:s3cret@db.test/app/a'", sql),
+        send(
+          "CREATE TABLE a (id INT PRIMARY KEY) CONNECTION = 'mysql://app:s3cret@db.test/app/a'",
+          sql,
+        ),
       ),
     ]);
     const events: unknown[] = [];
@@ -120,7 +123,7 @@ describe('a hand-written migration that MySQL has partly committed', () => {
 
   test('an interrupted rollback is resolved in the same words', async () => {
     const { migrator, history } = await setUp([
-      migration(1, send('CREATE TABLE a (id INT)'), send('DROP TABLE a', FAILS)),
+      migration(1, send('CREATE TABLE a (id INT PRIMARY KEY)'), send('DROP TABLE a', FAILS)),
     ]);
     await migrator.migrate();
     await expect(migrator.rollback()).rejects.toMatchObject({
@@ -145,10 +148,10 @@ describe('a hand-written migration that MySQL has partly committed', () => {
 
 describe('a generated migration that MySQL has partly committed', () => {
   const steps = [
-    'CREATE TABLE a (id INT)',
+    'CREATE TABLE a (id INT PRIMARY KEY)',
     'INSERT INTO a VALUES (1)',
     'ALTER TABLE t1 ADD x INT',
-    'CREATE TABLE b (id INT)',
+    'CREATE TABLE b (id INT PRIMARY KEY)',
   ];
   const files = [createsTable(1), migration(2, send(...steps), '', GENERATED)];
 
@@ -193,7 +196,7 @@ describe('a generated migration that MySQL has partly committed', () => {
 
   test('resumes after an edit, unless it is to a statement that took effect', async () => {
     const { migrator, project, tables } = await setUp([
-      migration(1, send('CREATE TABLE a (id INT)', FAILS), '', GENERATED),
+      migration(1, send('CREATE TABLE a (id INT PRIMARY KEY)', FAILS), '', GENERATED),
     ]);
     await expect(migrator.migrate()).rejects.toThrow();
     const original = project.read(pathOf(1));
@@ -213,9 +216,9 @@ describe('a generated migration that MySQL has partly committed', () => {
 
   test('resumes after kill -9 between statements without repeating an insert', async () => {
     const code =
-      send('CREATE TABLE a (id INT)', 'INSERT INTO a VALUES (1)') +
+      send('CREATE TABLE a (id INT PRIMARY KEY)', 'INSERT INTO a VALUES (1)') +
       PAUSE +
-      send('CREATE TABLE b (id INT)');
+      send('CREATE TABLE b (id INT PRIMARY KEY)');
     const { migrator, start, column } = await setUp([migration(1, code, '', GENERATED)], {
       env: { PAUSE: '1' },
     });

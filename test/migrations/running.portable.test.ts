@@ -131,7 +131,7 @@ describe.each(PLATFORMS)('running migrations on %s', (platform) => {
     });
     expect(await history()).toEqual([nameOf(1)]);
     expect(await column('SELECT id FROM t1')).toEqual([]);
-    await em.query('CREATE TABLE later (id INT)');
+    await em.query('CREATE TABLE later (id INT PRIMARY KEY)');
     await migrator.migrate();
     expect(await column('SELECT id FROM t1')).toEqual([1]);
   });
@@ -211,7 +211,7 @@ describe.each(PLATFORMS)('running migrations on %s', (platform) => {
   test('all or nothing runs generated and hand-written migrations together', async () => {
     const generated = migration(
       2,
-      send('CREATE TABLE t2 (id INT)'),
+      send('CREATE TABLE t2 (id INT PRIMARY KEY)'),
       '',
       'generated = { format: 1 };',
     );

@@ -1,5 +1,6 @@
 import { expect } from 'vitest';
 import { createMigrator } from 'typeorm-bundle/migrations';
+import { stockOptions } from '../adopting/support.js';
 import { afterThisTest, type Defer } from '../support/cleanup.js';
 import { createDatabase, type TestPlatform } from '../support/database.js';
 import { openManager } from '../support/manager.js';
@@ -118,7 +119,7 @@ export async function setUp(files: Files[], setup: Setup = {}) {
 }
 
 /** Runs TypeORM's own CLI on the project's migrations, which must be JavaScript. */
-export function runTypeorm(
+export async function runTypeorm(
   app: { project: ReturnType<typeof createProject>; url: string },
   ...args: string[]
 ) {
@@ -126,7 +127,10 @@ export function runTypeorm(
   const connection =
     scheme === 'sqlite'
       ? { type: 'better-sqlite3', database: app.url.slice('sqlite:'.length) }
-      : { type: scheme, url: app.url };
+      : {
+          ...(scheme === 'postgres' ? { url: app.url } : await stockOptions(app.url)),
+          type: scheme,
+        };
   const options = JSON.stringify({ ...connection, migrations: ['migrations/*js'] });
   app.project.write({
     'data-source.mjs': `import { DataSource } from 'typeorm';

@@ -9,6 +9,7 @@ import { inlineParameters } from '../running/inline-parameters.js';
 import { intercepting, override, type Interceptor, type Statement } from '../running/intercept.js';
 import type { Action } from '../running/plan.js';
 import type { Replay } from '../running/replay.js';
+import { takesSeveral } from '../running/several-statements.js';
 import { isChange, kindOf } from '../running/statements.js';
 import { answerRead } from './answer-read.js';
 import { judgeStatement, type Stage } from './judge-statement.js';
@@ -99,9 +100,8 @@ export class Understudy {
     const tokens = tokenize(sql, mirror.syntax);
     const parts = splitAt(tokens, ';');
     if (whole === 'read') return this.#read(parts[0] ?? [], statement);
-    const takesSeveral =
-      Reflect.get(session.runner.dataSource.options, 'multipleStatements') === true;
-    const isSplit = parts.length <= 1 || (whole === 'other' && takesSeveral);
+    const isSplit =
+      parts.length <= 1 || (whole === 'other' && (await takesSeveral(session.store.runner)));
     for (const part of isSplit ? parts : [tokens]) {
       const text = parts.length === 1 ? statement.sql : textOf(part);
       if (part[0]?.key === 'USE') this.#halt('it switches to another database');

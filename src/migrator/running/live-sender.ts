@@ -9,7 +9,8 @@ import { inlineParameters } from './inline-parameters.js';
 import type { Statement } from './intercept.js';
 import { isIllFormedKey, withMatchingCollations } from './key-collations.js';
 import type { Run } from './run-context.js';
-import type { StatementKind } from './statements.js';
+import { partsOf } from './several-statements.js';
+import { kindOf, type StatementKind } from './statements.js';
 
 const LOCKING_READ = /\bfor\s+(update|share)\b|\block\s+in\s+share\s+mode\b/i;
 
@@ -67,6 +68,8 @@ export class LiveSender {
     if (kind !== 'schema' && kind !== 'other' && kind !== 'lock') return statement.send();
 
     const sql = inlineParameters(this.#run.session, statement.sql, statement.parameters);
+    const parts = kind === 'other' && !statement.structured ? await partsOf(runner, sql) : [];
+    if (parts.length > 1) return this.#sendInTurn(runner, parts);
     if (kind !== 'other' || readDefinition(sql)) await this.#letGoOfRows(runner, sql);
     else this.#holdingRows.add(runner);
     // The lock would hold writers up, and it covers only one table.
@@ -78,6 +81,16 @@ export class LiveSender {
 
   close(): Promise<void> {
     return this.#tables.close();
+  }
+
+  /** As the server would run them, except that each can step back without repeating the others. */
+  async #sendInTurn(runner: QueryRunner, parts: string[]): Promise<unknown[]> {
+    const results: unknown[] = [];
+    for (const sql of parts) {
+      const part = { sql, parameters: undefined, send: () => runner.query(sql) };
+      results.push(await this.send(runner, part, kindOf(sql, this.#run.session.platform)));
+    }
+    return results;
   }
 
   /**
