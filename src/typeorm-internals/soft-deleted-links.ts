@@ -21,8 +21,9 @@ export async function withoutStoredSoftDeletedLinks<T>(
           isSoftDeleted(relation, member) && (await isLinked(manager, relation, entity, member));
         if (!isStored) others.push(member);
       }
-      relation.setEntityValue(entity, others);
-      restore.push(() => relation.setEntityValue(entity, members));
+      // In place, because TypeORM's setter would blend the two lists.
+      const all = members.splice(0, members.length, ...others);
+      restore.push(() => members.splice(0, members.length, ...all));
     }
     return await save();
   } finally {
