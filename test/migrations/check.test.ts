@@ -294,3 +294,22 @@ test("the command names file, statement and rows of TypeORM's own output, and ex
     ],
   });
 });
+
+test('warns of the views that a run would leave broken, and of no other', async () => {
+  const app = await openShop(
+    steps([
+      ...alter('CHANGE name title VARCHAR(20) NOT NULL'),
+      'CREATE OR REPLACE VIEW mended AS SELECT title AS name FROM item',
+      'DROP VIEW dropped',
+    ]),
+  );
+  for (const view of ['broken', 'mended', 'dropped'])
+    await app.em.query(`CREATE VIEW ${view} AS SELECT name FROM item`);
+  await app.em.query('CREATE VIEW spared AS SELECT code FROM item');
+
+  const { verdict, warnings } = await app.migrator.check();
+  expect(verdict).toBe('safe');
+  expect(warnings).toEqual([expect.stringContaining('The view broken will no longer work')]);
+  await app.migrator.migrate();
+  await expect(app.em.query('SELECT * FROM broken')).rejects.toThrow(/invalid table/);
+});

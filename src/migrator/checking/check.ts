@@ -36,6 +36,7 @@ export async function checkMigrations(
     return { actions: planned, progress: state.progress };
   });
   const rehearsed = actions.length > 0 ? await rehearse(project, actions, progress) : [];
+  warnings.push(...rehearsed.flatMap((each) => each.warnings ?? []));
   const checked = rehearsed.map((each) => describeMigration(each, settings.root));
   return { verdict: worstOf(checked), migrations: checked, warnings };
 }

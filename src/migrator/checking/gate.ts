@@ -41,6 +41,7 @@ export async function admitActions(
   const all = results.flatMap(objectionsTo);
   const refused = all.filter((objection) => isRefused(run, objection));
   if (refused.length > 0) throw refusal(run, refused);
+  for (const warning of results.flatMap((result) => result.warnings ?? [])) warn(warning);
   if (options.online) return admitToOnlineRun(session.store.runner, results);
 
   for (const { migration } of checksFirst(run) ? results : []) {

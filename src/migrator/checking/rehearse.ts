@@ -5,6 +5,7 @@ import { Renames } from '../../schema/live/renames.js';
 import { removeLeftovers } from '../../schema/rehearse/leftovers.js';
 import { withScratch } from '../../schema/rehearse/open-scratch.js';
 import type { Scratch } from '../../schema/rehearse/scratch.js';
+import { warnOfBrokenViews } from '../../schema/review/broken-views.js';
 import { Review } from '../../schema/review/review.js';
 import { readDefinition } from '../../schema/statements/definition.js';
 import type { ProgressEntry } from '../history/progress.js';
@@ -66,6 +67,8 @@ async function playAll(
     addLocks(result);
     results.push(result);
   }
+  const last = results.at(-1);
+  if (last && !review.tables.doubt) last.warnings = await warnOfBrokenViews(real, review.tables);
   return results;
 }
 

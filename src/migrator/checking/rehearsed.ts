@@ -16,4 +16,6 @@ export interface Rehearsed extends Action {
   concerns: Concern[];
   /** Those that a generated file carries. */
   checks: FileCheck[];
+  /** On the last of a run: what is amiss with the schema that the run leaves. */
+  warnings?: string[];
 }

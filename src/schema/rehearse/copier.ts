@@ -37,6 +37,7 @@ export class Copier {
   readonly #parts: CopierParts;
   /** The tables for which the scratch now has the last word, whether or not it has them. */
   readonly #settled = new Set<string>();
+  readonly #standIns = new Set<string>();
 
   constructor(parts: CopierParts) {
     this.#parts = parts;
@@ -49,6 +50,11 @@ export class Copier {
 
   isSettled(table: Located): boolean {
     return this.#settled.has(this.#parts.catalog.idOf(table));
+  }
+
+  /** Whether a view's query was refused when it was copied. */
+  isStandIn(view: Located): boolean {
+    return this.#standIns.has(this.#parts.catalog.idOf(view));
   }
 
   /** Copies what a statement depends on, and gives the statement for the scratch. */
@@ -100,7 +106,8 @@ export class Copier {
 
   /** It can be dropped or replaced, and nothing can be read from it. */
   async #createBrokenView(view: Located): Promise<void> {
-    const { scratch, translator } = this.#parts;
+    const { scratch, catalog, translator } = this.#parts;
+    this.#standIns.add(catalog.idOf(view));
     await scratch.query(`CREATE VIEW ${translator.pathOf(view)} AS SELECT 1 AS broken`);
   }
 
