@@ -10,6 +10,18 @@ const OWN_PROJECT = [
   'test/package/**',
 ];
 
+/** These start a process for each command, or rehearse hundreds of random plans. */
+const LONG = [
+  'test/**/cli.test.ts',
+  'test/adopting/{init,typeorm-commands}.test.ts',
+  'test/app/upgrade.test.ts',
+  'test/core/cli.portable.test.ts',
+  'test/migrations/named-database.test.ts',
+  'test/pull/compile.test.ts',
+  'test/schema/{conversions,dependents,structures}.portable.test.ts',
+  'test/schema/terminal.test.ts',
+];
+
 const common = {
   // Tests import the built package by name, and Node loads it as it would for a user.
   server: { deps: { external: [/\/dist\/(src|cli)\//] } },
@@ -28,7 +40,12 @@ function project(name: string, settings: object) {
 export default defineConfig({
   test: {
     projects: [
-      project('main', { include: ['test/**/*.test.ts'], exclude: OWN_PROJECT, globalSetup: MYSQL }),
+      project('main', {
+        include: ['test/**/*.test.ts'],
+        exclude: [...OWN_PROJECT, ...LONG],
+        globalSetup: MYSQL,
+      }),
+      project('long', { include: LONG, globalSetup: MYSQL }),
       project('errors', { include: ['test/errors/**/*.test.ts'] }),
       project('postgres', {
         include: ['test/**/*.portable.test.ts'],

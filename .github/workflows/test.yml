@@ -63,7 +63,7 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        suite: [compose, browser, package, postgres]
+        suite: [long, compose, browser, package, postgres]
     env:
       TEST_MYSQL_IMAGE: mysql:8.4
     steps:
