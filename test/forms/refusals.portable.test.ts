@@ -1,4 +1,4 @@
-import { defineForm, field } from 'typeorm-bundle/forms';
+import { defineForm } from 'typeorm-bundle/forms';
 import { describe, expect, it } from 'vitest';
 import { PLATFORMS } from '../support/database.js';
 import { open, post, tagsOf, useShop } from './support/harness.js';
