@@ -70,9 +70,10 @@ export function guarded<Base extends RunnerClass<PlatformRunner>>(
       return this.session.endByHand(() => this.session.levels.rollBack());
     }
 
-    override async release(): Promise<void> {
+    override release(): Promise<void> {
       // Query builders release the runner they obtained, also when it belongs to a transaction.
-      if (this.session.scopes.length === 0 && !this.isReleased) await this.session.release();
+      if (this.session.scopes.length > 0 || this.isReleased) return Promise.resolve();
+      return this.session.release();
     }
 
     unguardedQuery(sql: string, parameters: unknown, structured?: boolean): Promise<unknown> {

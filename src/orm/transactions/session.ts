@@ -87,17 +87,37 @@ export class Session {
   }
 
   /** Returns the connection to the pool, never in the middle of a statement or a transaction. */
-  async release(): Promise<void> {
-    if (!this.dispatcher.isIdle) await this.dispatcher.drain();
-    if (this.runner.depth > 0) {
-      this.runner.depth = 1;
-      await this.levels.rollBack().catch(() => undefined);
-    }
-    if (this.#leftOpen || this.runner.held) this.runner.discardConnection();
-    await this.runner.unguardedRelease();
+  release(): Promise<void> {
+    if (this.dispatcher.isIdle && this.runner.depth === 0) return this.#giveBack();
+    return this.#endWork().then(() => this.#giveBack());
   }
 
-  async #admit(sql: string, parameters: unknown, send: () => Promise<unknown>): Promise<unknown> {
+  async #endWork(): Promise<void> {
+    if (!this.dispatcher.isIdle) await this.dispatcher.drain();
+    if (this.runner.depth === 0) return;
+    this.runner.depth = 1;
+    await this.levels.rollBack().catch(() => undefined);
+  }
+
+  #giveBack(): Promise<void> {
+    if (this.#leftOpen || this.runner.held) this.runner.discardConnection();
+    return this.runner.unguardedRelease();
+  }
+
+  /** Not `async`: with ambient transactions, each further promise slows every statement. */
+  #admit(sql: string, parameters: unknown, send: () => Promise<unknown>): Promise<unknown> {
+    try {
+      return this.#dispatchInTurn(sql, parameters, send);
+    } catch (error) {
+      return Promise.reject(error);
+    }
+  }
+
+  #dispatchInTurn(
+    sql: string,
+    parameters: unknown,
+    send: () => Promise<unknown>,
+  ): Promise<unknown> {
     const kind = statementKind(sql);
     const isSteered = this.levels.steering && (kind === 'control' || kind === 'savepoint');
     const statement = { kind, sql, parameters, isSteered, send };

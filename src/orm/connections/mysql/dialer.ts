@@ -48,24 +48,21 @@ export class Dialer {
 
   /** A connection outside the pool, with no session set up. */
   connect(overrides: Mysql.ConnectionOptions = {}): Promise<Mysql.Connection> {
-    return this.signIn(async () => {
+    const open = async (): Promise<Mysql.Connection> => {
       const connection = this.#client.createConnection({ ...this.#options, ...overrides });
       // The statement that is running gets the error. Without a listener it would end the process.
       connection.on('error', () => undefined);
       await connection.promise().connect();
       return connection;
-    });
+    };
+    return open().catch((error: unknown) => this.retryWithoutTls(error, open));
   }
 
-  /** Runs `open`, and once more without TLS if that was only preferred and cannot be had. */
-  async signIn<T>(open: () => Promise<T>): Promise<T> {
-    try {
-      return await open();
-    } catch (error) {
-      this.#tlsIsBroken = this.#negotiates && hasCode(error, 'HANDSHAKE_SSL_ERROR');
-      if (!this.#tlsIsBroken) throw error;
-      return open();
-    }
+  /** Runs `open` once more if it failed over TLS that was only preferred. Otherwise throws. */
+  retryWithoutTls<T>(error: unknown, open: () => Promise<T>): Promise<T> {
+    this.#tlsIsBroken = this.#negotiates && hasCode(error, 'HANDSHAKE_SSL_ERROR');
+    if (!this.#tlsIsBroken) throw error;
+    return open();
   }
 
   #openSocket({ config }: Opening): Socket {

@@ -55,15 +55,16 @@ export class Host {
         `${this.server.label} was left out while work waited for it.`,
       );
     }
-    try {
-      const session = await this.#takeWithinLimit(deadline);
-      const lease = { host: this, session, connection: session.connection, facts: session.facts };
-      this.#lent.add(lease);
-      return lease;
-    } catch (error) {
-      this.#places.release();
-      if (this.#closed) throw poolClosed(this.#target);
-      throw connectFailure(error, this.#target, this.server);
+    for (;;) {
+      try {
+        return this.#lend(await this.sessions.take());
+      } catch (error) {
+        const refusal = await this.#waitAtLimit(error, deadline);
+        if (!refusal) continue;
+        this.#places.release();
+        if (this.#closed) throw poolClosed(this.#target);
+        throw connectFailure(refusal, this.#target, this.server);
+      }
     }
   }
 
@@ -108,18 +109,20 @@ export class Host {
     await this.sessions.close();
   }
 
-  async #takeWithinLimit(deadline: number): Promise<PooledSession> {
-    for (;;) {
-      try {
-        return await this.sessions.take();
-      } catch (error) {
-        // A server that is full of other people's connections counts as unavailable.
-        const mayWait = isAccountLimit(error) || (isConnectionLimit(error) && this.#lent.size > 0);
-        if (!mayWait) throw error;
-        const left = deadline - performance.now();
-        if (left <= 0) throw connectionLimitReached(this.#target, error as Error);
-        await this.#atLimit.wait(Math.min(left, LIMIT_POLL));
-      }
-    }
+  #lend(session: PooledSession): Lease {
+    const lease = { host: this, session, connection: session.connection, facts: session.facts };
+    this.#lent.add(lease);
+    return lease;
+  }
+
+  /** Waits a little for a connection to close, or gives the error for which that is of no use. */
+  async #waitAtLimit(error: unknown, deadline: number): Promise<unknown> {
+    // A server that is full of other people's connections counts as unavailable.
+    const mayWait = isAccountLimit(error) || (isConnectionLimit(error) && this.#lent.size > 0);
+    if (!mayWait) return error;
+    const left = deadline - performance.now();
+    if (left <= 0) return connectionLimitReached(this.#target, error as Error);
+    await this.#atLimit.wait(Math.min(left, LIMIT_POLL));
+    return undefined;
   }
 }

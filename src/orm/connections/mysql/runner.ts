@@ -38,11 +38,11 @@ export class MysqlRunner extends MysqlQueryRunner implements PlatformRunner, Own
     this.#connection.giveBack();
   }
 
-  override async query(sql: string, parameters?: unknown[], structured = false): Promise<never> {
-    if (this.isReleased) throw new QueryRunnerAlreadyReleasedError();
+  override query(sql: string, parameters?: unknown[], structured = false): Promise<never> {
+    if (this.isReleased) return Promise.reject(new QueryRunnerAlreadyReleasedError());
     // The transaction went with its connection, and finding a new one for this would only delay.
     if (sql === 'ROLLBACK' && this.#connection.isBetweenConnections)
-      return this.#connection.forgetTransaction() as never;
+      return Promise.resolve(this.#connection.forgetTransaction() as never);
     const send = (): Promise<never> => super.query(sql, parameters, structured) as Promise<never>;
     return this.#connection.run({ sql, parameters, send });
   }

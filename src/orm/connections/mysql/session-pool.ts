@@ -43,7 +43,12 @@ export class SessionPool {
 
   async take(): Promise<PooledSession> {
     for (;;) {
-      const connection = await this.#dialer.signIn(this.#nextConnection);
+      let connection: PoolConnection;
+      try {
+        connection = await this.#nextConnection();
+      } catch (error) {
+        connection = await this.#dialer.retryWithoutTls(error, this.#nextConnection);
+      }
       const session = this.#sessions.get(connection);
       if (!session) return this.#introduce(connection);
       if (this.#needsCheck(session)) await this.check(session);
