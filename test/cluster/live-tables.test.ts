@@ -100,6 +100,21 @@ describe.each(Object.entries(SERVERS))('on %s', (_name, env) => {
   );
 
   describe('--online', () => {
+    test('copies in chunks although the statistics call the table empty', async ({ skip }) => {
+      skip(!tool, `${TOOL} is not installed`);
+      const url = await databaseFor([table('item', counted('int'))]);
+      await queryMysql(url, 'ALTER TABLE item STATS_PERSISTENT = 1, STATS_AUTO_RECALC = 0');
+      await fillItems(url, 10_000, "n, 'x'");
+      await queryMysql(url, 'FLUSH TABLES item');
+      const chunksSoFar = async () => {
+        const [{ Value }] = await queryMysql(url, "SHOW GLOBAL STATUS LIKE 'Com_insert_select'");
+        return Number(Value);
+      };
+      const before = await chunksSoFar();
+      await updateSchema(await connect(url, [table('item', counted('bigint'))]), { online: true });
+      expect((await chunksSoFar()) - before).toBeGreaterThan(1);
+    });
+
     const before = [table('item', counted('int'))];
     const after = [table('item', counted('bigint'))];
 

@@ -24,6 +24,8 @@ export async function handOver(
   if (got !== '1') throw new BundleError('ONLINE_FAILED', `Another run is copying ${table.name}.`);
   try {
     await removeCopies(runner, patience, copies);
+    // If stale statistics call the table small, the tool locks and copies it in one statement.
+    await patience.run(runner, [table], () => runner.query(`ANALYZE TABLE ${quoteTable(table)}`));
     // The tool would queue for a second at a time to create its triggers.
     await patience.run(runner, [table], () => lock(runner, [table]).catch(unlessDenied));
     await runner.query('UNLOCK TABLES');
