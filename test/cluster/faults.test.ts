@@ -202,7 +202,7 @@ describe('a server that fails', () => {
     const { em, texts } = await open({
       connection: { statement_timeout_ms: 500, connect_timeout_ms: 500, connect_retries: 0 },
     });
-    server.freeze();
+    await server.freeze();
     try {
       expect((await failureOf(texts())).code).toBe('STATEMENT_TIMEOUT');
       expect((await failureOf(texts())).code).toBe('DATABASE_UNAVAILABLE');

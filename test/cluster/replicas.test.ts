@@ -214,7 +214,7 @@ describe.each(VENDORS)('replicas of %s', (vendor) => {
     const { portsOfReads } = await open({ statement_timeout_ms: 500 });
     const [first, second] = servers.replicas as [any, any];
     await portsOfReads();
-    first.freeze();
+    await first.freeze();
     onTestFinished(() => first.thaw());
     await expect(portsOfReads()).rejects.toMatchObject({ code: 'STATEMENT_TIMEOUT' });
     expect(await portsOfReads()).toEqual(new Set([second.port]));

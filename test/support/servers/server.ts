@@ -2,8 +2,10 @@ import { spawn, type ChildProcess } from 'node:child_process';
 import {
   chownSync,
   closeSync,
+  existsSync,
   mkdtempSync,
   openSync,
+  readdirSync,
   readFileSync,
   rmSync,
   statfsSync,
@@ -98,8 +100,15 @@ export class Server {
   }
 
   /** Keeps connections open but answers nothing, like a hung host, until `thaw`. */
-  freeze(): void {
-    this.#running?.child.kill('SIGSTOP');
+  async freeze(): Promise<void> {
+    const child = this.#running?.child;
+    if (!child) return;
+    child.kill('SIGSTOP');
+    // On a busy machine, some threads go on answering for a moment after the signal.
+    const threads = `/proc/${child.pid}/task`;
+    const isStopped = (id: string) => readFileSync(`${threads}/${id}/stat`, 'utf8').includes(') T ');
+    if (existsSync(threads))
+      await waitUntil('the server has stopped', () => readdirSync(threads).every(isStopped));
   }
 
   thaw(): void {
