@@ -76,9 +76,12 @@ function toCode(value: Value): Code {
   if (typeof value !== 'object') return { kind: 'source', source: String(value) };
   if (Array.isArray(value))
     return { kind: 'list', open: '[', items: value.map(toCode), close: ']' };
-  const items = Object.entries(value).flatMap(([name, option]): Code[] =>
-    option === undefined ? [] : [{ kind: 'prefixed', prefix: keyOf(name), value: toCode(option) }],
-  );
+  const items: Code[] = [];
+  for (const name of Object.keys(value)) {
+    const option = value[name];
+    if (option !== undefined)
+      items.push({ kind: 'prefixed', prefix: keyOf(name), value: toCode(option) });
+  }
   return { kind: 'object', open: '{', items, close: '}' };
 }
 

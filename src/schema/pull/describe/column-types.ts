@@ -1,3 +1,4 @@
+import { getOrCreate } from '../../../support/get-or-create.js';
 import type { Column } from '../../model/schema.js';
 import { stringLiteral, type Options } from '../code/code.js';
 import type { Catalog } from '../read/catalog.js';
@@ -121,8 +122,14 @@ function isUsualMysqlSize(name: string, size?: number, scale?: number): boolean 
   return ['char', 'binary', 'bit'].includes(name) && size === 1;
 }
 
+const knownParts = new WeakMap<Column, TypeParts>();
+
+function partsOf(column: Column): TypeParts {
+  return getOrCreate(knownParts, column, () => readParts(column.type));
+}
+
 /** Reads `decimal(10,2) unsigned` as well as `timestamp(3) with time zone[]`. */
-function partsOf({ type }: Column): TypeParts {
+function readParts(type: string): TypeParts {
   const [, size, scale] = /\((\d+)(?:,(\d+))?\)/.exec(type) ?? [];
   const bare = type.replace(/^(enum|set)\(.*/s, '$1').replace(/\([\d,]+\)/, '');
   return {

@@ -54,7 +54,8 @@ function columnDecorator(
   catalog: Catalog,
 ): Decorator {
   const type = typeNameOf(column, catalog);
-  const options = { ...stated, ...columnOptions(entity, column, catalog) };
+  // V8 is slow to add many keys after a leading spread, and this runs for every column.
+  const options = Object.assign(stated, typeOptions(column, catalog), otherOptions(entity, column, catalog));
   const generated = column.identity ? 'identity' : column.autoIncrement || undefined;
   const generatedIdentity = unless(column.identity, 'BY DEFAULT');
   if (!entity.table.primaryKey.columns.includes(column.name))
@@ -68,10 +69,9 @@ function columnDecorator(
   return decorator('PrimaryGeneratedColumn', 'identity', { ...counting, generatedIdentity });
 }
 
-function columnOptions({ table }: Entity, column: Column, catalog: Catalog): Options {
+function otherOptions({ table }: Entity, column: Column, catalog: Catalog): Options {
   const { generated } = column;
   return {
-    ...typeOptions(column, catalog),
     enumName: catalog.platform === 'postgres' ? enumNameOf(table.name, column) : undefined,
     collation: column.statesCollation
       ? column.collation
