@@ -106,7 +106,8 @@ export class Server {
     child.kill('SIGSTOP');
     // On a busy machine, some threads go on answering for a moment after the signal.
     const threads = `/proc/${child.pid}/task`;
-    const isStopped = (id: string) => readFileSync(`${threads}/${id}/stat`, 'utf8').includes(') T ');
+    const isStopped = (id: string) =>
+      readFileSync(`${threads}/${id}/stat`, 'utf8').includes(') T ');
     if (existsSync(threads))
       await waitUntil('the server has stopped', () => readdirSync(threads).every(isStopped));
   }

@@ -55,7 +55,11 @@ function columnDecorator(
 ): Decorator {
   const type = typeNameOf(column, catalog);
   // V8 is slow to add many keys after a leading spread, and this runs for every column.
-  const options = Object.assign(stated, typeOptions(column, catalog), otherOptions(entity, column, catalog));
+  const options = Object.assign(
+    stated,
+    typeOptions(column, catalog),
+    otherOptions(entity, column, catalog),
+  );
   const generated = column.identity ? 'identity' : column.autoIncrement || undefined;
   const generatedIdentity = unless(column.identity, 'BY DEFAULT');
   if (!entity.table.primaryKey.columns.includes(column.name))
