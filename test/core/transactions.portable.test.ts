@@ -267,7 +267,7 @@ describe.each(PLATFORMS)('ambient transactions on %s', (platform) => {
       ]) {
         expect((await failureOf(em.query(sql))).code).toBe('TRANSACTION_IMPLICIT_COMMIT');
       }
-      await em.query('CREATE TEMPORARY TABLE scratch (id int)');
+      await em.query('CREATE TEMPORARY TABLE scratch (id int PRIMARY KEY)');
       throw STOP;
     });
     await expect(work).rejects.toBe(STOP);

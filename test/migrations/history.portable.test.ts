@@ -39,7 +39,7 @@ describe.each(PLATFORMS)('the history on %s', (platform) => {
 
   test("leaves another tool's migrations table alone", async () => {
     const { migrator, em, allTables } = await setUp(three, { platform });
-    await em.query('CREATE TABLE migrations (id INT, migration VARCHAR(99), batch INT)');
+    await em.query('CREATE TABLE migrations (id INT PRIMARY KEY, migration TEXT, batch INT)');
     await expect(migrator.migrate()).rejects.toThrow(/table_name/);
     expect(await allTables()).toEqual(['migrations']);
   });
