@@ -74,10 +74,10 @@ describe('MySQL connections', () => {
       connection: { session: { group_concat_max_len: 4096 } },
     });
     const sql = `SELECT CONNECTION_ID() AS id, @@time_zone AS zone, @@collation_connection AS names,
-      @@group_concat_max_len + 0e0 AS most, FROM_UNIXTIME(0) AS epoch`;
+      @@group_concat_max_len + 0e0 AS most, FROM_UNIXTIME(1) AS time`;
     const [first, second] = await Promise.all([em.query(sql), em.query(sql)]);
     expect(first).toEqual([
-      { id: second[0].id, zone: '+09:00', names: 'utf8mb4_bin', most: 4096, epoch: new Date(0) },
+      { id: second[0].id, zone: '+09:00', names: 'utf8mb4_bin', most: 4096, time: new Date(1000) },
     ]);
   });
 

@@ -1,9 +1,9 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { EntitySchema } from 'typeorm';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, type TestContext } from 'vitest';
 import type { MigrationEvent } from 'typeorm-bundle/migrations';
 import { holdTable, otherSession } from '../schema/support/sessions.js';
-import { createDatabase, databaseName, queryMysql } from '../support/database.js';
+import { createDatabase, databaseName, queryMysql, serverUrl } from '../support/database.js';
 import { deploy, evolve, id, post, text, user } from './evolve.js';
 import { openShop, steps } from './shop.js';
 import { migration, nameOf, send, setUp } from './support.js';
@@ -173,6 +173,11 @@ describe('a generated migration', () => {
 });
 
 describe('online', () => {
+  async function needsBlockingCopies({ skip }: TestContext) {
+    const [{ version }] = await queryMysql(serverUrl(), 'SELECT VERSION() AS version');
+    skip(/^(11\.[2-9]|1[2-9]\.).*MariaDB/.test(version), 'this server copies tables online');
+  }
+
   test('runs what holds nobody up', async () => {
     const { migrator, history } = await openShop(
       steps([
@@ -187,14 +192,13 @@ describe('online', () => {
     expect(await history()).toEqual([nameOf(1)]);
   });
 
-  test.each([
-    ['a narrowing', ['ALTER TABLE item MODIFY code VARCHAR(5)'], /not safe for every value/],
-    ['code that reads rows', ['SELECT * FROM item'], /may block writers/],
-    ['a procedure', ['CALL tidy()'], /not rehearsed/],
-  ])('refuses %s before the first change', async (_case, statements, reason) => {
-    const { migrator, history } = await openShop(
-      steps(['ALTER TABLE item ADD more INT'], statements),
-    );
+  test.for([
+    ['a narrowing', 'ALTER TABLE item MODIFY code VARCHAR(5)', /not safe for every value/],
+    ['code that reads rows', 'SELECT * FROM item', /may block writers/],
+    ['a procedure', 'CALL tidy()', /not rehearsed/],
+  ] as const)('refuses %s before the first change', async ([, sql, reason], context) => {
+    if (sql.startsWith('ALTER')) await needsBlockingCopies(context);
+    const { migrator, history } = await openShop(steps(['ALTER TABLE item ADD more INT'], [sql]));
     await expect(migrator.migrate({ online: true })).rejects.toMatchObject({
       code: 'ONLINE_REFUSED',
       exitCode: 3,
@@ -203,7 +207,8 @@ describe('online', () => {
     expect(await history()).toEqual([]);
   });
 
-  test('refuses a copy when the tool is missing', async () => {
+  test('refuses a copy when the tool is missing', async (context) => {
+    await needsBlockingCopies(context);
     const files = steps(['ALTER TABLE item MODIFY maker_id BIGINT']);
     const { project, history } = await openShop(files, { env: { PATH: '' } });
     expect(await project.run('migrate', '--online')).toMatchObject({
