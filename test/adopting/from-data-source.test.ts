@@ -24,7 +24,8 @@ import { stockOptions } from './support.js';
 class Visit {
   @PrimaryGeneratedColumn() id!: number;
   @Column('datetime') at!: Date;
-  @Column('timestamp') stamped!: Date;
+  // MySQL 5.7 would give a required one a default that the entity does not state.
+  @Column({ type: 'timestamp', nullable: true }) stamped!: Date;
   @CreateDateColumn() created!: Date;
 }
 
