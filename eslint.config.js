@@ -8,9 +8,15 @@ const ENTRY_POINTS = {
   message: 'Import the file itself, not an entry point.',
 };
 const TYPEORM_INTERNALS = {
-  regex: '^typeorm[/]',
+  regex: '^typeorm[/]|/unexported[.]cjs$',
   message: "TypeORM's internals are reached through src/typeorm-internals.",
 };
+const TYPEORM_VALUES = {
+  regex: '^typeorm([/]|$)',
+  allowTypeImports: true,
+  message: 'Take it from a CommonJS file of src/typeorm-internals, which loads faster.',
+};
+const restrictImports = (...patterns) => ({ 'no-restricted-imports': ['error', { patterns }] });
 
 export default tseslint.config(
   { ignores: ['dist', 'data', '.cache', '**/node_modules'] },
@@ -42,10 +48,8 @@ export default tseslint.config(
   { files: ['test/**'], rules: { '@typescript-eslint/no-explicit-any': 'off' } },
   {
     files: ['src/**', 'cli/**'],
-    rules: { 'no-restricted-imports': ['error', { patterns: [ENTRY_POINTS, TYPEORM_INTERNALS] }] },
+    rules: restrictImports(ENTRY_POINTS, TYPEORM_VALUES, TYPEORM_INTERNALS),
   },
-  {
-    files: ['src/typeorm-internals/**'],
-    rules: { 'no-restricted-imports': ['error', { patterns: [ENTRY_POINTS] }] },
-  },
+  { files: ['src/typeorm-internals/*.ts'], rules: restrictImports(ENTRY_POINTS, TYPEORM_VALUES) },
+  { files: ['src/typeorm-internals/*.cts'], rules: restrictImports(ENTRY_POINTS) },
 );

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { heapGrowth } from '../peak-heap.js';
 import { median, rounded, statementCount, type BenchOptions } from '../support.js';
-import { COMMANDS, withProject, type Tool } from './project.js';
+import { COMMANDS, withProject, type ModuleType, type Tool } from './project.js';
 
 const TOOLS = Object.keys(COMMANDS) as Tool[];
 const COUNTER = [
@@ -14,14 +14,18 @@ const counting = (count: number) => [
   ...Array.from({ length: count - 1 }, () => ['UPDATE counter SET n = n + 1']),
 ];
 
-/** Both tools find nothing to do, in turn, each in a new process. */
-function nothingToDo(url: string, migrations: number, rounds: number) {
+/** The tools find nothing to do, in turn, each in a new process. */
+function nothingToDo(url: string, type: ModuleType, migrations: number, rounds: number) {
   return withProject(
     url,
-    { entities: 200, migrations: counting(migrations) },
+    { type, entities: 200, migrations: counting(migrations) },
     async ({ migrate, counter }) => {
       const applying = await migrate('typeorm-bundle');
-      const times: Record<Tool, number[]> = { 'TypeORM CLI': [], 'typeorm-bundle': [] };
+      const times: Record<Tool, number[]> = {
+        'TypeORM CLI': [],
+        'typeorm-bundle': [],
+        'typeorm-bundle -d': [],
+      };
       const statements: Partial<Record<Tool, number>> = {};
       for (let round = 0; round < rounds; round++) {
         for (const tool of round % 2 ? TOOLS : TOOLS.toReversed()) {
@@ -41,6 +45,7 @@ function nothingToDo(url: string, migrations: number, rounds: number) {
         applying: applying.milliseconds,
         stock: median(times['TypeORM CLI']),
         bundle: median(times['typeorm-bundle']),
+        fromDataSource: median(times['typeorm-bundle -d']),
         statements,
       };
     },
@@ -95,21 +100,25 @@ function retriedFailure(url: string, tool: Tool) {
 export default async function run({ url, quick }: BenchOptions): Promise<void> {
   const [few, many] = quick ? [10, 100] : [100, 1000];
   const rounds = quick ? 3 : 11;
-  const [small, large] = [
-    await nothingToDo(url, few, rounds),
-    await nothingToDo(url, many, rounds),
-  ];
+  const small = await nothingToDo(url, 'module', few, rounds);
+  const large = await nothingToDo(url, 'module', many, rounds);
+  const commonJs = await nothingToDo(url, 'commonjs', few, rounds);
 
   console.log(
     'migrate with nothing to do: 200 entities, cold process, median ms (target: at most 1x)',
   );
-  const row = ({ stock, bundle, statements }: typeof small) => ({
+  const row = ({ stock, bundle, fromDataSource, statements }: typeof small) => ({
     'TypeORM CLI': Math.round(stock),
     'typeorm-bundle': Math.round(bundle),
     ratio: rounded(bundle / stock),
+    'ratio with -d': rounded(fromDataSource / stock),
     statements: `${statements['TypeORM CLI']} and ${statements['typeorm-bundle']}`,
   });
-  console.table({ [`${few} migrations`]: row(small), [`${many} migrations`]: row(large) });
+  console.table({
+    [`${few} migrations`]: row(small),
+    [`${many} migrations`]: row(large),
+    [`${few} migrations, CommonJS`]: row(commonJs),
+  });
 
   console.log('typeorm-bundle at ten times the migrations, ms (target: at most 10x)');
   const growth = (a: number, b: number) => ({

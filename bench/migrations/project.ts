@@ -8,19 +8,20 @@ import { peakHeapOf } from '../peak-heap.js';
 import { withProjectFolder } from '../project-folder.js';
 import { CHECKOUT, CLI, withDatabase } from '../support.js';
 
+const FROM_DATA_SOURCE = ['migration:run', '-d', 'data-source.js'];
+
 export const COMMANDS = {
-  'TypeORM CLI': [
-    join(CHECKOUT, 'node_modules/typeorm/cli.js'),
-    'migration:run',
-    '-d',
-    'data-source.js',
-  ],
+  'TypeORM CLI': [join(CHECKOUT, 'node_modules/typeorm/cli.js'), ...FROM_DATA_SOURCE],
   'typeorm-bundle': [CLI, 'migrate'],
+  'typeorm-bundle -d': [CLI, ...FROM_DATA_SOURCE],
 };
 
 export type Tool = keyof typeof COMMANDS;
 
+export type ModuleType = 'module' | 'commonjs';
+
 interface Contents {
+  type?: ModuleType;
   entities: number;
   /** Each migration is a list of statements. */
   migrations: string[][];
@@ -35,18 +36,21 @@ interface Project {
   counter(): Promise<number>;
 }
 
-/** An entity with a key, five columns and a relation, compiled by TypeScript. */
+/** An entity with a key, five columns and a relation. */
 function entity(n: number): string {
-  const source = `import { Column, Entity, ManyToOne, PrimaryGeneratedColumn } from 'typeorm';
+  return `import { Column, Entity, ManyToOne, PrimaryGeneratedColumn } from 'typeorm';
     @Entity()
     export class Thing${n} {
       @PrimaryGeneratedColumn() id!: number;
       ${[...'abcde'].map((name) => `@Column() ${name}!: string;`).join('\n')}
       @ManyToOne('Thing0') parent!: object;
     }`;
+}
+
+function compile(source: string, type: ModuleType): string {
   const compilerOptions = {
     target: ts.ScriptTarget.ES2022,
-    module: ts.ModuleKind.ESNext,
+    module: type === 'module' ? ts.ModuleKind.ESNext : ts.ModuleKind.CommonJS,
     experimentalDecorators: true,
     emitDecoratorMetadata: true,
   };
@@ -77,7 +81,9 @@ function filesOf(url: string, contents: Contents): Record<string, string> {
     files[`migrations/${timestamp}-Step.js`] =
       `export class Step${timestamp} {\nasync up(queryRunner) {\n${body}\n}\nasync down() {}\n}\n`;
   });
-  return files;
+  const { type = 'module' } = contents;
+  const compiled = Object.entries(files).map(([path, source]) => [path, compile(source, type)]);
+  return { ...Object.fromEntries(compiled), 'package.json': JSON.stringify({ type }) };
 }
 
 /** A compiled project, on a database of its own, that both tools can migrate. */

@@ -11,6 +11,8 @@ const SOURCE = /\.[cm]?[jt]s$/;
 const SOURCE_IN_ANY_CASE = /\.[cm]?[jt]s$/i;
 const NOT_APPLICATION_CODE = /\.(d|e2e|((e2e|int|integration|unit)-)?(test|spec))\.[cm]?[jt]s$/;
 const NOT_APPLICATION_FOLDERS = ['**/{node_modules,__tests__,__mocks__,__fixtures__}/**'];
+/** Such a folder is known to be missing, and compiling the glob would only slow the start. */
+const STARTS_WITH_PLAIN_FOLDER = /^[\w-]+\//;
 
 /** The files that a glob matches, sorted. Existing folders are taken literally, brackets and all. */
 export function findFiles(pattern: string, root: string): string[] {
@@ -18,7 +20,8 @@ export function findFiles(pattern: string, root: string): string[] {
   if (isFile(target)) return [target];
   if (isFolder(target)) return [];
   const base = nearestExistingFolder(target);
-  return glob(relative(base, target).replaceAll('\\', '/'), base);
+  const rest = relative(base, target).replaceAll('\\', '/');
+  return STARTS_WITH_PLAIN_FOLDER.test(rest) ? [] : glob(rest, base);
 }
 
 /** The same, after those that a deployment has only in its build folder. */

@@ -16,6 +16,7 @@ export type ModuleExports = Record<string, unknown>;
 
 /** A quoted path that ends in `.ts` and is no glob. */
 const NAMES_TYPESCRIPT = /['"`][^'"`*\n]*\.[cm]?ts['"`]/;
+const COMPILED_TO_COMMONJS = /^Object\.defineProperty\(exports, ['"]__esModule['"]/m;
 const REQUIRE_STACK = /\nRequire stack:\n- (.*)[^]*/;
 const timesImported = new Map<string, number>();
 
@@ -58,8 +59,15 @@ async function load(file: string, fresh: boolean): Promise<unknown> {
     const { isRequirable, requireTypeScript } = await requireHook();
     if (isRequirable(file)) return { default: requireTypeScript(file) };
   }
-  if (isTypeScript(file)) registerImportHooks();
-  else if (NAMES_TYPESCRIPT.test(readExactText(file))) await enableTypeScript(file);
+  if (isTypeScript(file)) {
+    registerImportHooks();
+  } else {
+    const text = readExactText(file);
+    if (NAMES_TYPESCRIPT.test(text)) await enableTypeScript(file);
+    // `import` gives the same exports, but first scans the file for them.
+    const isCompiled = isCommonJs(file) && COMPILED_TO_COMMONJS.test(text);
+    if (isCompiled) return { default: nodeRequire(file) as unknown };
+  }
   return importNatively(fresh ? freshUrl(file) : pathToFileURL(file).href);
 }
 

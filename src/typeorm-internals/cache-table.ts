@@ -1,5 +1,5 @@
 import type { DataSource } from 'typeorm';
-import { DbQueryResultCache } from 'typeorm/cache/DbQueryResultCache.js';
+import { DbQueryResultCache } from './unexported.cjs';
 
 const USES_TABLE = ['getFromCache', 'storeInCache', 'remove', 'clear'] as const;
 

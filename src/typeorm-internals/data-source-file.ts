@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 import type * as Typeorm from 'typeorm';
 import type { DataSource } from 'typeorm';
-import { DriverUtils } from 'typeorm/driver/DriverUtils.js';
+import { DriverUtils } from './unexported.cjs';
 
 export interface Credentials {
   url?: string;

@@ -1,13 +1,15 @@
 // TypeORM exports none of these. The bundle's drivers and query runners extend them.
 import type { DataSource, QueryRunner } from 'typeorm';
-import { MysqlDriver } from 'typeorm/driver/mysql/MysqlDriver.js';
+import { MysqlDriver } from './unexported.cjs';
 
-export { BetterSqlite3Driver } from 'typeorm/driver/better-sqlite3/BetterSqlite3Driver.js';
-export { BetterSqlite3QueryRunner } from 'typeorm/driver/better-sqlite3/BetterSqlite3QueryRunner.js';
-export { MysqlQueryRunner } from 'typeorm/driver/mysql/MysqlQueryRunner.js';
-export { PostgresDriver } from 'typeorm/driver/postgres/PostgresDriver.js';
-export { PostgresQueryRunner } from 'typeorm/driver/postgres/PostgresQueryRunner.js';
-export { MysqlDriver };
+export {
+  BetterSqlite3Driver,
+  BetterSqlite3QueryRunner,
+  MysqlDriver,
+  MysqlQueryRunner,
+  PostgresDriver,
+  PostgresQueryRunner,
+} from './unexported.cjs';
 
 /** TypeORM spells it so. */
 const NATIVE_UUID = 'uuidColumnTypeSuported';

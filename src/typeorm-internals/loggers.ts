@@ -1,5 +1,5 @@
 import type { Logger, LoggerOptions } from 'typeorm';
-import { LoggerFactory } from 'typeorm/logger/LoggerFactory.js';
+import { LoggerFactory } from './unexported.cjs';
 
 type LoggerName = Exclude<Parameters<LoggerFactory['create']>[0], Logger | undefined>;
 

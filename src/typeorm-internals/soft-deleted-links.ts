@@ -1,8 +1,9 @@
 // When it saves, TypeORM 0.3 does not see a many-to-many link to a soft-deleted row. So it never
 // removes that link, but it inserts it a second time if the row is in the entity's list. Forms and
 // the hydrator put such rows there, because TypeORM 1 would otherwise unlink them.
-import { InstanceChecker, type EntityManager, type ObjectLiteral } from 'typeorm';
+import type { EntityManager, ObjectLiteral } from 'typeorm';
 import { dataSourceOf } from './new-names.js';
+import { InstanceChecker } from './typeorm.cjs';
 
 type Relation = ReturnType<typeof relationsOf>[number];
 

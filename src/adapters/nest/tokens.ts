@@ -1,6 +1,7 @@
 import { Inject } from '@nestjs/common';
-import { DataSource, EntityManager, type EntitySchema } from 'typeorm';
+import type { EntitySchema } from 'typeorm';
 import { DEFAULT_KEY } from '../../orm/services/entity-manager-factory.js';
+import { DataSource, EntityManager } from '../../typeorm-internals/typeorm.cjs';
 
 export type EntityType = (abstract new (...args: never[]) => unknown) | EntitySchema;
 

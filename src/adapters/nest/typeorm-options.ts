@@ -1,12 +1,13 @@
 // The options of @nestjs/typeorm's `forRoot`, so that changing the module's name is the whole move.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { getMetadataArgsStorage, type DataSourceOptions } from 'typeorm';
+import type { DataSourceOptions } from 'typeorm';
 import { createContainer, type Container } from '../../container/container.js';
 import { fromDataSource } from '../../orm/data-source-options/from-data-source.js';
 import { DEFAULT_KEY, managerFor } from '../../orm/services/entity-manager-factory.js';
 import type { BundleConfig } from '../../orm/settings/define-config.js';
 import { isUnavailable } from '../../orm/sql/database-errors.js';
 import { warnOnce } from '../../support/warn-once.js';
+import { getMetadataArgsStorage } from '../../typeorm-internals/typeorm.cjs';
 
 /** What `TypeOrmModule.forRoot()` takes. */
 export type TypeormModuleOptions = Partial<DataSourceOptions> & {

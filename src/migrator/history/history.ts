@@ -1,5 +1,6 @@
-import { Table, type QueryRunner } from 'typeorm';
+import type { QueryRunner } from 'typeorm';
 import { BundleError, messageOf } from '../../support/bundle-error.js';
+import { Table } from '../../typeorm-internals/typeorm.cjs';
 import { checksumsOf, type Checksums } from '../files/checksum.js';
 import type { Migration } from '../files/load-migrations.js';
 import type { Row, Store } from './store.js';

@@ -1,12 +1,13 @@
 import { finished } from 'node:stream/promises';
 import { checkServerIdentity, type PeerCertificate } from 'node:tls';
-import { QueryFailedError, type DataSource } from 'typeorm';
+import type { DataSource } from 'typeorm';
 import { causesOf, messageOf } from '../../support/bundle-error.js';
 import {
   PostgresDriver,
   PostgresQueryRunner,
   releasePostgresConnection,
 } from '../../typeorm-internals/drivers.js';
+import { QueryFailedError } from '../../typeorm-internals/typeorm.cjs';
 import { hasCode } from '../sql/database-errors.js';
 import { guarded } from '../transactions/guarded-runner.js';
 import type { PlatformRunner } from '../transactions/platform-runner.js';

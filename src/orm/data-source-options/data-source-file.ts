@@ -1,5 +1,5 @@
 import { relative } from 'node:path';
-import { InstanceChecker, type DataSource } from 'typeorm';
+import type { DataSource } from 'typeorm';
 import { aheadOfEnvFile, loadEnvFile } from '../../config/env-file.js';
 import { importModule } from '../../config/import-module.js';
 import { projectRoot } from '../../config/project-root.js';
@@ -7,6 +7,7 @@ import { projectFile } from '../../container/lazy-import.js';
 import { assertOptions } from '../../support/assert-options.js';
 import { BundleError, messageOf } from '../../support/bundle-error.js';
 import { warnOnce } from '../../support/warn-once.js';
+import { InstanceChecker } from '../../typeorm-internals/typeorm.cjs';
 import type { BundleConfig } from '../settings/define-config.js';
 import { fromDataSource, type FromDataSourceOptions } from './from-data-source.js';
 

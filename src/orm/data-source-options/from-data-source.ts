@@ -1,11 +1,12 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { InstanceChecker, type DataSource, type DataSourceOptions } from 'typeorm';
+import type { DataSource, DataSourceOptions } from 'typeorm';
 import { projectRoot } from '../../config/project-root.js';
 import { assertOptions } from '../../support/assert-options.js';
 import { BundleError } from '../../support/bundle-error.js';
 import type { PlainObject } from '../../support/plain-object.js';
 import { hasMethod, kindOf } from '../../support/value-kind.js';
+import { InstanceChecker } from '../../typeorm-internals/typeorm.cjs';
 import { ListedEntitiesDriver } from '../mapping/drivers.js';
 import { DoctrineServiceFactory } from '../services/doctrine-config-provider.js';
 import { DEFAULT_KEY } from '../services/entity-manager-factory.js';

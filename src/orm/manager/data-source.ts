@@ -1,14 +1,14 @@
-import {
-  DataSource,
-  type DataSourceOptions,
-  type Driver,
-  type EntityManager,
-  type EntityMetadata,
-  type QueryRunner,
-  type ReplicationMode,
+import type {
+  DataSourceOptions,
+  Driver,
+  EntityManager,
+  EntityMetadata,
+  QueryRunner,
+  ReplicationMode,
 } from 'typeorm';
 import { giveNewNames } from '../../typeorm-internals/new-names.js';
 import { doubleQuotesInNames } from '../../typeorm-internals/quoted-names.js';
+import { DataSource } from '../../typeorm-internals/typeorm.cjs';
 import { AmbientEntityManager, RunnerEntityManager } from './entity-manager.js';
 import { findTwin } from '../mapping/twin-classes.js';
 import type { Runtime } from '../ambient/runtime.js';

@@ -1,5 +1,6 @@
-import { EntityManager, TypeORMError, type DataSource, type QueryRunner } from 'typeorm';
+import type { DataSource, QueryRunner } from 'typeorm';
 import { withoutStoredSoftDeletedLinks } from '../../typeorm-internals/soft-deleted-links.js';
+import { EntityManager, TypeORMError } from '../../typeorm-internals/typeorm.cjs';
 import { IS_TYPEORM_0_3 } from '../../typeorm-internals/version.js';
 import { onPrimary } from '../ambient/routing.js';
 import type { Runtime } from '../ambient/runtime.js';

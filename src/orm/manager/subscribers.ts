@@ -1,9 +1,10 @@
-import { getMetadataArgsStorage, type EntitySubscriberInterface } from 'typeorm';
+import type { EntitySubscriberInterface } from 'typeorm';
 import { findSourceFiles } from '../../config/find-files.js';
 import { projectRoot } from '../../config/project-root.js';
 import type { ServiceLocator } from '../../container/container.js';
 import { suggest } from '../../support/suggest.js';
 import { hasMethod, kindOf } from '../../support/value-kind.js';
+import { getMetadataArgsStorage } from '../../typeorm-internals/typeorm.cjs';
 import { loadExports } from '../mapping/load-exports.js';
 import { configError } from '../settings/config-error.js';
 import { resolvePart } from '../settings/resolve-part.js';

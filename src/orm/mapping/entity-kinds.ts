@@ -1,4 +1,4 @@
-import { getMetadataArgsStorage, InstanceChecker } from 'typeorm';
+import { getMetadataArgsStorage, InstanceChecker } from '../../typeorm-internals/typeorm.cjs';
 import type { MappedEntity } from '../settings/parts/mapping-driver.js';
 
 export interface EntityKind {

@@ -1,9 +1,10 @@
 // A test runner or a bundler may load an entity's file in its own way. The class that the
 // application has is then not the one found under `paths`, but its twin.
 import { relative } from 'node:path';
-import { getMetadataArgsStorage, type DataSource, type EntityMetadata } from 'typeorm';
+import type { DataSource, EntityMetadata } from 'typeorm';
 import { groupBy } from '../../support/group-by.js';
 import { warnOnce } from '../../support/warn-once.js';
+import { getMetadataArgsStorage } from '../../typeorm-internals/typeorm.cjs';
 import type { Exported } from './load-exports.js';
 
 type Table = ReturnType<typeof getMetadataArgsStorage>['tables'][number];

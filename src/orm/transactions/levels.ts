@@ -1,4 +1,4 @@
-import { TransactionNotStartedError } from 'typeorm';
+import { TransactionNotStartedError } from '../../typeorm-internals/typeorm.cjs';
 import type { Runtime } from '../ambient/runtime.js';
 import { isOutcomeUnknown } from '../sql/database-errors.js';
 import type { Dispatcher } from './dispatcher.js';

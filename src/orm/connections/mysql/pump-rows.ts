@@ -1,5 +1,5 @@
 import type { Connection } from 'mysql2';
-import { QueryFailedError } from 'typeorm';
+import { QueryFailedError } from '../../../typeorm-internals/typeorm.cjs';
 import type { RowStream } from '../../transactions/row-stream.js';
 
 /** Moves one statement's rows into a stream, as fast as its reader takes them. */

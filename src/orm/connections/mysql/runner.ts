@@ -1,6 +1,6 @@
 import type { PoolConnection } from 'mysql2';
-import { QueryRunnerAlreadyReleasedError } from 'typeorm';
 import { MysqlQueryRunner, type MysqlDriver } from '../../../typeorm-internals/drivers.js';
+import { QueryRunnerAlreadyReleasedError } from '../../../typeorm-internals/typeorm.cjs';
 import {
   errnoOf,
   isNodeNotReady,
