@@ -48,7 +48,7 @@ function row([plan, pull]: Times): object {
 export default function run({ url: server, quick }: BenchOptions): Promise<void> {
   const [count, rounds] = quick ? [20, 1] : [200, 7];
   return withDatabase(server, async (url) => {
-    const call = row(await raceCalls(url, count, rounds));
+    const call = row(await raceCalls(url, count, 3 * rounds));
     const command = row(await raceCommands(url, rounds));
     console.log(`Pulling ${count} tables beside planning them (target: a ratio of at most 2)`);
     console.table({ call, command });

@@ -8,15 +8,16 @@ import {
   type Table,
   type View,
 } from '../../model/schema.js';
-import { words } from '../../model/sql-text.js';
 import { queryRow } from './server.js';
 import { parseLiteral, STRING_LITERAL } from './sql.js';
 
 const TABLE_ACCESS_DENIED = 1142;
 const NAME = /`(?:[^`]|``)*`/;
+const MASKED_NAME = /`(\d+)`/;
 const TEXT = STRING_LITERAL.source;
 const QUOTED = new RegExp(`${TEXT}|${NAME.source}`, 'gs');
-const VERSION_MARK = /\/\*M?!\d* ?| ?\*\//;
+const VERSION_MARK = /\/\*M?!\d* ?| ?\*\//g;
+const CHARSET = ' CHARACTER SET ';
 const COLUMN_EXTRA = new RegExp(
   `\\b(?:STORAGE \\w+|COLUMN_FORMAT \\w+|NOT SECONDARY|WITHOUT SYSTEM VERSIONING)` +
     `|\\b\\w*ENGINE_ATTRIBUTE[ =]'\\d+'`,
@@ -43,19 +44,33 @@ class Masked {
       const mark = quoted.charAt(0);
       return `${mark}${this.#originals.push(quoted) - 1}${mark}`;
     });
-    this.sql = masked.replace(new RegExp(VERSION_MARK, 'g'), '');
+    this.sql = masked.replace(VERSION_MARK, '');
   }
 
   restore(part: string): string {
     return part.replace(/(['`])(\d+)\1/g, (mask, _mark, number) => this.#originals[number] ?? mask);
   }
 
+  /** Whatever the pattern matches in a part, as SQL. */
+  find(pattern: RegExp, part: string): string | undefined {
+    const found = part.match(pattern);
+    return found ? this.restore(found.join(' ')) : undefined;
+  }
+
+  firstName(part: string): string {
+    const [, number] = MASKED_NAME.exec(part) ?? [];
+    return unquoted(this.#originals[Number(number)] ?? '');
+  }
+
   /** A name, text or word without its quotes. */
   value(part: string): string {
-    const sql = this.restore(part);
-    if (sql.startsWith('`')) return sql.slice(1, -1).replaceAll('``', '`');
-    return parseLiteral(sql) ?? sql;
+    return unquoted(this.restore(part));
   }
+}
+
+function unquoted(sql: string): string {
+  if (sql.startsWith('`')) return sql.slice(1, -1).replaceAll('``', '`');
+  return parseLiteral(sql) ?? sql;
 }
 
 /** Adds what information_schema does not say, and only SHOW CREATE does. `name` is SQL. */
@@ -97,7 +112,7 @@ function addDetails(table: Table, definition: Masked): void {
   const order: string[] = [];
   table.unmodelled = [];
   for (const line of lines.slice(0, end).map((each) => each.trim().replace(/,$/, ''))) {
-    const name = definition.value(NAME.exec(line)?.[0] ?? '');
+    const name = definition.firstName(line);
     const index = /^(\w+ )?KEY `/.test(line) && table.indexes.find((each) => each.name === name);
     const column = line.startsWith('`') && columnOf(table, name);
     if (column) addColumnDetails(column, table, line, definition);
@@ -120,9 +135,9 @@ function addDetails(table: Table, definition: Masked): void {
 }
 
 function addColumnDetails(column: Column, table: Table, line: string, definition: Masked): void {
-  const namesCharset = withoutBrackets(line).includes(' CHARACTER SET ');
+  const namesCharset = line.includes(CHARSET) && withoutBrackets(line).includes(CHARSET);
   if (namesCharset && column.collation === table.collation) column.statesCollation = true;
-  column.extras = definition.restore(words(...(line.match(COLUMN_EXTRA) ?? []))) || undefined;
+  column.extras = definition.find(COLUMN_EXTRA, line);
 }
 
 function addIndexDetails(index: Index, line: string, definition: Masked): void {
@@ -134,7 +149,7 @@ function addIndexDetails(index: Index, line: string, definition: Masked): void {
 function addKeyDetails(key: Key, line: string, definition: Masked): void {
   const options = line.slice(line.lastIndexOf(')') + 1);
   key.using = /\bUSING (\w+)/.exec(options)?.[1];
-  key.extras = definition.restore(words(...(options.match(KEY_EXTRA) ?? []))) || undefined;
+  key.extras = definition.find(KEY_EXTRA, options);
 }
 
 function readOptions(text: string, definition: Masked): Record<string, string> {

@@ -53,7 +53,9 @@ export function decorator(name: string, ...given: (Value | undefined)[]): Decora
 }
 
 export function isEmpty(value: Value): boolean {
-  return isOptions(value) && Object.values(value).every((option) => option === undefined);
+  if (!isOptions(value)) return false;
+  for (const name in value) if (value[name] !== undefined) return false;
+  return true;
 }
 
 /** Only for identifiers that the pull has made itself. */
@@ -95,6 +97,7 @@ function isOptions(value: Value): value is Options {
   return typeof value === 'object' && !Array.isArray(value) && !(value instanceof Expression);
 }
 
+const NEEDS_NO_ESCAPE = /^[\w ]*$/;
 const SHORT_ESCAPES: Record<string, string> = { '\n': '\\n', '\r': '\\r', '\t': '\\t' };
 
 /** Makes visible whatever could end a line, steer a terminal or reorder the text around it. */
@@ -106,6 +109,7 @@ export function escapeInvisible(text: string): string {
 }
 
 export function stringLiteral(text: string): string {
+  if (NEEDS_NO_ESCAPE.test(text)) return `'${text}'`;
   const prefersDouble = text.split("'").length > text.split('"').length;
   const quote = prefersDouble ? '"' : "'";
   const escaped = text.replaceAll('\\', '\\\\').replaceAll(quote, `\\${quote}`);

@@ -40,24 +40,27 @@ export function entityFile(own: ClassLocation, body: ClassBody, importExtension:
 }
 
 function printProperty({ name, type, decorators, note }: Property): string {
+  const lines = note ? printComment(note, INDENT) : [];
+  for (const each of decorators) lines.push(print(callOf(each), INDENT));
+  lines.push(printDeclaration(name, type));
+  return lines.join('\n');
+}
+
+function printDeclaration(name: string, type: string[]): string {
   const oneLine = `${INDENT}${name}!: ${type.join(' | ')};`;
+  if (oneLine.length <= LINE_WIDTH || type.length === 1) return oneLine;
   const members = type.map((member) => `\n${INDENT}${INDENT}| ${member}`);
-  return [
-    ...(note ? printComment(note, INDENT) : []),
-    ...decorators.map((each) => print(callOf(each), INDENT)),
-    oneLine.length > LINE_WIDTH && type.length > 1
-      ? `${INDENT}${name}!:${members.join('')};`
-      : oneLine,
-  ].join('\n');
+  return `${INDENT}${name}!:${members.join('')};`;
 }
 
 function packageImports({ decorators, properties }: ClassBody): string[] {
-  const all = [...decorators, ...properties.flatMap((property) => property.decorators)];
-  const names = [...new Set(all.map(({ name }) => name))].sort();
+  const used = new Set(decorators.map(({ name }) => name));
+  for (const property of properties) for (const { name } of property.decorators) used.add(name);
+  const names = [...used].sort();
   const ours = names.filter((name) => BUNDLE_DECORATORS.has(name));
   const typeorms = names.filter((name) => !BUNDLE_DECORATORS.has(name));
-  const types = properties.flatMap(({ type }) => type);
-  if (types.some((type) => type.startsWith('Relation<'))) typeorms.push('type Relation');
+  const isRelation = (member: string): boolean => member.startsWith('Relation<');
+  if (properties.some(({ type }) => type.some(isRelation))) typeorms.push('type Relation');
   return [...importOf(typeorms, 'typeorm'), ...importOf(ours, 'typeorm-bundle')];
 }
 
@@ -66,10 +69,15 @@ function classImports(own: ClassLocation, uses: ClassLocation[], extension: stri
   others.delete(own.className);
   const byPath = [...others].sort(([, a], [, b]) => a.localeCompare(b, 'en'));
   return byPath.flatMap(([className, path]) => {
-    const relative = posix.relative(posix.dirname(own.path), path);
+    const relative = pathFrom(posix.dirname(own.path), path);
     const compiled = relative.replace(/\.[jt]s$/, extension).replace(/\.([cm])ts$/, '.$1js');
     return importOf([className], compiled.startsWith('../') ? compiled : `./${compiled}`);
   });
+}
+
+/** Nearly every file is in the same folder, which is much quicker to see than to work out. */
+function pathFrom(folder: string, path: string): string {
+  return posix.dirname(path) === folder ? posix.basename(path) : posix.relative(folder, path);
 }
 
 function importOf(names: string[], from: string): string[] {

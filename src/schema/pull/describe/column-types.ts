@@ -95,9 +95,10 @@ function scalarTypeOf(name: string, catalog: Catalog): string[] {
 }
 
 function mysqlValueType(name: string, { dataSource }: Catalog): string[] | undefined {
+  if (name === 'bit') return ['Buffer'];
+  if (!['decimal', 'bigint', 'timestamp'].includes(name)) return undefined;
   const options: Record<string, unknown> = { ...dataSource.options, ...dataSource.options.extra };
   const { supportBigNumbers, bigNumberStrings, decimalNumbers, dateStrings } = options;
-  if (name === 'bit') return ['Buffer'];
   if (name === 'decimal' && decimalNumbers) return ['number'];
   if (name === 'bigint' && supportBigNumbers === false) return ['number'];
   if (name === 'bigint' && bigNumberStrings === false) return ['number', 'string'];
@@ -122,10 +123,11 @@ function isUsualMysqlSize(name: string, size?: number, scale?: number): boolean 
   return ['char', 'binary', 'bit'].includes(name) && size === 1;
 }
 
-const knownParts = new WeakMap<Column, TypeParts>();
+/** A schema has few types, and each is asked about many times. */
+const knownParts = new Map<string, TypeParts>();
 
-function partsOf(column: Column): TypeParts {
-  return getOrCreate(knownParts, column, () => readParts(column.type));
+function partsOf({ type }: Column): TypeParts {
+  return getOrCreate(knownParts, type, () => readParts(type));
 }
 
 /** Reads `decimal(10,2) unsigned` as well as `timestamp(3) with time zone[]`. */

@@ -28,11 +28,17 @@ export function columnProperties(entity: Entity, scene: Scene): Property[] {
       return { name, type: rawValueTypeOf(column, catalog), decorators };
     }
     if (isSupported(column, catalog)) {
+      const type = valueTypeOf(column, catalog);
+      const options = definedIn(
+        stated,
+        typeOptions(column, catalog),
+        otherOptions(entity, column, type, catalog),
+      );
       const decorators = [
-        columnDecorator(entity, column, stated, catalog),
+        columnDecorator(entity, column, options, catalog),
         ...mysqlColumnDecorators(entity, column, catalog),
       ];
-      return { name, type: valueTypeOf(column, catalog), decorators };
+      return { name, type, decorators };
     }
     const primary = entity.table.primaryKey.columns.includes(column.name);
     const options = { ...stated, nullable: column.nullable || undefined };
@@ -50,16 +56,10 @@ export function propertyFor(entity: Entity, column: string): string {
 function columnDecorator(
   entity: Entity,
   column: Column,
-  stated: Options,
+  options: Options,
   catalog: Catalog,
 ): Decorator {
   const type = typeNameOf(column, catalog);
-  // V8 is slow to add many keys after a leading spread, and this runs for every column.
-  const options = Object.assign(
-    stated,
-    typeOptions(column, catalog),
-    otherOptions(entity, column, catalog),
-  );
   const generated = column.identity ? 'identity' : column.autoIncrement || undefined;
   const generatedIdentity = unless(column.identity, 'BY DEFAULT');
   if (!entity.table.primaryKey.columns.includes(column.name))
@@ -73,7 +73,21 @@ function columnDecorator(
   return decorator('PrimaryGeneratedColumn', 'identity', { ...counting, generatedIdentity });
 }
 
-function otherOptions({ table }: Entity, column: Column, catalog: Catalog): Options {
+/** Most options of most columns are undefined, and copying those again and again is slow. */
+function definedIn(...parts: Options[]): Options {
+  const defined: Options = {};
+  for (const part of parts) {
+    for (const name in part) if (part[name] !== undefined) defined[name] = part[name];
+  }
+  return defined;
+}
+
+function otherOptions(
+  { table }: Entity,
+  column: Column,
+  valueType: string[],
+  catalog: Catalog,
+): Options {
   const { generated } = column;
   return {
     enumName: catalog.platform === 'postgres' ? enumNameOf(table.name, column) : undefined,
@@ -82,7 +96,7 @@ function otherOptions({ table }: Entity, column: Column, catalog: Catalog): Opti
       : unless(column.collation, table.collation),
     srid: catalog.platform === 'mariadb' ? unless(column.srid, 0) : column.srid,
     nullable: column.nullable || undefined,
-    default: defaultOf(column, valueTypeOf(column, catalog)),
+    default: defaultOf(column, valueType),
     onUpdate: column.onUpdate,
     asExpression: generated?.expression,
     generatedType: generated?.stored ? 'STORED' : undefined,

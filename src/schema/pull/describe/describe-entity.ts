@@ -16,6 +16,7 @@ export function describeEntity(entity: Entity, scene: Scene): ClassBody {
   const body: ClassBody = { notes: [], decorators: [], properties, uses: [] };
   const { view } = entity;
   const obstacle = viewObstacle(entity, scene);
+  const stated = obstacle || view ? undefined : statedIndexes(entity, scene);
   if (obstacle) {
     addUnsynchronized(entity, obstacle, body, scene);
   } else if (view) {
@@ -23,15 +24,12 @@ export function describeEntity(entity: Entity, scene: Scene): ClassBody {
     const indexes = view.indexes.map((index) => indexDecorator(entity, index, scene));
     body.decorators.push(decorator('ViewEntity', options), ...indexes);
     body.decorators.push(...mysqlViewDecorators(view, scene.catalog));
-  } else {
+  } else if (stated) {
     body.decorators.push(tableDecorator(entity, scene));
-    addIndexesAndChecks(entity, body, scene);
+    addIndexesAndChecks(entity, stated, body, scene);
   }
   addParents(entity, body, scene);
-  if (!obstacle && !view) {
-    const indexes = statedIndexes(entity, scene);
-    body.decorators.push(...mysqlTableDecorators(entity, indexes, scene.catalog));
-  }
+  if (stated) body.decorators.push(...mysqlTableDecorators(entity, stated, scene.catalog));
   addChildren(entity, body, scene);
   addManyToMany(entity, body, scene);
   return body;

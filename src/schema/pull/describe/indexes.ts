@@ -11,8 +11,13 @@ import { unless, type Scene } from './scene.js';
 /**
  * Decorators run from the last to the first, so the lists are reversed to keep the table's order.
  */
-export function addIndexesAndChecks(entity: Entity, body: ClassBody, scene: Scene): void {
-  const indexes = statedIndexes(entity, scene).map((index) => indexDecorator(entity, index, scene));
+export function addIndexesAndChecks(
+  entity: Entity,
+  stated: Index[],
+  body: ClassBody,
+  scene: Scene,
+): void {
+  const indexes = stated.map((index) => indexDecorator(entity, index, scene));
   const checks = entity.table.checks.map((check) => checkDecorator(entity, check, scene));
   body.decorators.push(...indexes.reverse(), ...checks.reverse());
 }

@@ -52,10 +52,10 @@ export function nameClasses(
     ({ table }) => !reasonToLeaveOut(table.name, catalog),
   );
   // `note` becomes Note before `notes` can, which then becomes Notes.
-  const inOrder = subjects.toSorted(
-    (a, b) => rankOf(a) - rankOf(b) || compareNames(a.table, b.table),
-  );
-  return inOrder.map(entityOf).sort((a, b) => compareNames(a.table, b.table));
+  const ranked = subjects.map((subject) => ({ subject, rank: rankOf(subject) }));
+  ranked.sort((a, b) => a.rank - b.rank || compareNames(a.subject.table, b.subject.table));
+  const entities = ranked.map(({ subject }) => entityOf(subject));
+  return entities.sort((a, b) => compareNames(a.table, b.table));
 }
 
 function subjectsOf(catalog: Catalog): Subject[] {

@@ -7,6 +7,8 @@ const WORD = new RegExp(
   [PLURAL_ACRONYM, ACRONYM, PLAIN_WORD].map(({ source }) => source).join('|'),
   'gu',
 );
+/** Most names are so, and this is much quicker to match. */
+const SNAKE_CASE = /^[a-z\d]+(_[a-z\d]+)*$/;
 
 /** Words that schemas use as they are, and that the rules of English would change. */
 const INVARIANT = /^(.*data|media|criteria|meta|sms|dns|gps|os|ios|cms|tls|https|cors|sys)$/;
@@ -15,6 +17,7 @@ const INVARIANT = /^(.*data|media|criteria|meta|sms|dns|gps|os|ios|cms|tls|https
  * The lower-case words of a name in any style. Whatever cannot be in an identifier only parts them.
  */
 export function wordsOf(name: string): string[] {
+  if (SNAKE_CASE.test(name)) return name.split('_');
   const plain = name.normalize('NFC').replace(/\P{ID_Continue}/gu, ' ');
   return (plain.match(WORD) ?? []).map((word) => word.toLowerCase());
 }
@@ -22,10 +25,11 @@ export function wordsOf(name: string): string[] {
 /** A server may keep `InvoiceLine` as `invoiceline`. Its column `InvoiceLineId` shows the words. */
 export function partedAsIn(words: string[], columns: string[]): string[] {
   if (words.length !== 1) return words;
-  const starts = columns
-    .map(wordsOf)
-    .flatMap((all) => all.map((_, position) => all.slice(0, position + 1)));
-  return starts.find((start) => start.join('') === words[0]) ?? words;
+  for (const all of columns.map(wordsOf)) {
+    const end = all.findIndex((_, position) => all.slice(0, position + 1).join('') === words[0]);
+    if (end !== -1) return all.slice(0, end + 1);
+  }
+  return words;
 }
 
 export function singular(words: string[]): string[] {
