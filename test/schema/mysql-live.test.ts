@@ -62,6 +62,28 @@ describe('impact', () => {
       expect.stringMatching(/ADD (INDEX|KEY)/),
     ]);
   });
+
+  test('a copy that only the server can foresee joins that ALTER', async () => {
+    const entities = (value: ColumnOptions, length: number) => [
+      table('item', { value, b: value, name: varchar(length) }),
+    ];
+    const { steps } = await expectKept({
+      before: entities(INT, 20),
+      sql: "INSERT INTO item VALUES (1, 2, 3, 'four')",
+      after: entities({ type: 'bigint' }, 10),
+    });
+    expect(steps.flatMap(({ up }) => up)).toEqual([
+      expect.stringMatching(/MODIFY `name`.*MODIFY `value`.*MODIFY `b`/),
+    ]);
+  });
+
+  test('several widenings of a table are rehearsed on one copy of it', async () => {
+    const entities = (value: ColumnOptions) => [table('item', { value, b: value })];
+    const { em } = await prepare({ before: entities(INT), after: entities({ type: 'bigint' }) });
+    const statements = recordStatements(em);
+    await planSchema(em);
+    expect(statements.filter((sql) => sql.startsWith('CREATE TABLE'))).toHaveLength(1);
+  });
 });
 
 describe('behind an open transaction', () => {

@@ -7,7 +7,7 @@ import { readDefinition } from '../statements/definition.js';
 import { withScratch } from './open-scratch.js';
 import { emptyTrial, rehearseSteps, type Trial } from './rehearse-steps.js';
 import type { Scratch } from './scratch.js';
-import { shareAlters } from './share-alters.js';
+import { copiesOrFailed, probablyCopies, sameStatements, shareAlters } from './share-alters.js';
 import { unwritableMembers } from './unwritable-members.js';
 
 export interface Rehearsal extends Trial {
@@ -47,13 +47,28 @@ export async function rehearsePlan(
     change.obstacle ??= obstacleTo(change, comparison, server);
     change.obstacle ??= await unwritableMembers(runner, change);
   }
+  if (options.only) return attempt(steps);
+
+  const isExisting = (table: string): boolean => comparison.pairs.has(table);
+  const sharedAfter = (trial: Trial): ScriptedChange[] =>
+    shareAlters(steps, (change) => copiesOrFailed(change, trial), isExisting);
+
+  // If the server bears the guess out, the changes need not be tried one by one.
+  const guess = shareAlters(steps, probablyCopies, isExisting);
+  if (!sameStatements(guess, steps)) {
+    const guessed = await attempt(guess);
+    if (isSound(guessed) && sameStatements(guess, sharedAfter(guessed))) return guessed;
+  }
+
   const apart = await attempt(steps);
-  if (apart.warnings.length > 0 || options.only) return apart;
-  const shared = shareAlters(steps, apart, (table) => comparison.pairs.has(table));
-  if (shared.every((step, index) => step === steps[index])) return apart;
+  const shared = sharedAfter(apart);
+  if (apart.warnings.length > 0 || sameStatements(shared, steps)) return apart;
   const together = await attempt(shared);
-  const isSound = together.objections.size === 0 && together.warnings.length === 0;
-  return isSound || together.objections.size < apart.objections.size ? together : apart;
+  return isSound(together) || together.objections.size < apart.objections.size ? together : apart;
+}
+
+function isSound({ objections, warnings }: Trial): boolean {
+  return objections.size === 0 && warnings.length === 0;
 }
 
 /** Hides the real tables that the plan creates. Leaves out what needs another database's tables. */

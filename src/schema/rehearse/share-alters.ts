@@ -1,6 +1,7 @@
 import { groupBy } from '../../support/group-by.js';
+import { parseType } from '../dialects/mysql/column-type.js';
 import type { Change, ScriptedChange } from '../model/changes.js';
-import { bareName } from '../model/schema.js';
+import { bareName, sameList } from '../model/schema.js';
 import { mentions } from '../model/sql-text.js';
 import type { Trial } from './rehearse-steps.js';
 
@@ -23,7 +24,7 @@ const FAMILIES: Partial<Record<Change['kind'], string>> = {
  */
 export function shareAlters(
   steps: ScriptedChange[],
-  trial: Trial,
+  isCostly: (change: Change) => boolean,
   isExisting: (table: string) => boolean,
 ): ScriptedChange[] {
   const candidates = steps.filter(
@@ -32,8 +33,8 @@ export function shareAlters(
   const groups = groupBy(candidates, ({ change }) => `${FAMILIES[change.kind]} ${change.table}`);
   const replacements = new Map<ScriptedChange, ScriptedChange>();
   for (const group of groups.values()) {
-    const isCostly = (step: ScriptedChange): boolean => copiesOrFailed(step.change, trial);
-    const members = group.slice(group.findIndex(isCostly), group.findLastIndex(isCostly) + 1);
+    const costly = group.map(({ change }) => isCostly(change));
+    const members = group.slice(costly.indexOf(true), costly.lastIndexOf(true) + 1);
     if (members.length < 2 || !canShare(members, steps)) continue;
     for (const [step, shared] of share(members)) replacements.set(step, shared);
   }
@@ -41,9 +42,19 @@ export function shareAlters(
 }
 
 /** Columns that fail one by one may change together, as those of a fulltext index must. */
-function copiesOrFailed(change: Change, { costs }: Trial): boolean {
+export function copiesOrFailed(change: Change, { costs }: Trial): boolean {
   const cost = costs.get(change);
   return cost ? cost.algorithm === 'copy' : change.kind === 'change-column';
+}
+
+/** A guess that needs no server: a column that gets another type is nearly always copied. */
+export function probablyCopies(change: Change): boolean {
+  if (change.kind !== 'change-column') return false;
+  return parseType(change.from.type).name !== parseType(change.to.type).name;
+}
+
+export function sameStatements(a: ScriptedChange[], b: ScriptedChange[]): boolean {
+  return a.every(({ up }, position) => sameList(up, b[position]?.up ?? []));
 }
 
 /** Nothing that is passed over on the way to the last step may depend on the table. */
