@@ -13,6 +13,7 @@ import { afterThisSuite, afterThisTest } from '../support/cleanup.js';
 import { createFolder, databaseName, queryMysql } from '../support/database.js';
 import { doctrineConfig } from '../support/doctrine-config.js';
 import { createProject } from '../support/project.js';
+import { copiesOnline } from '../support/servers/abilities.js';
 import { findProgram } from '../support/servers/host.js';
 import {
   createCertificates,
@@ -132,8 +133,7 @@ describe.each(Object.entries(SERVERS))('on %s', (_name, env) => {
 
     async function needsTool({ skip }: { skip: (when: boolean, why: string) => void }) {
       skip(!tool, `${TOOL} is not installed`);
-      const [{ version }] = await queryMysql(server.url, 'SELECT VERSION() AS version');
-      skip(/^1[1-9]\.[2-9].*MariaDB/.test(version), 'this server copies tables online by itself');
+      skip(await copiesOnline(server.url), 'this server copies tables online by itself');
     }
 
     test('loses no insert, update or delete, and leaves nothing behind', async ({ skip }) => {

@@ -4,6 +4,7 @@ import { describe, expect, test, type TestContext } from 'vitest';
 import type { MigrationEvent } from 'typeorm-bundle/migrations';
 import { holdTable, otherSession } from '../schema/support/sessions.js';
 import { createDatabase, databaseName, queryMysql, serverUrl } from '../support/database.js';
+import { copiesOnline } from '../support/servers/abilities.js';
 import { deploy, evolve, id, post, text, user } from './evolve.js';
 import { openShop, steps } from './shop.js';
 import { migration, nameOf, send, setUp } from './support.js';
@@ -174,8 +175,7 @@ describe('a generated migration', () => {
 
 describe('online', () => {
   async function needsBlockingCopies({ skip }: TestContext) {
-    const [{ version }] = await queryMysql(serverUrl(), 'SELECT VERSION() AS version');
-    skip(/^(11\.[2-9]|1[2-9]\.).*MariaDB/.test(version), 'this server copies tables online');
+    skip(await copiesOnline(serverUrl()), 'this server copies tables online');
   }
 
   test('runs what holds nobody up', async () => {

@@ -27,7 +27,7 @@ export async function handOver(
     // If stale statistics call the table small, the tool locks and copies it in one statement.
     await patience.run(runner, [table], () => runner.query(`ANALYZE TABLE ${quoteTable(table)}`));
     // The tool would queue for a second at a time to create its triggers.
-    await patience.run(runner, [table], () => lock(runner, [table]).catch(unlessDenied));
+    await patience.run(runner, [table], () => lockAll(runner, [table]).catch(unlessDenied));
     await runner.query('UNLOCK TABLES');
     await runTool(runner, copies, clauses, (note) => patience.note(note));
     patience.note('comparing the copy with the table');
@@ -51,7 +51,7 @@ async function swap(runner: QueryRunner, patience: Patience, copies: Copies): Pr
 
   if (children.length > 0 && renamesLockedTables) {
     const all = [table, fresh, ...children];
-    await patience.run(runner, all, () => lock(runner, all));
+    await patience.run(runner, all, () => lockAll(runner, all));
     try {
       await rename();
       return await repointChildren(runner, copies, (_child, statement) => statement());
@@ -70,7 +70,7 @@ async function swap(runner: QueryRunner, patience: Patience, copies: Copies): Pr
   }
 }
 
-function lock(runner: QueryRunner, tables: TableName[]): Promise<unknown> {
+function lockAll(runner: QueryRunner, tables: TableName[]): Promise<unknown> {
   const list = tables.map((table) => `${quoteTable(table)} WRITE`);
   return runner.query(`LOCK TABLES ${list.join(', ')}`);
 }

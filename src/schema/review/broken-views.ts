@@ -24,7 +24,7 @@ export async function warnOfBrokenViews(real: QueryRunner, tables: Tables): Prom
   for (const { name, query } of views) {
     if (!names.some((table) => mentions(query, table))) continue;
     const view = { database, name };
-    const worksToday = !(await objectionTo(real, quoteTable(view)));
+    const worksToday = !(await objectionToReading(real, quoteTable(view)));
     if (worksToday) warnings.push(...(await tryView(scratch, view)));
   }
   return warnings;
@@ -38,7 +38,7 @@ async function tryView({ copier, runner, translator }: Scratch, view: Located): 
     if (!(error instanceof CannotRehearse)) throw error;
     return [`It is not known whether the view ${view.name} will still work: ${error.message}.`];
   }
-  const objection = await objectionTo(runner, translator.pathOf(view));
+  const objection = await objectionToReading(runner, translator.pathOf(view));
   // A stand-in that was made earlier has since been replaced or dropped.
   const failedToCopy = !wasCopied && copier.isStandIn(view);
   if (!failedToCopy && !hasErrorNumber(objection, INVALID_VIEW)) return [];
@@ -48,7 +48,7 @@ async function tryView({ copier, runner, translator }: Scratch, view: Located): 
   ];
 }
 
-async function objectionTo(runner: QueryRunner, path: string): Promise<unknown> {
+async function objectionToReading(runner: QueryRunner, path: string): Promise<unknown> {
   try {
     await runner.query(`SELECT * FROM ${path} LIMIT 0`);
     return undefined;

@@ -1,4 +1,5 @@
 import { PLATFORMS, queryMysql, serverUrl } from '../../support/database.js';
+import { copiesOnline } from '../../support/servers/abilities.js';
 
 const FACTS = "SHOW VARIABLES WHERE Variable_name IN ('version', 'sql_require_primary_key')";
 const rows = PLATFORMS.includes('mysql') ? await queryMysql(serverUrl(), FACTS) : [];
@@ -13,8 +14,7 @@ export const server = {
   isMysql57,
   /** 8.0 or later. */
   isMysql8: !isMariaDb && !isMysql57,
-  /** It can copy a table while others write to it. */
-  copiesOnline: isMariaDb && version.localeCompare('11.2', 'en', { numeric: true }) >= 0,
+  copiesOnline: isMariaDb && (await copiesOnline(serverUrl())),
   hasChecks: !isMysql57,
   requiresPrimaryKeys: facts.get('sql_require_primary_key') === 'ON',
 };
