@@ -43,6 +43,26 @@ describe('the CLI', () => {
     ).toEqual(['Users', 'Books', 'Books']);
   });
 
+  it('gives seeders an exported factory, whichever copy of typeorm-extension made it', async () => {
+    const url = await createDatabase();
+    await queryMysql(url, 'CREATE TABLE foo (id int PRIMARY KEY AUTO_INCREMENT, name varchar(32))');
+    const otherCopy = `${import.meta.resolve('typeorm-extension')}?another`;
+    const project = createProject({
+      'config/autoload/global.ts': doctrineConfig(
+        url,
+        "seeds: { orm_default: { paths: 'seeds', factories: 'factories' } }",
+      ),
+      'entities/foo.ts': FOO,
+      'factories/foo.js': `import { setSeederFactory } from '${otherCopy}';
+        import { Foo } from '../entities/foo.ts';
+        export default setSeederFactory(Foo, () => Object.assign(new Foo(), { name: 'made' }));`,
+      'seeds/foos.ts': `import { Foo } from '../entities/foo.js';
+        export class Made { async run(_: unknown, factories: any) { await factories.get(Foo).save(); } }`,
+    });
+    expect(await project.run('seed')).toMatchObject({ code: 0, stdout: 'Ran Made.\n' });
+    expect(await queryMysql(url, 'SELECT name FROM foo')).toEqual([{ name: 'made' }]);
+  });
+
   it('prints an error in a line, its stack only under -v, and as JSON on request', async () => {
     const project = createProject({
       'app/config/autoload/global.json':

@@ -7,7 +7,7 @@ import { createFolder, queryMysql } from '../support/database.js';
 import { attempt, succeed } from './commands.js';
 import { install, NPM_FLAGS, pinned, TARBALL, writeFiles } from './consumer.js';
 import { onNewDatabase, quietly, type DatabaseShell } from './main-job.js';
-import { appModule, JEST, NEST_SPEC, nestFiles, noteEntity } from './nest-project.js';
+import { appModule, JEST, NEST_SPEC, nestFiles, noteEntity, SEEDS } from './nest-project.js';
 
 const NEST = ['common', 'core', 'typeorm'].map((name) => `@nestjs/${name}@11`);
 const TOOLS = ['@nestjs/testing@11', 'jest@30', 'ts-jest@29', '@types/jest@30', 'typescript@5'];
@@ -85,6 +85,17 @@ describe('a project on NestJS 11, Jest and TypeORM 0.3', () => {
     const migrated = await quietly({ cwd }, 'npx', '--no', 'typeorm-bundle', 'migrate');
     expect(migrated).toMatch(/Applied Init[^]*Applied WidenText/);
     expect(await quietly({ cwd }, 'node', 'dist/main.js')).toBe('true from main!\n');
+  });
+
+  it("seeds through factories of the project's own typeorm-extension", async () => {
+    await succeed(shell, 'npm', 'install', ...NPM_FLAGS, 'typeorm-extension@3.7');
+    writeFiles(shell.cwd, SEEDS);
+    await npx('typeorm-bundle', 'seed');
+    const seeded = await queryMysql(
+      shell.env.DATABASE_URL,
+      "SELECT * FROM note WHERE text = 'sown!'",
+    );
+    expect(seeded).toHaveLength(2);
   });
 
   it('does the same on TypeORM 0.3.20, with the options that it gave to the old module', async () => {

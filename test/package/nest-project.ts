@@ -155,3 +155,25 @@ it('adds a note', async () => {
   expect(note).toBeInstanceOf(Note);
   expect(note.text).toBe('from jest!');
 }, 300_000);`;
+
+/** The factory is not exported, so only its own copy of typeorm-extension knows of it. */
+export const SEEDS = {
+  'src/config/autoload/seeds.global.ts': `export default {
+    doctrine: { seeds: { orm_default: { paths: 'src/seeds', factories: 'src/factories' } } },
+  };`,
+  'src/factories/note.ts': `
+import { setSeederFactory } from 'typeorm-extension';
+import { Note } from '../notes/note.entity';
+
+setSeederFactory(Note, () => Object.assign(new Note(), { text: 'sown' }));`,
+  'src/seeds/notes.ts': `
+import type { DataSource } from 'typeorm';
+import type { SeederFactoryManager } from 'typeorm-extension';
+import { Note } from '../notes/note.entity';
+
+export class Notes {
+  async run(_source: DataSource, factories: SeederFactoryManager) {
+    await factories.get(Note).saveMany(2);
+  }
+}`,
+};

@@ -4,7 +4,7 @@ import { beforeAll, describe, expect, it } from 'vitest';
 import { afterThisSuite } from '../support/cleanup.js';
 import { found } from '../support/found.js';
 import { attempt, succeed } from './commands.js';
-import { install, installTool, pinned, TARBALL, writeFiles } from './consumer.js';
+import { install, installTool, NPM_FLAGS, pinned, TARBALL, writeFiles } from './consumer.js';
 import { doMainJob, expectAnswer, onNewDatabase, projectFiles, quietly } from './main-job.js';
 
 // The oldest release that `engines` allows, and a current one.
@@ -132,3 +132,19 @@ describe.each(BUILDS)(
     });
   },
 );
+
+// Unlike npm 11, it takes the typeorm-extension that is made for TypeORM 1.1.
+it('seeds once when npm 10 has installed it beside TypeORM 0.3', async () => {
+  const npm10 = await installTool('npm@10', '.bin/npm', defer);
+  const shell = await onNewDatabase({ cwd: await install(['typeorm@0.3', ...pinned('mysql2')]) });
+  await succeed(shell, npm10, 'install', ...NPM_FLAGS, TARBALL);
+  writeFiles(shell.cwd, {
+    ...projectFiles(''),
+    'config/autoload/seeds.global.json': {
+      doctrine: { seeds: { orm_default: { paths: 'seeds' } } },
+    },
+    'seeds/once.js': 'exports.Once = class Once { track = true; async run() {} };',
+  });
+  const seed = () => succeed(shell, 'npx', '--no', 'typeorm-bundle', 'seed');
+  expect([await seed(), await seed()]).toEqual(['Ran Once.\n', 'Every seeder has run before.\n']);
+});
