@@ -29,6 +29,13 @@ export function completeColumn(
   if (server.isMariaDb && column.srid === 0) column.srid = undefined;
   if (hasCollation(column)) completeCollation(column, existing, table, server);
   else column.charset = column.collation = undefined;
+  if (column.collation === 'binary' && !column.members) storeAsBytes(column);
+}
+
+/** The server makes a binary column of text whose character set is `binary`. */
+function storeAsBytes(column: Column): void {
+  column.type = column.type.replace('char', 'binary').replace('text', 'blob');
+  column.charset = column.collation = column.statesCollation = undefined;
 }
 
 function keepAttributes(column: Column, existing: Column): void {

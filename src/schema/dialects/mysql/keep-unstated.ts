@@ -33,6 +33,7 @@ export function keepUnstated(pair: TablePair): void {
     index.parser ??= old.parser;
     index.invisible ??= old.invisible;
   }
+  for (const key of [to.primaryKey, ...to.indexes]) dropWholePrefixes(key, pair);
   for (const check of to.checks)
     check.enforced ??= from.checks.find(({ name }) => name === check.name)?.enforced;
 }
@@ -70,6 +71,15 @@ function inheritKey(key: Key, old: Key, pair: TablePair): void {
   key.keyParts = key.columns.map((column): KeyPart => {
     const { length, descending } = oldParts.find((part) => part.column === column) ?? {};
     return { column, length: fitsPrefix(pair, column, length) ? length : undefined, descending };
+  });
+}
+
+/** The server forgets a prefix that is as long as its column. */
+function dropWholePrefixes(key: Key, { to }: TablePair): void {
+  key.keyParts &&= key.keyParts.map((part) => {
+    const column = part.length === undefined ? undefined : columnOf(to, part.column);
+    const isWhole = column && parseType(column.type).size === part.length;
+    return isWhole ? { ...part, length: undefined } : part;
   });
 }
 
