@@ -1,8 +1,10 @@
+import { join } from 'node:path';
+import { EntitySchema } from 'typeorm';
 import { describe, expect, test } from 'vitest';
 import { PLATFORMS } from '../support/database.js';
 import { evolve, post, text, user } from './evolve.js';
 import { openShop, steps } from './shop.js';
-import { migration, nameOf, send } from './support.js';
+import { migration, nameOf, send, setUp } from './support.js';
 
 const REFUSED = { code: 'DATA_LOSS_REFUSED', exitCode: 3, interruption: null };
 
@@ -61,6 +63,21 @@ describe.each(PLATFORMS)('on %s', (platform) => {
     expect(await app.tables()).toEqual(['item', 'maker', 'part']);
     await app.migrator.rollback({ allowDataLoss: true });
     expect(await app.history()).toEqual([]);
+  });
+
+  test("protect_rollback does not take TypeORM's record of a view for data", async () => {
+    const view = new EntitySchema({
+      name: 'one',
+      type: 'view',
+      expression: 'SELECT 1 AS n',
+      columns: {},
+    });
+    const app = await evolve(platform, [user({})], [user({}), view]);
+    await app.next.diff();
+    await app.next.migrate();
+    const section = { paths: join(app.project.root, 'migrations'), protect_rollback: true };
+    const { migrator } = await setUp([], { platform, url: app.url, section });
+    expect((await migrator.rollback()).warnings).toEqual([]);
   });
 
   test('without it, a rollback says which values it drops, and no others', async () => {

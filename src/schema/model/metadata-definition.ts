@@ -1,3 +1,5 @@
+import type { QueryRunner } from 'typeorm';
+
 import { doubleQuote } from './sql-text.js';
 
 /**
@@ -15,4 +17,9 @@ export function metadataTableSql(table: string, isMysql: boolean): string {
   if (isMysql) columns.push('`id` bigint unsigned NOT NULL AUTO_INCREMENT PRIMARY KEY');
   const options = isMysql ? ' ENGINE=InnoDB CHARACTER SET utf8mb4' : '';
   return `CREATE TABLE IF NOT EXISTS ${table} (${columns.join(', ')})${options}`;
+}
+
+/** Its rows only repeat how the entities word things, so dropping them loses nothing. */
+export function isMetadataTable({ dataSource }: QueryRunner, name: string): boolean {
+  return name.toLowerCase() === dataSource.metadataTableName.toLowerCase();
 }

@@ -1,6 +1,7 @@
 import type { QueryRunner } from 'typeorm';
 import { isMysqlFamily, platformOf, type Platform } from '../../orm/sql/platform.js';
 import { firstNameOf, pathOf, Renames } from '../live/renames.js';
+import { isMetadataTable } from '../model/metadata-definition.js';
 import type { DataCheck } from '../model/plan.js';
 import { columnClausesOf } from '../statements/clauses.js';
 import { quoteTable, type TableName } from '../statements/cursor.js';
@@ -75,7 +76,7 @@ export class DropWatch {
     const drops = columnClausesOf(definition).filter(({ action }) => action === 'drop');
     if (!dropsRows && drops.length === 0) return [];
     const origin = this.#renames.originOf(named);
-    if (!origin) return [];
+    if (!origin || isMetadataTable(runner, origin.table.name)) return [];
     const table = this.#areSent ? named : origin.table;
     const stored = await storedColumnsOf(runner, table);
     if (stored.length === 0) return [];
