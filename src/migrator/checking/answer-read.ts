@@ -1,4 +1,7 @@
+import { isMetadataTable } from '../../schema/model/metadata-definition.js';
 import { readCatalog } from '../../schema/review/catalog-reads.js';
+import { readEmptyTables } from '../../schema/review/scratch-reads.js';
+import { readShown } from '../../schema/review/show-reads.js';
 import type { Tables } from '../../schema/review/tables.js';
 import { hasErrorNumber } from '../../schema/statements/server-errors.js';
 import { sourcesIn, type Source } from '../../schema/statements/sources.js';
@@ -15,9 +18,8 @@ export async function answerRead(
   tokens: Token[],
 ): Promise<{ rows: object[] } | { unknown: string }> {
   const { runner } = session.store;
-  const ask = async (): Promise<{ rows: object[] }> => ({
-    rows: await runner.query(textOf(tokens)),
-  });
+  const askReal = (): Promise<object[]> => runner.query(textOf(tokens));
+  const ask = async (): Promise<{ rows: object[] }> => ({ rows: await askReal() });
   const sources = tokens[0]?.key === 'TABLE' ? undefined : sourcesIn(tokens);
   const isShow = /^(SHOW|DESC|DESCRIBE)$/.test(tokens[0]?.key ?? '');
 
@@ -29,15 +31,17 @@ export async function answerRead(
     });
   }
   const isCatalog = isShow || (sources?.[0] && sources.every((each) => isInCatalog(session, each)));
-  if (!isCatalog) return { unknown: 'what it does depends on the rows that it reads' };
+  if (!isCatalog) {
+    const rows = await readEmptyTables(tables, tokens);
+    return rows ? { rows } : { unknown: 'what it does depends on the rows that it reads' };
+  }
 
   const isAboutDatabases = !isShow && sources?.every(({ name }) => /^schemata$/i.test(name));
   if (isAboutDatabases || (tables.names.length === 0 && !tables.doubt)) return ask();
-  const rows = isShow || tables.doubt ? undefined : await readCatalog(tables, tokens);
-  if (rows) return { rows };
-  const named = isShow ? tableOfShow(tokens) : undefined;
-  if (named !== undefined && !tables.doubt && !tables.names.includes(named)) return ask();
-  return { unknown: 'it inspects a schema that earlier statements change' };
+  const unknown = 'it inspects a schema that earlier statements change';
+  if (tables.doubt) return { unknown };
+  const rows = await (isShow ? readShown(tables, tokens, askReal) : readCatalog(tables, tokens));
+  return rows ? { rows } : { unknown };
 }
 
 function callsOtherFunctions(tokens: Token[]): boolean {
@@ -48,18 +52,9 @@ function callsOtherFunctions(tokens: Token[]): boolean {
 
 /** TypeORM looks up the wording of views and computed columns there. */
 export function isMetadata({ runner }: Session, { name }: Pick<Source, 'name'>): boolean {
-  return name.toLowerCase() === runner.dataSource.metadataTableName.toLowerCase();
+  return isMetadataTable(runner, name);
 }
 
 function isInCatalog(session: Session, source: Source): boolean {
   return source.database?.toLowerCase() === 'information_schema' || isMetadata(session, source);
-}
-
-/** As in `SHOW COLUMNS FROM item`, `SHOW CREATE TABLE item` and `DESCRIBE item`. */
-function tableOfShow(tokens: Token[]): string | undefined {
-  const before = tokens.findIndex(({ key }) => /^(FROM|TABLE|DESC|DESCRIBE)$/.test(key));
-  const listsTables = tokens.some(({ key }) => key === 'TABLES' || key === 'STATUS');
-  const isQualified = tokens[before + 2]?.key === '.';
-  if (before < 0 || listsTables || isQualified) return undefined;
-  return tokens[before + 1]?.name?.toLowerCase();
 }

@@ -116,6 +116,7 @@ async function judgeOther({ review }: Stage, cursor: Cursor): Promise<Judgement>
     .slice(0, 12)
     .map(({ key }) => key)
     .join(' ');
+  review.tables.hasNewFunctions ||= /^CREATE .*\bFUNCTION\b/.test(opening);
   if (DEFINES_CODE.test(opening)) return unjudged('Stored code and accounts are not rehearsed');
   if (MAINTAINS.test(opening)) return unjudged('The upkeep of tables is not rehearsed');
   if (!cursor.take('DROP DATABASE', 'DROP SCHEMA'))

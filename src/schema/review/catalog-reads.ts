@@ -1,9 +1,8 @@
-import { literal, parseLiteral } from '../dialects/mysql/sql.js';
-import type { Located } from '../rehearse/catalog.js';
-import { CannotRehearse } from '../rehearse/containment.js';
+import { literal } from '../dialects/mysql/sql.js';
 import { Cursor } from '../statements/cursor.js';
 import { sourcesIn } from '../statements/sources.js';
-import { hasName, textOf, type Token } from '../statements/tokens.js';
+import { hasName, stringIn, textOf, type Token } from '../statements/tokens.js';
+import { askScratch, copyForReading } from './scratch-reads.js';
 import type { Tables } from './tables.js';
 
 /** `column = value` in a query. */
@@ -18,6 +17,7 @@ interface Comparison {
 
 /** What an empty copy has otherwise than the real table. */
 const ABOUT_THE_ROWS = ['table_rows', 'auto_increment', 'data_length', 'cardinality'];
+const PARENT_SCHEMA = /^(referenced_table|unique_constraint)_schema$/;
 
 /**
  * Answers a query of information_schema as the tables will be, which is how `hasColumn()`,
@@ -25,35 +25,29 @@ const ABOUT_THE_ROWS = ['table_rows', 'auto_increment', 'data_length', 'cardinal
  * query names each of its tables, as in `TABLE_SCHEMA = 'shop' AND TABLE_NAME = 'item'`.
  */
 export async function readCatalog(tables: Tables, query: Token[]): Promise<object[] | undefined> {
-  const { scratch } = tables;
-  const { catalog, translator, runner, server } = scratch;
-  const pairs = namedTablesIn(query);
+  const { catalog, server, place: scratchPlace } = tables.scratch;
+  const comparisons = [...query.keys()].flatMap((at) => comparisonAt(query, at) ?? []);
+  const pairs = namedTablesIn(comparisons);
   const isExact = pairs.length === sourcesIn(query).length;
   if (!isExact || ABOUT_THE_ROWS.some((name) => hasName(query, name))) return undefined;
 
   const tokens = query.map((token) => ({ ...token }));
   for (const [schema, name] of pairs) {
-    const place: Located = { database: schema.value ?? server.database, name: name.value ?? '' };
-    const isHome = catalog.fold(place.database) === catalog.fold(server.database);
-    if (!isHome || (await tables.get(place)).isLost) return undefined;
-    try {
-      await scratch.copier.copy(place);
-    } catch (error) {
-      if (error instanceof CannotRehearse) return undefined;
-      throw error;
-    }
-    replace(tokens, schema, catalog.fold(scratch.place.database));
+    const place = await copyForReading(tables, { database: schema.value, name: name.value ?? '' });
+    if (!place) return undefined;
+    replace(tokens, schema, catalog.fold(scratchPlace.database));
     replace(tokens, name, tables.scratchNameOf(place));
   }
-
-  // The query is the migration's, and may call a function that writes.
-  await runner.query('START TRANSACTION READ ONLY');
-  const rows: object[] = await runner.query(textOf(tokens)).finally(() => runner.query('ROLLBACK'));
-  const restore = ([key, value]: [string, unknown]): [string, unknown] => [
-    key,
-    typeof value === 'string' ? translator.restore(value) : value,
-  ];
-  return rows.map((row) => Object.fromEntries(Object.entries(row).map(restore)));
+  // The other end of a foreign key has its name in the scratch as well.
+  for (const comparison of comparisons) {
+    const { column, value = server.database } = comparison;
+    if (column === 'referenced_table_name')
+      replace(tokens, comparison, tables.scratchNameOf({ database: server.database, name: value }));
+    if (!PARENT_SCHEMA.test(column)) continue;
+    if (!tables.isAtHome({ database: value })) return undefined;
+    replace(tokens, comparison, catalog.fold(scratchPlace.database));
+  }
+  return askScratch(tables, textOf(tokens));
 }
 
 function replace(tokens: Token[], { start, end }: Comparison, value: string): void {
@@ -61,8 +55,7 @@ function replace(tokens: Token[], { start, end }: Comparison, value: string): vo
     token.text = offset === 0 ? literal(value) : '';
 }
 
-function namedTablesIn(tokens: Token[]): [schema: Comparison, name: Comparison][] {
-  const comparisons = [...tokens.keys()].flatMap((at) => comparisonAt(tokens, at) ?? []);
+function namedTablesIn(comparisons: Comparison[]): [schema: Comparison, name: Comparison][] {
   const schemas = comparisons.filter(({ column }) => /^(table|constraint)_schema$/.test(column));
   const names = comparisons.filter(({ column }) => column === 'table_name');
   if (schemas.length !== names.length) return [];
@@ -78,6 +71,6 @@ function comparisonAt(tokens: Token[], at: number): Comparison | undefined {
   if (column === undefined || !cursor.take('=')) return undefined;
   const start = cursor.position;
   if (cursor.take('DATABASE ( )', 'SCHEMA ( )')) return { column, start, end: cursor.position };
-  const value = parseLiteral(tokens[start]?.text ?? '');
+  const value = stringIn(tokens[start]);
   return value === undefined ? undefined : { column, value, start, end: start + 1 };
 }

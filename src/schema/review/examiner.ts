@@ -14,6 +14,8 @@ export interface Question {
   mayBeCured?: string;
   /** Why other rows may stand in the way by then. */
   mayBeSpoilt?: string;
+  /** If the server refuses only some of the rows found, their condition. False for none. */
+  refused?: string | false;
 }
 
 /** No name can hold this character. */
@@ -45,7 +47,7 @@ export class Examiner {
       const finding = await this.find(check);
       if (finding) {
         const message = describeFinding(finding);
-        const verdict = mayBeCured ? 'unjudged' : verdictOn(finding, manner);
+        const verdict = mayBeCured ? 'unjudged' : await this.#judge(finding, question, manner);
         const words = mayBeCured ? `As the rows are now, ${message}. But ${mayBeCured}` : message;
         concerns.push({ verdict, message: words, finding, effect });
       } else if (mayBeSpoilt) {
@@ -62,6 +64,15 @@ export class Examiner {
     });
     const [finding] = await runChecks(this.#real, [{ ...check, sql }]);
     return finding;
+  }
+
+  async #judge(finding: Finding, question: Question, manner: Manner): Promise<Concern['verdict']> {
+    const { check, refused } = question;
+    const verdict = verdictOn(finding, manner);
+    if (verdict !== 'fails' || manner.isGenerated || refused === undefined) return verdict;
+    const refusal =
+      refused && (await this.find({ ...check, sql: `${check.sql} AND (${refused})` }));
+    return refusal ? 'fails' : 'loses-data';
   }
 }
 

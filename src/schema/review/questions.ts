@@ -9,6 +9,7 @@ import type { DataCheck } from '../model/plan.js';
 import type { Table } from '../model/schema.js';
 import { mentions } from '../model/sql-text.js';
 import type { Question } from './examiner.js';
+import { refusedAmong } from './refusals.js';
 import type { Tables } from './tables.js';
 import type { TrackedTable } from './tracked-table.js';
 
@@ -68,7 +69,8 @@ export function aboutChange(
     const mayCascade = tables.hasDeletes && pair.from.foreignKeys.length > 0;
     const mayBeCured = isChanged || table.hasDeletes || mayCascade ? CHANGED : tables.doubt;
     const effect = change.kind === 'add-column' ? 'invention' : 'change';
-    return { check, effect, mayBeCured, mayBeSpoilt };
+    const refused = refusedAmong(check, change, tables.scratch.server);
+    return { check, effect, mayBeCured, mayBeSpoilt, refused };
   });
 }
 

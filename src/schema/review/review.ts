@@ -1,11 +1,13 @@
 import type { QueryRunner } from 'typeorm';
 import type { Dialect } from '../model/dialect.js';
+import { isMetadataTable } from '../model/metadata-definition.js';
 import type { Table } from '../model/schema.js';
 import { CannotRehearse } from '../rehearse/containment.js';
 import type { Scratch } from '../rehearse/scratch.js';
 import { EMPTY, sizeOf, type Size } from '../rehearse/table-sizes.js';
 import { altersTable, UNKNOWN } from '../statements/algorithms.js';
 import type { Definition } from '../statements/definition.js';
+import { hasErrorNumber } from '../statements/server-errors.js';
 import { sourcesIn } from '../statements/sources.js';
 import { hasWords } from '../statements/tokens.js';
 import { judgeAlteration } from './alterations.js';
@@ -16,6 +18,8 @@ import { Replacements } from './replacements.js';
 import { noteReads } from './row-changes.js';
 import { Tables } from './tables.js';
 import type { TrackedTable } from './tracked-table.js';
+
+const UNKNOWN_FUNCTION = [1305, 1630];
 
 /**
  * Judges MySQL's schema statements in order, whoever wrote them. Each runs on the scratch, and
@@ -73,6 +77,8 @@ export class Review {
     const outcome = await tables.scratch.run(definition);
     if (outcome.kind === 'untried') throw new CannotRehearse(outcome.reason);
     if (outcome.kind === 'rejected') {
+      if (tables.hasNewFunctions && hasErrorNumber(outcome.cause, ...UNKNOWN_FUNCTION))
+        throw new CannotRehearse('it may call a function that an earlier statement creates');
       if (!tables.doubt) return rejected(outcome.reason, outcome.cause);
       throw new CannotRehearse(`the server rejects it (${outcome.reason}), but ${tables.doubt}`);
     }
@@ -119,7 +125,7 @@ export class Review {
     manner: Manner,
     judgement: Judgement,
   ): Promise<void> {
-    if (structure) {
+    if (structure && !isMetadataTable(this.#real, table.place.name)) {
       this.examiner.show(table, structure);
       const [concern] = await this.examiner.ask(
         aboutDropping(this.#scene(table), structure),

@@ -11,6 +11,8 @@ export class Tables {
   readonly scratch: Scratch;
   /** Rows have been deleted somewhere, and foreign keys may have passed that on. */
   hasDeletes = false;
+  /** A statement has created a stored function, which no rehearsal does. */
+  hasNewFunctions = false;
   /** Why any table may differ from what is known about it. */
   doubt: string | undefined;
   readonly #tracked = new Map<string, TrackedTable>();
@@ -20,9 +22,14 @@ export class Tables {
     this.scratch = scratch;
   }
 
-  /** The names that statements have used, in lower case. */
+  /** The tables that statements have named, whether or not they exist. */
+  get places(): Located[] {
+    return [...this.#tracked.values()].map(({ place }) => place);
+  }
+
+  /** Their names, in lower case. */
   get names(): string[] {
-    return [...this.#tracked.values()].map(({ place }) => place.name.toLowerCase());
+    return this.places.map(({ name }) => name.toLowerCase());
   }
 
   async get(name: TableName): Promise<TrackedTable> {
@@ -66,9 +73,12 @@ export class Tables {
   }
 
   labelOf({ place }: TrackedTable): string {
+    return this.isAtHome(place) ? place.name : `${place.database}.${place.name}`;
+  }
+
+  isAtHome({ database }: Pick<Located, 'database'>): boolean {
     const { catalog, server } = this.scratch;
-    const isHome = catalog.fold(place.database) === catalog.fold(server.database);
-    return isHome ? place.name : `${place.database}.${place.name}`;
+    return catalog.fold(database) === catalog.fold(server.database);
   }
 
   #put(table: TrackedTable): TrackedTable {

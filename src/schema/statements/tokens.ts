@@ -1,4 +1,4 @@
-import { quote } from '../dialects/mysql/sql.js';
+import { parseLiteral, quote } from '../dialects/mysql/sql.js';
 
 /** A piece of a statement. Comments are not pieces. */
 export interface Token {
@@ -82,6 +82,12 @@ function endOfComment(sql: string, from: number): number {
 function unquote(text: string): string {
   const mark = text.charAt(0);
   return text.slice(1, -1).replaceAll(mark + mark, mark);
+}
+
+/** The value of a string in either kind of quotes. Nothing for any other token. */
+export function stringIn(token: Token | undefined): string | undefined {
+  const text = token?.text ?? '';
+  return /^"[^"\\]*"$/.test(text) ? text.slice(1, -1) : parseLiteral(text);
 }
 
 export function textOf(tokens: Token[]): string {
