@@ -1,10 +1,16 @@
 import { describe, expect, test } from 'vitest';
 import { accountWith } from '../schema/support/accounts.js';
 import { server } from '../schema/support/server.js';
+import { queryMysql } from '../support/database.js';
 import { openShop, steps } from './shop.js';
 import { setUp } from './support.js';
 
 const alter = (clause: string) => `ALTER TABLE item ${clause}`;
+const succeeds = (run: Promise<unknown>) =>
+  run.then(
+    () => true,
+    () => false,
+  );
 
 /** Code that throws unless the query's rows have these values in one of their columns. */
 function expectRows(sql: string, column: string | number, values: unknown[]): string {
@@ -39,12 +45,24 @@ describe('a value that the server alters is a loss, and one that it refuses is a
     await em.query(`CREATE TABLE cell (id int PRIMARY KEY, v ${type})`);
     await em.query(`INSERT INTO cell VALUES (1, ${value})`);
     expect((await migrator.check()).verdict).toBe(verdict);
-    const outcome = await migrator.migrate().then(
-      () => 'loses-data',
-      () => 'fails',
-    );
-    expect(outcome).toBe(verdict);
+    expect(await succeeds(migrator.migrate())).toBe(verdict !== 'fails');
   });
+});
+
+test.each([
+  ['STRICT_ALL_TABLES,NO_ZERO_DATE', 'MODIFY n bigint', 'fails'],
+  ['STRICT_ALL_TABLES,NO_ZERO_DATE', 'MODIFY n bigint, DROP day', 'loses-data'],
+  ['STRICT_ALL_TABLES,NO_ZERO_DATE', 'ADD INDEX (n)', 'safe'],
+  ['STRICT_ALL_TABLES,NO_ZERO_DATE', 'MODIFY day timestamp NULL', 'fails'],
+  ['STRICT_ALL_TABLES', 'MODIFY day timestamp NULL', 'safe'],
+])('a stored zero date, under %s: %s', async (mode, clause, verdict) => {
+  const { migrator, em, url } = await setUp(
+    steps([`SET sql_mode = '${mode}'`, `ALTER TABLE cell ${clause}`]),
+  );
+  await em.query('CREATE TABLE cell (id int PRIMARY KEY, n int, day datetime)');
+  await queryMysql(url, "SET sql_mode = ''; INSERT INTO cell VALUES (1, 1, '0000-00-00')");
+  expect((await migrator.check()).verdict).toBe(verdict);
+  expect(await succeeds(migrator.migrate())).toBe(verdict !== 'fails');
 });
 
 test.each([

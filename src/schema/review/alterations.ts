@@ -7,7 +7,13 @@ import type { Definition } from '../statements/definition.js';
 import { hasWords, textOf } from '../statements/tokens.js';
 import type { Examiner } from './examiner.js';
 import type { Concern, Judgement, Manner } from './judgement.js';
-import { aboutChange, aboutPartitions, type Parent, type Scene } from './questions.js';
+import {
+  aboutChange,
+  aboutPartitions,
+  aboutZeroDates,
+  type Parent,
+  type Scene,
+} from './questions.js';
 import type { Replacements } from './replacements.js';
 import { changesIn, pairUp } from './structure-changes.js';
 
@@ -54,6 +60,8 @@ export async function judgeAlteration(alteration: Alteration, judgement: Judgeme
     const column = { definition: change.column, value: table.traceOf(change.column.name).value };
     alteration.replacements.dropped.push({ table, structure: before, column, judgement, concern });
   }
+  if (judgement.impact?.algorithm === 'copy' && manner.isStrict && manner.refusesZeroDates)
+    judgement.concerns.push(...(await examiner.ask(aboutZeroDates(alteration, pair), manner)));
   await judgePartitions(alteration, judgement);
   table.follow(pair, dialect);
   for (const [column, concern] of inventions) table.traceOf(column).invention = concern;

@@ -1,12 +1,14 @@
 import { checksOf } from '../check/checks-of.js';
 import { dropTableChecks, selectRows } from '../check/column-checks.js';
 import { presentRows } from '../check/future-rows.js';
+import { parseType } from '../dialects/mysql/column-type.js';
+import { isZeroDate } from '../dialects/mysql/convert-times.js';
 import { intermediateType } from '../dialects/mysql/convert.js';
 import type { Change } from '../model/changes.js';
-import type { Comparison, TablePair } from '../model/comparison.js';
+import { sourceOf, type Comparison, type TablePair } from '../model/comparison.js';
 import type { Dialect } from '../model/dialect.js';
 import type { DataCheck } from '../model/plan.js';
-import type { Table } from '../model/schema.js';
+import type { Column, Table } from '../model/schema.js';
 import { mentions } from '../model/sql-text.js';
 import type { Question } from './examiner.js';
 import { refusedAmong } from './refusals.js';
@@ -72,6 +74,25 @@ export function aboutChange(
     const refused = refusedAmong(check, change, tables.scratch.server);
     return { check, effect, mayBeCured, mayBeSpoilt, refused };
   });
+}
+
+/** A copy writes every row anew, so NO_ZERO_DATE objects to columns that do not change as well. */
+export function aboutZeroDates({ tables, table, dialect }: Scene, pair: TablePair): Question[] {
+  const isDate = (column?: Column): column is Column =>
+    column !== undefined && !column.generated && parseType(column.type).family === 'date';
+  const kept = pair.to.columns.filter(isDate).map(({ name }) => sourceOf(pair, name));
+  const names = kept.filter(isDate).map(({ name }) => name);
+  if (names.length === 0) return [];
+
+  const { name, primaryKey } = pair.from;
+  const where = names.map((each) => isZeroDate(dialect.quote(each))).join(' OR ');
+  const check: DataCheck = {
+    risk: 'blocked',
+    table: name,
+    problem: `${name} holds 0000-00-00 in ${names.join(' or ')}, which NO_ZERO_DATE refuses to copy`,
+    sql: selectRows(presentRows(name, primaryKey.columns, dialect), where),
+  };
+  return [{ check, effect: 'change', mayBeCured: table.hasRowChanges ? CHANGED : tables.doubt }];
 }
 
 /** Without the list of keys, which name a row and say nothing about its fault. */

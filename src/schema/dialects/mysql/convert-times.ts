@@ -28,9 +28,18 @@ export function convertTime(
   const converted = faults.length > 0 ? temporalCast(to, value) : undefined;
   const mayRoundUp = (from.size ?? 0) > digits && to.family === 'date';
   if (to.name === 'timestamp' && (from.name !== 'timestamp' || mayRoundUp))
-    faults.push(outsideTimestamp(value));
+    faults.push(exceptZero(outsideTimestamp(value), value));
   else if (mayRoundUp) faults.push(pastTheLastSecond(value));
   return { faults, value: converted };
+}
+
+/** Every kind of date column can hold 0000-00-00. */
+function exceptZero(fault: Fault, value: string): Fault {
+  return { ...fault, where: `NOT (${isZeroDate(value)}) AND ${fault.where}` };
+}
+
+export function isZeroDate(value: string): string {
+  return `${value} + 0 = 0`;
 }
 
 export function temporalCast({ name, size = 0 }: ColumnType, value: string): string {
