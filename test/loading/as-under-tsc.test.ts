@@ -73,6 +73,7 @@ const TYPE_FILES = {
   'same-file.ts': DECLARATIONS + entity('SameFile'),
   'imported.ts': `import { ${NAMES} } from './index.js'; ${entity('Imported')}`,
   'namespaced.ts': `import * as all from './types.js'; ${entity('Namespaced', 'all.')}`,
+  'node.d.ts': "declare module 'node:crypto' { type UUID = `${string}-${string}` }",
   'node_modules/units/package.json': '{ "main": "lib.js", "types": "types/lib.d.ts" }',
   'node_modules/units/lib.js': '',
   'node_modules/units/types/lib.d.ts': "export type Currency = 'EUR' | 'USD';",
@@ -84,7 +85,9 @@ const TYPE_FILES = {
     import type { Stars } from './types.js';
     import { Renamed, Line } from './index.js';
     import { Currency } from 'units';
+    import type { UUID } from 'node:crypto';
     class Others {
+      @Column() uuid!: UUID;
       @Column() stars!: Stars;
       @Column() renamed!: Renamed;
       @Column() line!: Line;

@@ -42,6 +42,8 @@ const DECLARED_BY: Record<Meaning, Node['type'][]> = {
 
 /** Large, and their types are classes or stand for `Object`. */
 const NOT_WORTH_READING = /^(typeorm|typeorm-bundle|@nestjs|rxjs|express)(\/|$)/;
+/** The one type of Node's own modules that columns have. Their declarations may not be installed. */
+const NODE_CRYPTO = { specifier: /^(node:)?crypto$/, types: 'export type UUID = string;' };
 const files = new Map<string, Placed | undefined>();
 
 /** A file's syntax tree. If there is none, the compiler reports the mistake. */
@@ -62,6 +64,7 @@ export function parseFile(file: string, text = readText(file)): Placed | undefin
 }
 
 export function importedModule(specifier: string, scope: Scope): Placed | undefined {
+  if (NODE_CRYPTO.specifier.test(specifier)) return parseFile('crypto.d.ts', NODE_CRYPTO.types);
   const file = NOT_WORTH_READING.test(specifier) ? undefined : locateTypes(specifier, scope.file);
   if (!file) return undefined;
   if (!files.has(file)) files.set(file, parseFile(file));
