@@ -74,7 +74,7 @@ async function load(file: string, fresh: boolean): Promise<unknown> {
 /** Loaded by its path, so that a bundler leaves the compiler out. */
 async function requireHook(): Promise<typeof RequireHook> {
   const url = pathToFileURL(loaderFile('require-hook.js')).href;
-  return (await importNatively(url)) as typeof RequireHook;
+  return exportsOf(await importNatively(url)) as typeof RequireHook;
 }
 
 function freshUrl(file: string): string {

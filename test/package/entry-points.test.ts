@@ -15,6 +15,7 @@ const PEERS = [
   'express',
   'fastify',
   '@nestjs/common',
+  '@nestjs/core',
   'rxjs',
   'mysql2',
   'pg',
@@ -39,7 +40,7 @@ const MAY_LOAD: Record<string, string[]> = {
   http: ['http', 'hono', '@hono/node-server'],
   express: ['adapters'],
   fastify: ['adapters'],
-  nest: ['adapters', '@nestjs/common', 'rxjs'],
+  nest: ['adapters', '@nestjs/common', '@nestjs/core', 'rxjs'],
   testing: ['testing'],
 };
 
