@@ -2,6 +2,7 @@ import type { EntityManager } from 'typeorm';
 import { CACHED_AS } from '../../config/cache-encoding.js';
 import type { Container, ServiceLocator } from '../../container/container.js';
 import { openConnection } from '../manager/open-connection.js';
+import { explainMigrationMethods } from './migration-methods.js';
 
 export const DEFAULT_KEY = 'orm_default';
 
@@ -32,7 +33,9 @@ export class EntityManagerFactory {
    */
   async create(container: ServiceLocator, name = ''): Promise<EntityManager> {
     const key = this.#key ?? /^doctrine\.entity_?manager\.(.+)$/.exec(name)?.[1] ?? DEFAULT_KEY;
-    return (await openConnection(container, key)).manager;
+    const dataSource = await openConnection(container, key);
+    explainMigrationMethods(dataSource);
+    return dataSource.manager;
   }
 }
 
