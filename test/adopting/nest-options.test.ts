@@ -1,6 +1,14 @@
 import { Injectable, Module, type DynamicModule } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
-import { Column, Entity, EntityManager, PrimaryGeneratedColumn, type Repository } from 'typeorm';
+import {
+  BaseEntity,
+  Column,
+  DataSource,
+  Entity,
+  EntityManager,
+  PrimaryGeneratedColumn,
+  type Repository,
+} from 'typeorm';
 import { repositoryToken, TypeormBundleModule } from 'typeorm-bundle/nest';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { afterThisTest } from '../support/cleanup.js';
@@ -11,6 +19,21 @@ import { CREATE_NOTE, stockOptions } from './support.js';
 class Note {
   @PrimaryGeneratedColumn() id!: number;
   @Column({ length: 20 }) text!: string;
+}
+
+@Entity('note')
+class MainNote extends BaseEntity {
+  @PrimaryGeneratedColumn() id!: number;
+  @Column({ length: 20 }) text!: string;
+}
+
+@Entity('note')
+class OtherNote extends MainNote {}
+
+function captureWarnings(): () => string {
+  const printed = vi.spyOn(console, 'error').mockImplementation(() => undefined);
+  onTestFinished(() => printed.mockRestore());
+  return () => printed.mock.calls.join();
 }
 
 async function databaseWith(text: string) {
@@ -57,13 +80,57 @@ describe("the NestJS module, given the options of TypeORM's", () => {
     expect(dataSources.map(({ isInitialized }) => isInitialized)).toEqual([false, false]);
   });
 
-  it('says that dropSchema does not fire', async () => {
-    const printed = vi.spyOn(console, 'error').mockImplementation(() => undefined);
-    onTestFinished(() => printed.mockRestore());
-    const options = { ...(await databaseWith('kept')), dropSchema: true };
+  it('injects extraProviders into the factory', async () => {
+    const app = await start(
+      TypeormBundleModule.forRootAsync({
+        extraProviders: [{ provide: 'settings', useValue: { main: await databaseWith('main') } }],
+        inject: ['settings'],
+        useFactory: (settings) => settings.main,
+      }),
+    );
+    expect(await app.get(EntityManager).find(Note)).toMatchObject([{ text: 'main' }]);
+  });
+
+  it('auto-loads every imported entity for a single manager', async () => {
+    const options = { ...(await databaseWith('main')), entities: [], autoLoadEntities: true };
+    const app = await start(
+      TypeormBundleModule.forRoot(options),
+      TypeormBundleModule.forFeature([MainNote]),
+    );
+    expect(await app.get(EntityManager).find(Note)).toMatchObject([{ text: 'main' }]);
+  });
+
+  it('keeps an auto-loaded active record on the database of its forFeature()', async () => {
+    const autoLoad = { entities: [], autoLoadEntities: true };
+    await start(
+      TypeormBundleModule.forRoot({ ...(await databaseWith('main')), ...autoLoad }),
+      TypeormBundleModule.forRoot({ ...(await databaseWith('other')), ...autoLoad, name: 'other' }),
+      TypeormBundleModule.forFeature([MainNote]),
+      TypeormBundleModule.forFeature([OtherNote], 'other'),
+    );
+    expect([await MainNote.find(), await OtherNote.find()]).toMatchObject([
+      [{ text: 'main' }],
+      [{ text: 'other' }],
+    ]);
+  });
+
+  it("says that the data source's own migration methods see no migrations", async () => {
+    const warnings = captureWarnings();
+    const app = await start(TypeormBundleModule.forRoot(await databaseWith('main')));
+    expect(await app.get(DataSource).runMigrations()).toEqual([]);
+    expect(warnings()).toContain('runMigrations() sees no migrations. Call migrate()');
+  });
+
+  it('says that dropSchema and manualInitialization have no effect', async () => {
+    const warnings = captureWarnings();
+    const options = {
+      ...(await databaseWith('kept')),
+      dropSchema: true,
+      manualInitialization: true,
+    };
     const app = await start(TypeormBundleModule.forRoot(options));
     expect(await app.get(EntityManager).find(Note)).toMatchObject([{ text: 'kept' }]);
-    expect(printed.mock.calls.join()).toContain('dropSchema does not fire');
+    expect(warnings()).toMatch(/dropSchema does not fire.*manualInitialization has no effect/);
   });
 
   it('tries again until the database is there', async () => {

@@ -14,9 +14,11 @@ export interface TypeormBundleAsyncOptions {
   imports?: ModuleMetadata['imports'];
   inject?: FactoryProvider['inject'];
   /** Gives TypeORM's options, or a config. */
-  useFactory?: (...injected: never[]) => Settings | Promise<Settings>;
+  useFactory?: FactoryProvider<Settings>['useFactory'];
   useClass?: Type<TypeormOptionsFactory>;
   useExisting?: Type<TypeormOptionsFactory>;
+  /** Further providers that the factory or the class may inject. */
+  extraProviders?: Provider[];
   /** The key of the manager that TypeORM's options describe; `orm_default` by default. */
   name?: string;
   /** The project's folder; by default the working directory. */
@@ -30,7 +32,7 @@ export const SETTINGS = Symbol('typeorm-bundle settings');
 /** The providers that give `SETTINGS`. */
 export function settingsProviders(options: TypeormBundleAsyncOptions): Provider[] {
   const { useFactory, useClass, useExisting, inject, name } = options;
-  if ('dataSourceFactory' in options)
+  if (Reflect.get(options, 'dataSourceFactory'))
     throw refusal('makes the data source itself. Remove dataSourceFactory.');
   if (useFactory) return [{ provide: SETTINGS, inject, useFactory } as FactoryProvider];
   const source = useClass ?? useExisting;

@@ -5,6 +5,7 @@ import {
   type OnApplicationShutdown,
   type Provider,
 } from '@nestjs/common';
+import { ModulesContainer } from '@nestjs/core';
 import type { EntityManager } from 'typeorm';
 import { noticeBuild } from '../../config/builds.js';
 import { projectRoot } from '../../config/project-root.js';
@@ -65,17 +66,18 @@ export class TypeormBundleModule {
   /** The same, with settings that need other providers, such as `ConfigService`. */
   static forRootAsync(options: TypeormBundleAsyncOptions): DynamicModule {
     const key = keyOf(options.name);
-    const { root, imports, managers = [key] } = options;
-    const open = (settings: Settings): Container | Promise<Container> =>
+    const { root, imports, managers = [key], extraProviders = [] } = options;
+    const open = (settings: Settings, modules: ModulesContainer): Container | Promise<Container> =>
       'doctrine' in settings
         ? createContainer(settings, { root })
-        : openTypeormOptions(settings, key, root);
+        : openTypeormOptions(settings, { key, root, modules });
     const { providers = [], ...module } = rootModule(root, managers, {
       provide: BUNDLE_CONTAINER,
-      inject: [SETTINGS],
+      inject: [SETTINGS, ModulesContainer],
       useFactory: open,
     });
-    return { ...module, imports, providers: [...providers, ...settingsProviders(options)] };
+    const forSettings = [...extraProviders, ...settingsProviders(options)];
+    return { ...module, imports, providers: [...providers, ...forSettings] };
   }
 
   /** Provides the repositories of these entities to the importing module. */
