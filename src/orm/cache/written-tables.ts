@@ -24,6 +24,9 @@ export function tableKey(path: string): string {
 export class WrittenTables {
   readonly #mapped: Set<string>;
   readonly #foreignKeys: EntityMetadata['foreignKeys'];
+  /** The answers so far, by the table's name as statements spell it. */
+  readonly #byChange = new Map<string, ReadonlySet<string>>();
+  readonly #byDeletion = new Map<string, ReadonlySet<string>>();
 
   constructor(metadatas: EntityMetadata[]) {
     this.#mapped = new Set(
@@ -42,13 +45,20 @@ export class WrittenTables {
    * The statement's table, and those that its foreign keys cascade into. Undefined when it could be
    * any.
    */
-  of(statement: string): Set<string> | undefined {
+  of(statement: string): ReadonlySet<string> | undefined {
     const sql = withoutLeadingComments(statement);
     const quoted = (INSERT.exec(sql) ?? UPDATE.exec(sql) ?? DELETE.exec(sql))?.[1];
-    const table = quoted && tableKey(quoted.replace(/^[`"]|[`"]$/g, ''));
-    if (!table || !this.#mapped.has(table)) return undefined;
-
+    if (!quoted) return undefined;
     const deletes = /^(?:DELETE|REPLACE|INSERT\s+OR\s+REPLACE)/i.test(sql);
+    const known = deletes ? this.#byDeletion : this.#byChange;
+    const tables = known.get(quoted) ?? this.#reachedFrom(quoted, deletes);
+    if (tables) known.set(quoted, tables);
+    return tables;
+  }
+
+  #reachedFrom(quoted: string, deletes: boolean): Set<string> | undefined {
+    const table = tableKey(quoted.replace(/^[`"]|[`"]$/g, ''));
+    if (!this.#mapped.has(table)) return undefined;
     const tables = new Set([table]);
     for (const changed of tables) {
       for (const { entityMetadata, referencedEntityMetadata, onDelete, onUpdate } of this

@@ -32,11 +32,20 @@ export function withoutLeadingComments(sql: string): string {
 }
 
 export function statementKind(sql: string): StatementKind {
-  const text = sql.startsWith('SELECT ') ? sql : withoutLeadingComments(sql);
-  if (/^SELECT\b/i.test(text))
-    return LOCKING.test(text.slice(-LOCK_CLAUSE_LENGTH)) ? 'session' : 'read';
+  // Nearly every statement starts in one of these ways, and is spared the patterns.
+  if (sql.startsWith('SELECT ')) return kindOfSelect(sql);
+  if (sql.startsWith('UPDATE ') || sql.startsWith('INSERT ') || sql.startsWith('DELETE '))
+    return 'write';
+  if (sql === 'START TRANSACTION' || sql === 'COMMIT') return 'control';
+
+  const text = withoutLeadingComments(sql);
+  if (/^SELECT\b/i.test(text)) return kindOfSelect(text);
   if (/^WITH\b/i.test(text)) return WRITING.test(text) ? 'write' : 'read';
   return KINDS.find(([pattern]) => pattern.test(text))?.[1] ?? 'write';
+}
+
+function kindOfSelect(sql: string): StatementKind {
+  return LOCKING.test(sql.slice(-LOCK_CLAUSE_LENGTH)) ? 'session' : 'read';
 }
 
 export function changesData(kind: StatementKind): boolean {

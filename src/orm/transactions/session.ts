@@ -1,3 +1,4 @@
+import { hasQuerySubscribers } from '../../typeorm-internals/mysql-query.js';
 import type { Runtime } from '../ambient/runtime.js';
 import { isMysqlFamily, platformOf } from '../sql/platform.js';
 import { statementKind, type StatementKind } from '../sql/statement-kind.js';
@@ -132,9 +133,7 @@ export class Session {
     };
     if (kind === 'read') return dispatch();
     // A subscriber that sends a statement of its own must not wait for the one it was called for.
-    const watched = this.runner.dataSource.subscribers.some(
-      (subscriber) => subscriber.beforeQuery ?? subscriber.afterQuery,
-    );
+    const watched = hasQuerySubscribers(this.runner.dataSource);
     return scope.inTurn(watched ? () => withHooks(this, scope, dispatch) : dispatch);
   }
 

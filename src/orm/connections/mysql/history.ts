@@ -13,12 +13,25 @@ export function opensTransaction(sql: string): boolean {
 export class History {
   /** What a new connection must run first. */
   readonly openers: string[] = [];
+  #isBound = false;
+  /** Searched only when it matters: most runners end after their first read. */
+  #lastRead: string | undefined;
+
   /** The session holds something that no other has: a write, a lock, a snapshot, a variable. */
-  isBound = false;
+  get isBound(): boolean {
+    if (this.#lastRead !== undefined && LEAVES_A_TRACE.test(this.#lastRead)) this.bind();
+    return this.#isBound;
+  }
+
+  bind(): void {
+    this.#isBound = true;
+    this.#lastRead = undefined;
+  }
 
   note(sql: string, kind: StatementKind): void {
     if (this.isBound) return;
-    if (opensTransaction(sql)) this.openers.push(sql);
-    else this.isBound = kind !== 'read' || this.openers.length > 0 || LEAVES_A_TRACE.test(sql);
+    if (kind === 'read' && this.openers.length === 0) this.#lastRead = sql;
+    else if (opensTransaction(sql)) this.openers.push(sql);
+    else this.bind();
   }
 }

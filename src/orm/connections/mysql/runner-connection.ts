@@ -154,7 +154,7 @@ export class RunnerConnection {
       if (!needsAnotherWriter(diagnosis)) return;
       if (await cluster.primary.awaitWriter(attempt, since)) return;
     } else if (!opensTransaction(job.sql)) {
-      this.#history.isBound = true;
+      this.#history.bind();
     }
     if (diagnosis === 'too-large') throw statementTooLarge(target, lease.facts.maxPacket, error);
     if (diagnosis === 'handing-over') throw primaryChanging(target, error);

@@ -1,6 +1,7 @@
 import type { PoolConnection } from 'mysql2';
 import { QueryRunnerAlreadyReleasedError } from 'typeorm';
 import { MysqlQueryRunner, type MysqlDriver } from '../../../typeorm-internals/drivers.js';
+import { mayQueryDirectly, queryDirectly } from '../../../typeorm-internals/mysql-query.js';
 import {
   errnoOf,
   isNodeNotReady,
@@ -43,8 +44,12 @@ export class MysqlRunner extends MysqlQueryRunner implements PlatformRunner, Own
     // The transaction went with its connection, and finding a new one for this would only delay.
     if (sql === 'ROLLBACK' && this.#connection.isBetweenConnections)
       return Promise.resolve(this.#connection.forgetTransaction() as never);
-    const send = (): Promise<never> => super.query(sql, parameters, structured) as Promise<never>;
-    return this.#connection.run({ sql, parameters, send });
+    const send = (connection: PoolConnection): Promise<unknown> =>
+      // It may have been released while it waited for the connection, which TypeORM then refuses.
+      !this.isReleased && mayQueryDirectly(this.dataSource)
+        ? queryDirectly(this, connection, sql, parameters, structured)
+        : super.query(sql, parameters, structured);
+    return this.#connection.run({ sql, parameters, send }) as Promise<never>;
   }
 
   async pump(sql: string, given: unknown, rows: RowStream): Promise<void> {
