@@ -8,7 +8,7 @@ import type { Tokens } from './merging/tokens.js';
 import { FORM_KEY, MessageList, Problem, type FormMessages } from './messages.js';
 import type { FormOptions, OpenOptions } from './options/form-options.js';
 import { assertKnownOptions } from './options/known-options.js';
-import { DEFAULT_LIMITS } from './options/limits.js';
+import { DEFAULT_LIMITS, type Limits } from './options/limits.js';
 import { describeView, type FormDescription } from './rendering/description.js';
 import {
   renderForm,
@@ -34,9 +34,11 @@ export class Form<Entity extends object> {
   readonly #options: OpenOptions;
   readonly #conventions: Conventions;
   #group: readonly string[] | undefined;
-  #submission: Submission;
+  readonly #limits: Limits;
+  /** Begun on demand, since most forms get their data before anything else is asked of them. */
+  #current: Submission | undefined;
   #saving: Promise<SubmitResult<Entity>> | undefined;
-  #savedValues: Record<string, unknown> | undefined;
+  #saved: Submission | undefined;
 
   /** @internal */
   constructor(subject: Subject, definition: FormOptions, tokens: Tokens, options: OpenOptions) {
@@ -57,7 +59,7 @@ export class Form<Entity extends object> {
       options.validationGroup === undefined
         ? undefined
         : resolveGroup(subject.shape, definition.groups, options.validationGroup);
-    this.#submission = this.#begin(undefined);
+    this.#limits = definition.limits ? { ...DEFAULT_LIMITS, ...definition.limits } : DEFAULT_LIMITS;
   }
 
   /** It takes the submitted values only once they are all valid. */
@@ -72,7 +74,7 @@ export class Form<Entity extends object> {
 
   /** Takes a plain object, `URLSearchParams` or `FormData`. */
   setData(body: unknown): this {
-    return this.#restart(readBody(body, this.#submission.attempt.limits));
+    return this.#restart(readBody(body, this.#limits));
   }
 
   /**
@@ -95,14 +97,14 @@ export class Form<Entity extends object> {
     const submission = this.#submission;
     return submission.isValid().catch((error: unknown) => {
       submission.undo();
-      if (this.#submission === submission) this.#submission = this.#begin(submission.data);
+      if (this.#current === submission) this.#current = this.#begin(submission.data);
       throw error;
     });
   }
 
   /** The valid values by field, unmapped ones included. */
   getData(): Record<string, unknown> {
-    const values = this.#submission.values ?? this.#savedValues;
+    const values = this.#current?.values ?? this.#saved?.values;
     if (values) return values;
     throw new BundleError(
       'FORM_NOT_VALID',
@@ -134,7 +136,7 @@ export class Form<Entity extends object> {
     const submission = this.setData(data).#submission;
     return this.save().catch((error: unknown) => {
       submission.undo();
-      this.#submission = this.#begin(submission.data);
+      this.#current = this.#begin(submission.data);
       throw error;
     });
   }
@@ -168,20 +170,24 @@ export class Form<Entity extends object> {
     };
   }
 
+  get #submission(): Submission {
+    return (this.#current ??= this.#begin(undefined));
+  }
+
   #restart(data: Submission['data']): this {
-    if (this.#submission.isApplied) this.#subject.forgetRow();
-    this.#savedValues = undefined;
-    this.#submission = this.#begin(data);
+    if (this.#current?.isApplied) this.#subject.forgetRow();
+    this.#saved = undefined;
+    this.#current = this.#begin(data);
     return this;
   }
 
   #begin(data: Submission['data']): Submission {
-    const { messages, translate, limits, explainError } = this.#definition;
+    const { messages, translate, explainError } = this.#definition;
     const attempt: Attempt = {
       em: this.#subject.em,
       context: this.#options.context ?? {},
       conventions: this.#conventions,
-      limits: { ...DEFAULT_LIMITS, ...limits },
+      limits: this.#limits,
       fromBrowser: !(data instanceof Problem) && own(data, FORM_KEY) !== undefined,
       group: this.#group,
       explainError,
@@ -197,9 +203,9 @@ export class Form<Entity extends object> {
     const submission = this.#submission;
     const isSaved = (await this.isValid()) && (await submission.save());
     if (!isSaved) return { ok: false, messages: submission.attempt.messages.toObject() };
-    this.#savedValues = submission.values;
+    this.#saved = submission;
     this.#subject.saved();
-    this.#submission = this.#begin(undefined);
+    this.#current = undefined;
     return { ok: true, entity: this.entity };
   }
 

@@ -64,7 +64,9 @@ export class Submission {
   save(): Promise<boolean> {
     const draft = this.#draft;
     if (!draft) return Promise.resolve(false);
-    return this.#refusing(() => savingFiles(this.attempt.em, draft, () => this.#write(draft)));
+    const write = () => this.#write(draft);
+    const withFiles = () => savingFiles(this.attempt.em, draft, write);
+    return this.#refusing(draft.shape.hasUploads ? withFiles : write);
   }
 
   /** Puts the entity back as it was. */
@@ -73,7 +75,7 @@ export class Submission {
     this.#draft = undefined;
   }
 
-  async #refusing(work: () => Promise<void>): Promise<boolean> {
+  async #refusing(work: () => Promise<unknown>): Promise<boolean> {
     try {
       await onPrimary(this.attempt.em, work);
       return true;
@@ -94,7 +96,7 @@ export class Submission {
     if (!stored && own(data, FORM_KEY) === tokenOf(undefined)) subject.treatAsNew();
     if (!stored && !subject.isNew) throw stale();
     const { shape, entity, baseline } = subject;
-    return this.#check(this.attempt, { shape, name: '', entity, stored, baseline });
+    return await this.#check(this.attempt, { shape, name: '', entity, stored, baseline });
   }
 
   /** Changes no entity. */
@@ -103,9 +105,9 @@ export class Submission {
     if (!data) throw stale();
     if (this.shown) this.shown = data;
     const draft = readDraft(attempt, row, data);
-    await checkUploads(attempt, draft);
+    if (row.shape.hasUploads) await checkUploads(attempt, draft);
     await checkDatabase(attempt, draft);
-    await checkTrees(attempt, draft);
+    if (row.shape.hasTrees) await checkTrees(attempt, draft);
     await runValidators(attempt, draft);
     if (attempt.messages.count > 0) throw reported();
     return draft;

@@ -242,6 +242,6 @@ describe.each(PLATFORMS)('choices on %s', (platform) => {
     });
     const form = (await open(Both, db.em, 1, tenant(1))).setData({ category: 2, tags: [1, 3, 4] });
     const { statements } = await watch(db.em, () => form.isValid());
-    expect(statements).toEqual([expect.stringMatching(/= 2 .* IN \(3, 4\)/)]);
+    expect(statements).toEqual([expect.stringMatching(/ IN \(3, 4\).* = 2 /)]);
   });
 });

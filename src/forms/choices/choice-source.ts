@@ -86,17 +86,15 @@ export class ChoiceSource {
 
   /** What to ask the database in order to learn which of the keys are on offer. */
   async lookup(request: ChoiceRequest, keys: readonly RowKey[]): Promise<Lookup> {
-    const given = await this.#given(request);
+    const { valueOptions, findMethod } = this.options;
+    const given = valueOptions || findMethod ? await this.#given(request) : undefined;
     const offered = given && new Set(given.map(({ value }) => value));
     const lookup = {
       table: this.table,
       keys: offered ? keys.filter((key) => offered.has(key.text)) : keys,
       found: new Map<string, Found>(),
     };
-    if (
-      !this.query.isNarrowed &&
-      !(this.options.findMethod && this.table.metadata.deleteDateColumn)
-    )
+    if (!this.query.isNarrowed && !(findMethod && this.table.metadata.deleteDateColumn))
       return lookup;
 
     const build = () => this.#scope(request);

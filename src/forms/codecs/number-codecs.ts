@@ -22,13 +22,24 @@ export interface IntegerColumn {
   readonly asString?: boolean;
 }
 
+/** Digits that every locale reads alike and a number holds exactly, as those of most keys are. */
+function isPlainInteger(input: unknown): boolean {
+  if (typeof input === 'number') return Number.isSafeInteger(input) && input > 0;
+  return typeof input === 'string' && /^[1-9]\d{0,14}$/.test(input);
+}
+
 export function integerCodec({ min, max, asString }: IntegerColumn): Codec {
   const outOfRange = new Problem('out_of_range', { min: String(min), max: String(max) });
-  const native =
-    max > Number.MAX_SAFE_INTEGER ? undefined : { step: 1, min: Number(min), max: Number(max) };
+  const [lowest, highest] = [Number(min), Number(max)];
+  const native = max > Number.MAX_SAFE_INTEGER ? undefined : { step: 1, min: lowest, max: highest };
   return {
     kind: 'integer',
     parse(input, conventions) {
+      if (isPlainInteger(input)) {
+        const value = Number(input);
+        if (value < lowest || value > highest) return outOfRange;
+        return asString ? String(input) : value;
+      }
       if (typeof input === 'number' && Number.isInteger(input) && !Number.isSafeInteger(input)) {
         return input < min || input > max ? outOfRange : WOULD_ROUND;
       }

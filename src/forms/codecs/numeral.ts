@@ -43,6 +43,6 @@ export function fitsDouble(numeral: Numeral): boolean {
 
 export function withoutTrailingZeros(digits: string): string {
   let end = digits.length;
-  while (digits[end - 1] === '0') end--;
+  while (end > 0 && digits[end - 1] === '0') end--;
   return digits.slice(0, end);
 }

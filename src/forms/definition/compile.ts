@@ -88,7 +88,19 @@ function compileShape(place: Place, options: FieldsetOptions): Shape {
     relations,
     embeddeds: all.filter((field) => field.kind === 'embedded'),
     guarded,
+    hasUploads: leaves.some(takesFiles),
+    hasTrees: table.metadata.treeParentRelation !== undefined || leaves.some(changesTree),
   };
+}
+
+function takesFiles(field: Leaf): boolean {
+  if (field.kind === 'nested') return field.shape.hasUploads;
+  return field.kind === 'value' && field.upload !== undefined;
+}
+
+function changesTree(field: Leaf): boolean {
+  if (field.kind === 'nested') return field.shape.hasTrees;
+  return field.kind === 'choice' && field.tree !== undefined;
 }
 
 function flatten(fields: readonly Field[]): Field[] {

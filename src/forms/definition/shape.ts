@@ -22,6 +22,10 @@ export interface Shape {
   readonly embeddeds: readonly EmbeddedField[];
   /** The columns whose change makes a rendered form stale. */
   readonly guarded: readonly Column[];
+  /** Whether a field, here or in a nested row, takes a file. */
+  readonly hasUploads: boolean;
+  /** Whether a save could change a tree, here or in a nested row. */
+  readonly hasTrees: boolean;
 }
 
 export interface FieldBase {

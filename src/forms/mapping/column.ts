@@ -24,6 +24,8 @@ export class Column {
   readonly #driver: Driver;
   readonly #platform: Platform;
   readonly #type: string;
+  readonly #hasJsonType: boolean;
+  readonly #isPostgresJson: boolean;
   readonly #storage: Codec;
   readonly #transformer: ValueTransformer | undefined;
   readonly #values: ColumnValues;
@@ -39,6 +41,9 @@ export class Column {
     this.#driver = driver;
     this.#platform = platform;
     this.#type = typeNameOf(metadata);
+    this.#hasJsonType = /^(simple-json|jsonb?)$/.test(this.#type);
+    this.#isPostgresJson =
+      platform === 'postgres' && /^jsonb?$/.test(this.#type) && !metadata.isArray;
     this.#storage = storageCodec(metadata, platform);
     this.isInteger = this.#storage.kind === 'integer';
     this.#transformer = metadata.transformer && chain(metadata.transformer, this.#type);
@@ -62,7 +67,7 @@ export class Column {
   /** Whether the driver gives the column as JSON text, with every digit of its numbers. */
   get holdsJsonText(): boolean {
     if (this.metadata.isArray) return false;
-    if (/^(simple-json|jsonb?)$/.test(this.#type)) return true;
+    if (this.#hasJsonType) return true;
     return this.#storage.kind === 'text' && this.codec.kind === 'json';
   }
 
@@ -93,6 +98,7 @@ export class Column {
   }
 
   toStorage(value: unknown): unknown {
+    if (this.isPlain && this.isInteger && Number.isSafeInteger(value)) return value;
     const stored = this.#transformer ? withoutFloatNoise(this.#transformer.to(value)) : value;
     // As bytes, which MySQL and MariaDB both take for a vector.
     if (this.#type === 'vector' && isMysqlFamily(this.#platform) && Array.isArray(stored))
@@ -138,9 +144,5 @@ export class Column {
       return `COALESCE(ST_GeomFromText(${placeholder}${srid ? `, ${srid}` : ''}), 'malformed')`;
     const shape = `ST_GeomFromGeoJSON(${placeholder})`;
     return `${srid ? `ST_SetSRID(${shape}, ${srid})` : shape}::${this.#type}`;
-  }
-
-  get #isPostgresJson(): boolean {
-    return this.#platform === 'postgres' && /^jsonb?$/.test(this.#type) && !this.metadata.isArray;
   }
 }

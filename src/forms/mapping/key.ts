@@ -110,6 +110,6 @@ export class KeyCodec {
 
   #spell(values: readonly unknown[]): string {
     const texts = this.columns.map((column, index) => column.codec.format(values[index], NEUTRAL));
-    return texts.length === 1 ? texts.join() : JSON.stringify(texts);
+    return texts.length === 1 ? String(texts[0]) : JSON.stringify(texts);
   }
 }

@@ -29,7 +29,7 @@ export function exactChanges(draft: Draft): Changes {
   const changes = columnChanges(draft);
   for (const [column, json] of changes) {
     const before = draft.stored?.raw[column.index];
-    if (!column.holdsJsonText || typeof json !== 'string' || longNumbersIn(before).length === 0)
+    if (typeof json !== 'string' || !column.holdsJsonText || longNumbersIn(before).length === 0)
       continue;
     const restored = restoreDigits(json, String(before));
     if (restored === undefined) throw refusalOn(draft, entriesOn(draft, [column]), WOULD_ROUND);
@@ -39,17 +39,17 @@ export function exactChanges(draft: Draft): Changes {
 }
 
 export function linkChanges({ shape, entity, stored }: Draft): LinkChange[] {
-  const listed = shape.relations.flatMap((field) => {
-    if (field.kind !== 'choice' || field.relation.isWithJoinColumn) return [];
-    return linkChangeOf(entity, field.relation, relatedRows(stored, field), field) ?? [];
-  });
+  const changes: (LinkChange | undefined)[] = [];
+  for (const field of shape.relations) {
+    if (field.kind === 'choice' && !field.relation.isWithJoinColumn)
+      changes.push(linkChangeOf(entity, field.relation, relatedRows(stored, field), field));
+  }
   // Only of a new row is it known that a relation outside the form has no links yet.
-  const others = stored
-    ? []
-    : shape.table.metadata.manyToManyRelations.filter(
-        (relation) => !shape.relations.some((field) => field.relation === relation),
-      );
-  return [...listed, ...others.flatMap((relation) => linkChangeOf(entity, relation, []) ?? [])];
+  for (const relation of stored ? [] : shape.table.metadata.manyToManyRelations) {
+    const isListed = shape.relations.some((field) => field.relation === relation);
+    if (!isListed) changes.push(linkChangeOf(entity, relation, []));
+  }
+  return changes.filter((change) => change !== undefined);
 }
 
 export function nestedFieldsOf({ shape }: Draft): NestedField[] {

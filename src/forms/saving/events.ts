@@ -9,6 +9,12 @@ import { columnChanges, linkChanges } from './differences.js';
 
 export type Operation = 'Insert' | 'Update' | 'Remove' | 'SoftRemove';
 
+/** Whether anyone listens to the writing of the row. */
+export function isHeard(em: EntityManager, { entity, shape }: Draft): boolean {
+  const { listeners } = concreteMetadata(shape.table.metadata, entity);
+  return listeners.length + em.dataSource.subscribers.length > 0;
+}
+
 /**
  * Calls the entity's listeners and the subscribers with what `em.save` and `em.remove` give them.
  */
@@ -21,7 +27,7 @@ export async function announce(
   const { entity, stored, shape } = draft;
   const metadata = concreteMetadata(shape.table.metadata, entity);
   const runner = em.queryRunner;
-  if (!runner || metadata.listeners.length + em.dataSource.subscribers.length === 0) return;
+  if (!runner) return;
 
   const tell = (...details: unknown[]) =>
     broadcast(runner, moment + operation, metadata, entity, ...details);

@@ -46,7 +46,7 @@ export async function saveDraft(attempt: Attempt, root: Draft): Promise<StoredFi
   const write = async (manager: EntityManager) => {
     journal.undo();
     const trees = new Trees(manager);
-    await trees.lock(root, isNested);
+    if (root.shape.hasTrees) await trees.lock(root, isNested);
     const recheck = stored && (await assertFresh(manager, stored, { lock: true, lockLists }));
     if (stored && isGalera(em) && !showsInRow && columnChanges(root).size === 0)
       await claimRow(manager, table, stored.key);

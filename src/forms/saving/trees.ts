@@ -84,7 +84,8 @@ export class Trees {
 
 /** The relations to a parent that the draft's own row gives a new value. */
 export function movesOf(draft: Draft): RelationMetadata[] {
-  const { table, relations } = draft.shape;
+  const { table, relations, hasTrees } = draft.shape;
+  if (!hasTrees) return [];
   const declared = relations.flatMap(
     (field) => (field.kind === 'choice' && !field.many && field.tree) || [],
   );

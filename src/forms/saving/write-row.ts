@@ -69,7 +69,8 @@ export async function insertRow(
     assign(entity, counter.metadata, counter.fromStorage(id));
   }
   const others = filled.columns.filter((column) => column !== counter);
-  await reload(em, table, entity, keyOfInserted(table, entity), others);
+  const key = keyOfInserted(table, entity);
+  if (others.length > 0) await reload(em, table, entity, key, others);
 }
 
 export interface Stamp {
@@ -113,7 +114,7 @@ export async function updateRow(
   const where = statement.hasKey('', table, [key]);
   await statement.run(`UPDATE ${table.name} SET ${settings} WHERE ${where}`);
   const recomputed = table.columns.filter((column) => !values.has(column) && isRecomputed(column));
-  await reload(em, table, entity, key, recomputed);
+  if (recomputed.length > 0) await reload(em, table, entity, key, recomputed);
 }
 
 /**
@@ -162,7 +163,6 @@ async function reload(
   key: RowKey,
   columns: readonly Column[],
 ): Promise<void> {
-  if (columns.length === 0) return;
   const selection = new Selection(columns, 't');
   const statement = new Statement(em);
   const [row] = await statement.run(

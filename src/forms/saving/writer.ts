@@ -13,7 +13,7 @@ import { isChoice, isStored, type Draft } from '../validation/draft.js';
 import { rowOf, stale, type Culprit } from '../validation/refusal.js';
 import { cascadeInserts } from './delegated.js';
 import { exactChanges, isDirty, linkChanges, nestedFieldsOf, rowsOf } from './differences.js';
-import { announce, type Operation } from './events.js';
+import { announce, isHeard, type Operation } from './events.js';
 import { explain } from './explain.js';
 import { writeLinks } from './links.js';
 import { removeRow } from './remove-row.js';
@@ -51,14 +51,14 @@ export class Writer {
   async write(root: Draft): Promise<void> {
     await this.#write(await this.#prepare(root, root.stored ? 'Update' : 'Insert'));
     for (const { draft, operation } of this.#announced)
-      await announce(this.em, 'After', operation, draft);
+      if (isHeard(this.em, draft)) await announce(this.em, 'After', operation, draft);
   }
 
   async #prepare(draft: Draft, operation: Operation): Promise<Step> {
     if (draft.stored && !this.recheck?.exists(draft.stored)) throw stale();
     const step: Step = { draft, operation, children: [] };
     this.journal.remember(draft.entity, draft.shape.table.metadata);
-    await announce(this.em, 'Before', operation, draft);
+    if (isHeard(this.em, draft)) await announce(this.em, 'Before', operation, draft);
     this.#announced.push(step);
     if (operation === 'Insert' || operation === 'Update')
       for (const field of nestedFieldsOf(draft)) await this.#prepareRows(step, field);
@@ -80,7 +80,7 @@ export class Writer {
   }
 
   async #write({ draft, operation, field, children }: Step): Promise<void> {
-    if (isStored(draft) && this.recheck)
+    if (draft.shape.hasUploads && isStored(draft) && this.recheck)
       this.obsoleteFiles.push(...filesGivenUp(draft, this.recheck, operation === 'Remove'));
     if (isStored(draft) && operation !== 'Update') {
       const stamp = this.#stampOf(draft.stored);
@@ -95,6 +95,11 @@ export class Writer {
     await this.#explaining(draft, () => this.#writeColumns(draft));
     if (!draft.stored) await cascadeInserts(this.em, draft, 'children');
     await this.#writeLinks(draft);
+    if (children.length > 0) await this.#writeChildren(draft, children);
+  }
+
+  /** The nested rows that point at the draft's own. */
+  async #writeChildren(draft: Draft, children: Step['children']): Promise<void> {
     const updates = children.filter((child) => child.operation === 'Update');
     for (const [{ target }, steps] of groupBy(updates, (child) => child.field))
       await freeSwappedValues(
@@ -130,12 +135,12 @@ export class Writer {
     if (!stored) return insertRow(this.em, table, entity, changes);
     for (const relation of movesOf(draft))
       await this.trees.move(relation, entity, parentOf(entity, relation), culpritOf(relation));
-    return updateRow(this.em, table, entity, stored.key, changes, this.#stampOf(stored));
+    await updateRow(this.em, table, entity, stored.key, changes, this.#stampOf(stored));
   }
 
   async #writeLinks(draft: Draft): Promise<void> {
     for (const change of linkChanges(draft)) {
-      const { field } = change;
+      const { relation, field, dropped } = change;
       // A client without a token may add a link that someone else has added meanwhile.
       const present = field && draft.stored && this.recheck?.members(draft.stored, field);
       const added = present
@@ -146,11 +151,9 @@ export class Writer {
       const beforeMove =
         tree &&
         ((child: Holder, parent: Holder | null) => this.trees.move(tree, child, parent, culprit));
-      await this.#explaining(
-        draft,
-        () => writeLinks(this.em, draft.entity, { ...change, added, beforeMove }, culprit),
-        'trigger',
-      );
+      const remaining = { relation, field, added, dropped, beforeMove };
+      const write = () => writeLinks(this.em, draft.entity, remaining, culprit);
+      await this.#explaining(draft, write, 'trigger');
     }
   }
 

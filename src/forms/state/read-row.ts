@@ -3,7 +3,7 @@ import { isMysqlFamily } from '../../orm/sql/platform.js';
 import { getOrCreate } from '../../support/get-or-create.js';
 import type { RelationField, Shape } from '../definition/shape.js';
 import type { RowKey } from '../mapping/key.js';
-import { announceLoaded } from '../storage/loaded.js';
+import { announceLoaded, isLoadHeard } from '../storage/loaded.js';
 import { noRowsIfIncomparable } from '../storage/lookup.js';
 import { projectionOf } from '../storage/projection.js';
 import { byKey, joinRelated } from '../storage/related.js';
@@ -43,7 +43,7 @@ export async function readStored(
 
   await readRelations(em, shape, [row], lock);
   if (list) lastLengths.set(list, relatedRows(row, list).length);
-  await announceLoaded(em, shape.table.metadata, [row]);
+  if (isLoadHeard(em)) await announceLoaded(em, shape.table.metadata, [row]);
   recordValues(row);
   return row;
 }

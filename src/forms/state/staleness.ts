@@ -1,10 +1,10 @@
-import { createHash } from 'node:crypto';
+import { hash } from 'node:crypto';
 import type { EntityManager } from 'typeorm';
 import type { Platform } from '../../orm/sql/platform.js';
 import { getOrCreate } from '../../support/get-or-create.js';
 import type { RelationField, Shape } from '../definition/shape.js';
 import type { Column } from '../mapping/column.js';
-import { spell } from '../storage/marks.js';
+import { sameStored, spell } from '../storage/marks.js';
 import { Selection } from '../storage/projection.js';
 import { hasExactlyLinks, queryRelated } from '../storage/related.js';
 import { chunks, KEYS_PER_STATEMENT, Statement } from '../storage/sql.js';
@@ -19,10 +19,8 @@ import {
 /** Identifies the state that a form was rendered from. */
 export function tokenOf(row: StoredRow | undefined, secret = ''): string {
   if (!row) return 'new';
-  return createHash('sha256')
-    .update(spell([row.shape.table.metadata.tableName, stateOf(row), secret]))
-    .digest('base64url')
-    .slice(0, 32);
+  const state = spell([row.shape.table.metadata.tableName, stateOf(row), secret]);
+  return hash('sha256', state, 'base64url').slice(0, 32);
 }
 
 function stateOf(row: StoredRow): string {
@@ -138,14 +136,17 @@ export class Recheck {
 
     const keyIn = (values: unknown[]) =>
       table.key.textOf(table.key.columns.map((column) => values[guarded.indexOf(column)]));
-    const byKey = new Map(
-      current.map((row) => selection.valuesIn(row)).map((values) => [keyIn(values), values]),
-    );
+    const byKey = new Map<string, unknown[]>();
+    for (const row of current) {
+      const values = selection.valuesIn(row);
+      byKey.set(keyIn(values), values);
+    }
     for (const row of rows) {
       const values = byKey.get(row.key.text);
       if (values) this.#current.set(row, values);
-      this.changed ||=
-        !values || spell(values) !== spell(guarded.map((column) => row.raw[column.index]));
+      const isAsRead = (column: Column, index: number) =>
+        sameStored(values?.[index], row.raw[column.index]);
+      this.changed ||= !values || !guarded.every(isAsRead);
     }
     return countable.filter((_, index) => Number(current[0]?.[`links${index}`]) === 1);
   }

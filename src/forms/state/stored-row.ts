@@ -3,7 +3,7 @@ import { getOrCreate } from '../../support/get-or-create.js';
 import type { NestedField, RelationField, Shape, ValueField } from '../definition/shape.js';
 import type { RowKey } from '../mapping/key.js';
 import { assign } from '../mapping/properties.js';
-import { loadEager } from '../storage/loaded.js';
+import { hasExtras, loadEager } from '../storage/loaded.js';
 import { marksOf, type Marks } from '../storage/marks.js';
 import { Projection, projectionOf, type Found } from '../storage/projection.js';
 import { pointsAt, queryRelated, readEach, readRelated } from '../storage/related.js';
@@ -48,12 +48,12 @@ export async function readRelations(
     if (field.kind === 'nested') {
       const children = rows.flatMap((row) => childrenOf(row, field));
       await readRelations(em, field.shape, children, lock);
-    } else if (hasExtras(field)) {
+    } else if (hasExtras(field.target.metadata)) {
       const chosen = rows.flatMap((row) => relatedRows(row, field));
       await loadEager(em, field.target.metadata, chosen);
     }
   }
-  await loadEager(em, shape.table.metadata, rows);
+  if (hasExtras(shape.table.metadata)) await loadEager(em, shape.table.metadata, rows);
 }
 
 export function attach(row: StoredRow, field: RelationField, related: readonly Found[]): void {
@@ -91,10 +91,6 @@ function isJoined(field: RelationField): boolean {
   return field.kind === 'choice' && field.relation.isWithJoinColumn;
 }
 
-function hasExtras({ target: { metadata } }: RelationField): boolean {
-  return metadata.eagerRelations.length + metadata.relationIds.length > 0;
-}
-
 /** After the listeners have run, since they may decode what is stored. */
 export function recordValues(row: StoredRow): void {
   row.marks = marksOf(row.shape.table, row.entity);
@@ -128,6 +124,7 @@ function createReader(shape: Shape): Reader {
   const own = new Projection(shape.table, 't', shape.guarded);
   const joined = shape.relations.filter(isJoined).map((field, index) => ({
     field,
+    foreignKey: shape.table.columnsOf(field.relation.joinColumns),
     alias: `c${index}`,
     projection: projectionOf(field.target, `c${index}`),
   }));
@@ -137,22 +134,23 @@ function createReader(shape: Shape): Reader {
     width: all.reduce((sum, { columns }) => sum + columns.length, 0),
     isPresent: (row) => own.isPresent(row),
     joins: joined.map(({ field, alias }) => joinChoice(field, alias)).join(''),
-    read(raw) {
+    read(result) {
+      const { entity, key, raw } = own.read(result);
       const row: StoredRow = {
-        ...own.read(raw),
+        entity,
+        key,
+        raw,
         shape,
         values: new Map(),
         related: new Map(),
         marks: new Map(),
       };
-      for (const { field, projection } of joined) {
-        const found = projection.readIfPresent(raw);
+      for (const { field, foreignKey, projection } of joined) {
+        const found = projection.readIfPresent(result);
         row.related.set(field, found ? [found] : []);
         // A key that points nowhere is left unloaded: null would make `em.save` erase it.
-        const isNull = shape.table
-          .columnsOf(field.relation.joinColumns)
-          .some((column) => row.raw[column.index] === null);
-        if (found || isNull) assign(row.entity, field.relation, found?.entity ?? null);
+        if (found || foreignKey.some((column) => raw[column.index] === null))
+          assign(entity, field.relation, found?.entity ?? null);
       }
       return row;
     },

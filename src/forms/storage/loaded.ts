@@ -6,6 +6,11 @@ import { tableOf } from '../mapping/table.js';
 import type { Found } from './projection.js';
 import { chunks } from './sql.js';
 
+/** Whether `loadEager` could have anything to add. */
+export function hasExtras(metadata: EntityMetadata): boolean {
+  return metadata.eagerRelations.length + metadata.relationIds.length > 0;
+}
+
 /** Adds what TypeORM's `find` would have: eager relations and `@RelationId` properties. */
 export async function loadEager(
   em: EntityManager,
@@ -38,20 +43,23 @@ export async function loadEager(
   }
 }
 
+/** Whether `announceLoaded` has anyone to tell. */
+export function isLoadHeard({ dataSource }: EntityManager): boolean {
+  return (
+    dataSource.subscribers.some((each) => each.afterLoad) ||
+    dataSource.entityMetadatas.some((each) => each.afterLoadListeners.length > 0)
+  );
+}
+
 /** Runs the after-load listeners of the entities and of all they hold. */
 export async function announceLoaded(
   em: EntityManager,
   metadata: EntityMetadata,
   rows: readonly Found[],
 ): Promise<void> {
-  const { dataSource } = em;
-  const isHeard =
-    dataSource.subscribers.some((each) => each.afterLoad) ||
-    dataSource.entityMetadatas.some((each) => each.afterLoadListeners.length > 0);
-  if (!isHeard || rows.length === 0) return;
-
+  if (rows.length === 0) return;
   const ambient = em.queryRunner;
-  const runner = ambient ?? dataSource.createQueryRunner();
+  const runner = ambient ?? em.dataSource.createQueryRunner();
   try {
     const entities = rows.map(({ entity }) => entity);
     await broadcast(runner, 'Load', metadata, entities);

@@ -3,7 +3,7 @@ import { causesOf } from '../../support/bundle-error.js';
 import type { Column } from '../mapping/column.js';
 import type { RowKey } from '../mapping/key.js';
 import type { Table } from '../mapping/table.js';
-import { announceLoaded, loadEager } from './loaded.js';
+import { announceLoaded, hasExtras, isLoadHeard, loadEager } from './loaded.js';
 import { projectionOf, type Found } from './projection.js';
 import { chunks, KEYS_PER_STATEMENT, Statement, turns, type Query } from './sql.js';
 
@@ -40,20 +40,25 @@ export async function lookUp(
   lookups: readonly Lookup[],
   probes: readonly Probe[] = [],
 ): Promise<void> {
-  const size = KEYS_PER_STATEMENT / 2;
-  const lookupGroups = chunks(
-    lookups.flatMap((lookup) => chunks(lookup.keys, size).map((keys) => ({ ...lookup, keys }))),
-    LOOKUPS_PER_STATEMENT,
-  );
+  const lookupGroups = chunks(inParts(lookups), LOOKUPS_PER_STATEMENT);
   const probeGroups = chunks(probes, PROBES_PER_STATEMENT);
   for (let index = 0; index < Math.max(lookupGroups.length, probeGroups.length); index++) {
     await askTolerantly(em, lookupGroups[index] ?? [], probeGroups[index] ?? []);
   }
   for (const { table, found } of lookups) {
-    const rows = [...found.values()];
-    await loadEager(em, table.metadata, rows);
-    await announceLoaded(em, table.metadata, rows);
+    if (hasExtras(table.metadata)) await loadEager(em, table.metadata, [...found.values()]);
+    if (isLoadHeard(em)) await announceLoaded(em, table.metadata, [...found.values()]);
   }
+}
+
+/** Splits the lookups that have too many keys, and leaves out those that have none. */
+function inParts(lookups: readonly Lookup[]): Lookup[] {
+  const parts: Lookup[] = [];
+  for (const { table, keys, scope, found } of lookups) {
+    for (const some of chunks(keys, KEYS_PER_STATEMENT / 2))
+      parts.push({ table, keys: some, scope, found });
+  }
+  return parts;
 }
 
 export function rowFor(
@@ -114,12 +119,12 @@ async function ask(
     ...probes.map((probe, index) => `${isTaken(statement, probe)} AS p${index}`),
   ];
   const lists = lookups.filter(({ keys }) => keys.length > 1);
-  const joins = lookups.map((lookup, index) =>
-    join(statement, lookup, `t${index}`, Math.max(0, lists.indexOf(lookup))),
-  );
   const from =
-    lookups.length > 0 ? ` FROM ${turns(Math.max(1, lists.length))}${joins.join('')}` : '';
+    lists.length > 1 ? inTurns(statement, lookups, lists) : fromFirst(statement, lookups);
   const rows = await statement.run(`SELECT ${selected.join(', ')}${from}`);
+  // The first lookup found nothing, and so the other questions got no answer.
+  if (rows.length === 0 && lookups.length + probes.length > 1)
+    return ask(em, lookups.slice(1), probes);
 
   for (const [index, probe] of probes.entries()) probe.taken = Number(rows[0]?.[`p${index}`]) === 1;
   for (const { found, isSingle, projection } of readers) {
@@ -132,15 +137,37 @@ async function ask(
   }
 }
 
-function join(
+/** Joins the others to the first lookup's rows, which spares the server a derived table. */
+function fromFirst(statement: Statement, lookups: readonly Lookup[]): string {
+  const [first] = lookups;
+  if (!first) return '';
+  let from = ` FROM ${first.table.name} t0`;
+  for (const [index, lookup] of lookups.entries()) {
+    if (index === 0) continue;
+    const alias = `t${index}`;
+    from += ` LEFT JOIN ${lookup.table.name} ${alias} ON ${isWanted(statement, lookup, alias)}`;
+  }
+  return `${from} WHERE ${isWanted(statement, first, 't0')}`;
+}
+
+function inTurns(
   statement: Statement,
-  { table, keys, scope }: Lookup,
-  alias: string,
-  turn: number,
+  lookups: readonly Lookup[],
+  lists: readonly Lookup[],
 ): string {
-  const wanted = statement.hasKey(alias, table, keys);
+  const joins = lookups.map((lookup, index) => {
+    const alias = `t${index}`;
+    const turn = Math.max(0, lists.indexOf(lookup));
+    const wanted = isWanted(statement, lookup, alias);
+    return ` LEFT JOIN ${lookup.table.name} ${alias} ON turn.n = ${turn} AND ${wanted}`;
+  });
+  return ` FROM ${turns(lists.length)}${joins.join('')}`;
+}
+
+function isWanted(statement: Statement, { table, keys, scope }: Lookup, alias: string): string {
+  const listed = statement.hasKey(alias, table, keys);
   const allowed = scope ? inScope(statement, table, alias, scope) : statement.visible(table, alias);
-  return ` LEFT JOIN ${table.name} ${alias} ON turn.n = ${turn} AND ${wanted}${allowed}`;
+  return listed + allowed;
 }
 
 function isTaken(statement: Statement, { table, columns, stored, except, scope }: Probe): string {

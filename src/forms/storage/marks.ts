@@ -90,7 +90,7 @@ export function referencedColumnOf(part: ColumnMetadata): Column {
 }
 
 export function sameStored(a: unknown, b: unknown): boolean {
-  return spell([a]) === spell([b]);
+  return a === b || spell([a]) === spell([b]);
 }
 
 /** Stored values as one text. A number and its digits are alike, since drivers give either. */

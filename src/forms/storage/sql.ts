@@ -86,15 +86,19 @@ export class Statement {
     columns: readonly Column[],
     tuples: readonly (readonly unknown[])[],
   ): string {
-    const paths = columns.map((column) => (alias ? `${alias}.${column.name}` : column.name));
-    const [onlyTuple] = tuples;
-    if (onlyTuple && tuples.length === 1) {
-      const values = columns.map((column, index) => this.value(column, onlyTuple[index]));
-      return paths.map((path, index) => `${path} = ${values[index]}`).join(' AND ');
+    const prefix = alias && `${alias}.`;
+    const onlyColumn = columns.length === 1 ? columns[0] : undefined;
+    const onlyTuple = tuples.length === 1 ? tuples[0] : undefined;
+    if (onlyTuple) {
+      const isEqual = (column: Column, index: number) =>
+        `${prefix}${column.name} = ${this.value(column, onlyTuple[index])}`;
+      return columns.map(isEqual).join(' AND ');
     }
-    const [onlyColumn] = columns;
-    if (onlyColumn && columns.length === 1)
-      return `${paths[0]} IN (${tuples.map((tuple) => this.value(onlyColumn, tuple[0])).join(', ')})`;
+    if (onlyColumn) {
+      const values = tuples.map((tuple) => this.value(onlyColumn, tuple[0]));
+      return `${prefix}${onlyColumn.name} IN (${values.join(', ')})`;
+    }
+    const paths = columns.map((column) => prefix + column.name);
     const list = tuples.map((tuple) => `(${this.tuple(columns, tuple)})`).join(', ');
     return `(${paths.join(', ')}) IN (${this.#platform === 'sqlite' ? 'VALUES ' : ''}${list})`;
   }

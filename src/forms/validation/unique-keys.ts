@@ -35,9 +35,13 @@ interface Siblings {
  */
 export function uniqueChecks(attempt: Attempt, root: Draft): UniqueCheck[] {
   const own = { table: root.shape.table, rows: [root], leaving: [], toParent: [] };
-  return [own, ...allDrafts(root).flatMap(siblingsWithin)].flatMap((siblings) =>
-    uniqueKeysOf(siblings.table).flatMap((key) => checkKey(attempt, siblings, key)),
-  );
+  const groups: Siblings[] = root.nested.size > 0 ? allDrafts(root).flatMap(siblingsWithin) : [];
+  const checks: UniqueCheck[] = [];
+  for (const siblings of [own, ...groups]) {
+    for (const key of uniqueKeysOf(siblings.table))
+      for (const check of checkKey(attempt, siblings, key)) checks.push(check);
+  }
+  return checks;
 }
 
 function siblingsWithin(parent: Draft): Siblings[] {
@@ -54,7 +58,8 @@ function checkKey(attempt: Attempt, siblings: Siblings, key: readonly Column[]):
   // Where the parent is part of the key, every rival is among these rows.
   const isPerParent = toParent.length > 0 && toParent.every((column) => key.includes(column));
   const columns = isPerParent ? key.filter((column) => !toParent.includes(column)) : key;
-  const isEdited = (draft: Draft) => entriesOn(draft, columns).some((entry) => entry.changed);
+  const isEdited = ({ entries }: Draft) =>
+    entries.some((entry) => entry.changed && writesAny(entry, table, columns));
   const edited = rows.filter(isEdited);
   if (edited.length === 0) return [];
 
@@ -89,9 +94,11 @@ export function reportTaken(attempt: Attempt, draft: Draft, columns: readonly Co
 }
 
 export function entriesOn({ entries, shape }: Draft, columns: readonly Column[]): Entry[] {
-  return entries.filter(({ field }) =>
-    columnsOf(field, shape.table).some((column) => columns.includes(column)),
-  );
+  return entries.filter((entry) => writesAny(entry, shape.table, columns));
+}
+
+function writesAny({ field }: Entry, table: Table, columns: readonly Column[]): boolean {
+  return columnsOf(field, table).some((column) => columns.includes(column));
 }
 
 /**
