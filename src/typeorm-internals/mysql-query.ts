@@ -1,19 +1,19 @@
+// TypeORM's MySQL runner takes a dozen promises for the events of each statement, even when nobody
+// listens, and with ambient transactions each promise has its price. These do the rest of its work.
 import type { Connection } from 'mysql2';
 import { QueryFailedError, QueryResult, type DataSource, type QueryRunner } from 'typeorm';
+import { setTransactionDepth } from './drivers.js';
 
 export function hasQuerySubscribers({ subscribers }: DataSource): boolean {
   return subscribers.some((subscriber) => subscriber.beforeQuery ?? subscriber.afterQuery);
 }
 
 /** Whether TypeORM's runner would do no more for a statement than `queryDirectly` does. */
-export function mayQueryDirectly(dataSource: DataSource): boolean {
-  return !dataSource.options.maxQueryExecutionTime && !hasQuerySubscribers(dataSource);
+export function mayQueryDirectly(dataSource: DataSource, connection: Connection): boolean {
+  const isTimed = Boolean(dataSource.options.maxQueryExecutionTime);
+  return !isTimed && !connection.config.trace && !hasQuerySubscribers(dataSource);
 }
 
-/**
- * TypeORM's `query` for MySQL, without the events and the timing. Those take a dozen promises even
- * when nobody listens, and with ambient transactions each promise has its price.
- */
 export function queryDirectly(
   runner: QueryRunner,
   connection: Connection,
@@ -31,6 +31,19 @@ export function queryDirectly(
     logger.logQueryError(error, sql, parameters, runner);
     throw new QueryFailedError(sql, parameters, error);
   });
+}
+
+/** For an outermost transaction with the server's own isolation level. */
+export async function startDirectly(runner: QueryRunner): Promise<void> {
+  Object.assign(runner, { isTransactionActive: true });
+  await runner.query('START TRANSACTION');
+  setTransactionDepth(runner, 1);
+}
+
+/** For an outermost transaction. */
+export async function commitDirectly(runner: QueryRunner): Promise<void> {
+  await runner.query('COMMIT');
+  setTransactionDepth(runner, 0);
 }
 
 function toQueryResult(raw: object): QueryResult {

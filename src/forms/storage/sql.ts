@@ -43,7 +43,9 @@ export class Statement {
   }
 
   run<Result = Row[]>(sql: string): Promise<Result> {
-    return this.em.query(pastSnapshot(this.em, sql), this.#parameters);
+    const { dataSource, queryRunner } = this.em;
+    // What `em.query` does, without its promises.
+    return dataSource.query(pastSnapshot(this.em, sql), this.#parameters, queryRunner);
   }
 
   /**

@@ -16,6 +16,8 @@ import { controlRefused } from '../transactions/errors.js';
 import { ambientSession } from '../transactions/run-scope.js';
 import { statementKind } from '../sql/statement-kind.js';
 
+type QueryParameters = Parameters<DataSource['query']>[1];
+
 /**
  * TypeORM's data source with our driver and ambient transactions. No `#private` fields:
  * `forBuilders` inherits from an instance.
@@ -63,16 +65,16 @@ export class ManagedDataSource extends DataSource {
     );
   }
 
-  override async query<T>(
-    sql: string,
-    parameters?: Parameters<DataSource['query']>[1],
-    runner?: QueryRunner,
-  ): Promise<T> {
-    const joined = runner ?? ambientSession(this)?.runner;
+  override query<T>(sql: string, parameters?: QueryParameters, runner?: QueryRunner): Promise<T> {
+    return runner ? runner.query(sql, parameters) : this.queryAmbiently(sql, parameters);
+  }
+
+  private async queryAmbiently<T>(sql: string, parameters: QueryParameters): Promise<T> {
+    const joined = ambientSession(this)?.runner;
     if (joined) return joined.query(sql, parameters);
     // The next statement would get another connection, and commit by itself.
     if (statementKind(sql) === 'control') throw controlRefused();
-    return super.query(sql, parameters);
+    return await super.query(sql, parameters);
   }
 
   override defaultReplicationModeForReads(): ReplicationMode {

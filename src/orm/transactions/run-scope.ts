@@ -51,8 +51,8 @@ export async function inNewScope<T>(
   } finally {
     // First the connection goes back, so that callbacks can use it even in a pool of one.
     if (!joined) await session.release();
-    if (session.scopes.length === 0)
-      await runCallbacks(session.runtime, session.ledger.takeCommittedCallbacks());
+    const callbacks = session.scopes.length === 0 ? session.ledger.takeCommittedCallbacks() : [];
+    if (callbacks.length > 0) await runCallbacks(session.runtime, callbacks);
   }
 }
 

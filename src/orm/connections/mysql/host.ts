@@ -28,7 +28,8 @@ export class Host {
   readonly #target: Target;
   readonly #places: Semaphore;
   readonly #atLimit = new WaitingRoom();
-  readonly #lent = new Set<Lease>();
+  /** Not a set, which would rebuild its table at nearly every return. */
+  readonly #lent: Lease[] = [];
   #timesLeft = 0;
   #closed = false;
 
@@ -70,7 +71,8 @@ export class Host {
 
   /** With `keep`, the caller releases the connection itself. */
   giveBack(lease: Lease, fate: 'reuse' | 'close' | 'keep'): void {
-    this.#lent.delete(lease);
+    const index = this.#lent.indexOf(lease);
+    if (index >= 0) this.#lent.splice(index, 1);
     if (fate !== 'keep') this.sessions.putBack(lease.session, fate);
     this.#atLimit.wakeFirst();
     this.#places.release();
@@ -85,7 +87,7 @@ export class Host {
 
   /** Fails the statements that are under way, on a server that will not answer them. */
   severAll(): void {
-    for (const { connection } of this.#lent) sever(connection);
+    for (const { connection } of [...this.#lent]) sever(connection);
   }
 
   /** Stops the statement that the lease is running, from a connection outside the pool. */
@@ -111,14 +113,14 @@ export class Host {
 
   #lend(session: PooledSession): Lease {
     const lease = { host: this, session, connection: session.connection, facts: session.facts };
-    this.#lent.add(lease);
+    this.#lent.push(lease);
     return lease;
   }
 
   /** Waits a little for a connection to close, or gives the error for which that is of no use. */
   async #waitAtLimit(error: unknown, deadline: number): Promise<unknown> {
     // A server that is full of other people's connections counts as unavailable.
-    const mayWait = isAccountLimit(error) || (isConnectionLimit(error) && this.#lent.size > 0);
+    const mayWait = isAccountLimit(error) || (isConnectionLimit(error) && this.#lent.length > 0);
     if (!mayWait) return error;
     const left = deadline - performance.now();
     if (left <= 0) return connectionLimitReached(this.#target, error as Error);

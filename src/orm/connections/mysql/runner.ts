@@ -1,14 +1,19 @@
 import type { PoolConnection } from 'mysql2';
 import { QueryRunnerAlreadyReleasedError } from 'typeorm';
 import { MysqlQueryRunner, type MysqlDriver } from '../../../typeorm-internals/drivers.js';
-import { mayQueryDirectly, queryDirectly } from '../../../typeorm-internals/mysql-query.js';
+import {
+  commitDirectly,
+  mayQueryDirectly,
+  queryDirectly,
+  startDirectly,
+} from '../../../typeorm-internals/mysql-query.js';
 import {
   errnoOf,
   isNodeNotReady,
   RECORD_CHANGED,
   ROLLED_BACK_BY_GROUP,
 } from '../../sql/database-errors.js';
-import type { PlatformRunner } from '../../transactions/platform-runner.js';
+import type { Isolation, PlatformRunner } from '../../transactions/platform-runner.js';
 import type { RowStream } from '../../transactions/row-stream.js';
 import { RowPump } from './pump-rows.js';
 import { RunnerConnection, type Owner } from './runner-connection.js';
@@ -39,16 +44,29 @@ export class MysqlRunner extends MysqlQueryRunner implements PlatformRunner, Own
     this.#connection.giveBack();
   }
 
+  override startTransaction(isolation?: Isolation): Promise<void> {
+    const isPlain = !isolation && !this.dataSource.options.isolationLevel;
+    return isPlain && this.#isUnheardAt(0)
+      ? startDirectly(this)
+      : super.startTransaction(isolation);
+  }
+
+  override commitTransaction(): Promise<void> {
+    return this.#isUnheardAt(1) ? commitDirectly(this) : super.commitTransaction();
+  }
+
   override query(sql: string, parameters?: unknown[], structured = false): Promise<never> {
     if (this.isReleased) return Promise.reject(new QueryRunnerAlreadyReleasedError());
     // The transaction went with its connection, and finding a new one for this would only delay.
     if (sql === 'ROLLBACK' && this.#connection.isBetweenConnections)
       return Promise.resolve(this.#connection.forgetTransaction() as never);
-    const send = (connection: PoolConnection): Promise<unknown> =>
+    const send = (connection: PoolConnection): Promise<unknown> => {
       // It may have been released while it waited for the connection, which TypeORM then refuses.
-      !this.isReleased && mayQueryDirectly(this.dataSource)
-        ? queryDirectly(this, connection, sql, parameters, structured)
-        : super.query(sql, parameters, structured);
+      if (this.isReleased || !mayQueryDirectly(this.dataSource, connection))
+        return super.query(sql, parameters, structured);
+      this.databaseConnection = connection;
+      return queryDirectly(this, connection, sql, parameters, structured);
+    };
     return this.#connection.run({ sql, parameters, send }) as Promise<never>;
   }
 
@@ -75,5 +93,10 @@ export class MysqlRunner extends MysqlQueryRunner implements PlatformRunner, Own
         ? this.#connection.lease?.facts.rollsBackOnLockTimeout
         : ROLLS_BACK.includes(errno) || isNodeNotReady(error);
     return rolledBack ? 'all' : 'none';
+  }
+
+  /** Whether just `depth` levels are open, and no subscriber could want to hear of the next step. */
+  #isUnheardAt(depth: number): boolean {
+    return this.transactionDepth === depth && this.dataSource.subscribers.length === 0;
   }
 }
