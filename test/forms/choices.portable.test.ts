@@ -244,4 +244,16 @@ describe.each(PLATFORMS)('choices on %s', (platform) => {
     const { statements } = await watch(db.em, () => form.isValid());
     expect(statements).toEqual([expect.stringMatching(/ IN \(3, 4\).* = 2 /)]);
   });
+
+  it.each([
+    [{ category: 99, tags: [3, 4] }, ['category']],
+    [{ category: 2, tags: [3, 99] }, ['tags']],
+    [{ category: 99, tags: [98, 99] }, ['category', 'tags']],
+  ])('refuses only the wrong choices of %j, in either order', async (body, refused) => {
+    const codes = Object.fromEntries(refused.map((name) => [name, 'invalid_choice']));
+    const CategoryFirst = defineForm(Product, { fields: { category: true, tags: true } });
+    const TagsFirst = defineForm(Product, { fields: { tags: true, category: true } });
+    expect((await post(CategoryFirst, db.em, 1, body)).codes).toEqual(codes);
+    expect((await post(TagsFirst, db.em, 1, body)).codes).toEqual(codes);
+  });
 });

@@ -2,7 +2,7 @@ import { EntitySchema, type EntityManager } from 'typeorm';
 import { defineForm, objectSelect } from 'typeorm-bundle/forms';
 import { describe, expect, it } from 'vitest';
 import { PLATFORMS } from '../support/database.js';
-import { open, show, useDatabase, watch } from './support/harness.js';
+import { open, post, show, useDatabase, watch } from './support/harness.js';
 
 type Row = Record<string, any>;
 const id = { type: 'int', primary: true } as const;
@@ -82,6 +82,12 @@ describe.each(PLATFORMS)('the cost of a form on %s', (platform) => {
     expect([result.ok, statements.at(-1)]).toEqual([true, 'COMMIT']);
     expect(statements.length).toBe(platform === 'postgres' ? 9 : 8);
     expect((await show(definition, db.em, 1)).body().getAll('tags')).toEqual(tags.map(String));
+  });
+
+  it('reports a taken unique value beside a choice that does not exist', async () => {
+    await db.em.insert(Variant, { id: 2, name: 'Taken' });
+    const { codes } = await post(formWith(), db.em, 1, { name: 'Taken', adGroup: 99, campaign: 1 });
+    expect(codes).toEqual({ name: 'unique', adGroup: 'invalid_choice' });
   });
 
   it('renders 10,000 options, and refuses one more', async () => {

@@ -72,7 +72,7 @@ export class ChoiceSource {
   /** Everything on offer. */
   async list(request: ChoiceRequest): Promise<readonly Option[]> {
     const { maxOptions = MAX_OPTIONS } = this.options;
-    const given = await this.#given(request);
+    const given = this.#mayBeGiven ? await this.#given(request) : undefined;
     const options = given
       ? withinPins(given, this.table, request.pins)
       : await this.#queried(request, maxOptions);
@@ -86,8 +86,8 @@ export class ChoiceSource {
 
   /** What to ask the database in order to learn which of the keys are on offer. */
   async lookup(request: ChoiceRequest, keys: readonly RowKey[]): Promise<Lookup> {
-    const { valueOptions, findMethod } = this.options;
-    const given = valueOptions || findMethod ? await this.#given(request) : undefined;
+    const { findMethod } = this.options;
+    const given = this.#mayBeGiven ? await this.#given(request) : undefined;
     const offered = given && new Set(given.map(({ value }) => value));
     const lookup = {
       table: this.table,
@@ -193,6 +193,10 @@ export class ChoiceSource {
     const { limit, offset } = windowOf(query);
     if (limit === undefined && offset === undefined) query.orderBy();
     return query.getQueryAndParameters();
+  }
+
+  get #mayBeGiven(): boolean {
+    return Boolean(this.options.valueOptions || this.options.findMethod);
   }
 
   async #given({ em, context }: ChoiceRequest): Promise<Option[] | undefined> {

@@ -34,12 +34,7 @@ export class ColumnOptions {
 
   /** The same rows as last time give the same list, whose markup is then made already. */
   whole(rows: readonly Row[]): Option[] {
-    const last = this.#last;
-    if (
-      last?.rows.length === rows.length &&
-      rows.every((row, index) => this.#isSame(row, last.rows[index]))
-    )
-      return last.options;
+    if (this.#last && this.#areSame(rows, this.#last.rows)) return this.#last.options;
     this.#last = { rows, options: tidy(this.of(rows), this.labels.group !== undefined) };
     return this.#last.options;
   }
@@ -56,13 +51,15 @@ export class ColumnOptions {
     }
   }
 
-  #isSame(a: Row, b: Row | undefined): boolean {
-    return (
-      b !== undefined &&
-      a.k0 === b.k0 &&
-      a.text === b.text &&
-      a.heading === b.heading &&
-      (this.#parts.length === 1 || this.#parts.every((part) => a[part] === b[part]))
-    );
+  #areSame(rows: readonly Row[], others: readonly Row[]): boolean {
+    if (rows.length !== others.length) return false;
+    const furtherParts = this.#parts.slice(1);
+    for (let index = 0; index < rows.length; index++) {
+      const a = rows[index];
+      const b = others[index];
+      if (!a || !b || a.k0 !== b.k0 || a.text !== b.text || a.heading !== b.heading) return false;
+      for (const part of furtherParts) if (a[part] !== b[part]) return false;
+    }
+    return true;
   }
 }

@@ -4,6 +4,7 @@ const LOOKALIKES: Readonly<Record<string, string>> = { '−': '-', '’': "'" };
 
 /** Turns the digits of every script, full-width signs and special spaces into their ASCII forms. */
 export function toAscii(text: string): string {
+  if (!/[^ -~]/.test(text)) return text;
   return text.replace(/[^ -~]/gu, (character) => {
     if (DIGIT.test(character)) return String(valueOfDigit(character));
     if (/\s/.test(character)) return ' ';

@@ -106,5 +106,6 @@ export function enumCodec(values: readonly unknown[]): Codec {
  * it.
  */
 export function asSubmitted(text: string): string {
-  return withUnixNewlines(text).replaceAll('\0', '\ufffd');
+  const unix = withUnixNewlines(text);
+  return unix.includes('\0') ? unix.replaceAll('\0', '\ufffd') : unix;
 }

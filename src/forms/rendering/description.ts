@@ -63,8 +63,9 @@ export type View = FieldDescription<Option>;
 export const listedOptions = new WeakMap<View, readonly Option[]>();
 
 /** The texts that a view shows as its value. */
-export function valuesIn({ value }: View): string[] {
-  return value === undefined ? [] : [value].flat();
+export function valuesIn({ value }: View): readonly string[] {
+  if (value === undefined) return [];
+  return Array.isArray(value) ? value : [value];
 }
 
 export function addHelp(view: View, text: string): void {

@@ -74,7 +74,7 @@ async function fillAlike(
   field: InputField,
   offers: readonly Offer[],
 ): Promise<void> {
-  const listed = await optionsOf({ ...attempt, pins: offers[0]?.pins }, field);
+  const listed = await optionsOf(attempt, field, offers[0]?.pins);
   const positions = positionsIn(listed);
   const unlisted =
     field.kind === 'choice' ? await unlistedOptions(attempt, field, offers, positions) : undefined;
@@ -93,9 +93,14 @@ async function fillAlike(
   }
 }
 
-async function optionsOf(attempt: Attempt, field: InputField): Promise<readonly Option[]> {
+async function optionsOf(
+  attempt: Attempt,
+  field: InputField,
+  pins: readonly Pin[] | undefined,
+): Promise<readonly Option[]> {
   if (field.kind === 'value') return optionsOfValue(attempt, field);
-  return field.options.search ? [] : field.source.list(attempt);
+  const { em, context } = attempt;
+  return field.options.search ? [] : field.source.list({ em, context, pins });
 }
 
 async function unlistedOptions(

@@ -16,7 +16,8 @@ const markups = new WeakMap<readonly Option[], Markup>();
 export function optionMarkup(options: readonly Option[], chosen: readonly string[]): string {
   const positions = positionsIn(options);
   const selected = [...new Set(chosen)]
-    .flatMap((value) => positions.get(value) ?? [])
+    .map((value) => positions.get(value))
+    .filter((index) => index !== undefined)
     .sort((a, b) => a - b);
   // A browser does not submit a disabled option, so the form would drop a value that the row holds.
   const isDisabled = (index: number) => Boolean(options[index]?.attributes?.disabled);
@@ -29,7 +30,8 @@ export function optionMarkup(options: readonly Option[], chosen: readonly string
   const { html, ends } = getOrCreate(markups, options, () => build(options));
   let result = '';
   let start = 0;
-  for (const end of selected.flatMap((index) => ends[index] ?? [])) {
+  for (const index of selected) {
+    const end = ends[index] ?? start;
     result += `${html.slice(start, end)} selected`;
     start = end;
   }

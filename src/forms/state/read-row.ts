@@ -5,7 +5,7 @@ import type { RelationField, Shape } from '../definition/shape.js';
 import type { RowKey } from '../mapping/key.js';
 import { announceLoaded, isLoadHeard } from '../storage/loaded.js';
 import { noRowsIfIncomparable } from '../storage/lookup.js';
-import { projectionOf } from '../storage/projection.js';
+import { projectionOf, type Found } from '../storage/projection.js';
 import { byKey, joinRelated } from '../storage/related.js';
 import { Statement, turns } from '../storage/sql.js';
 import {
@@ -93,19 +93,19 @@ async function readWithList(
     ` LEFT JOIN ${table.name} ${alias} ON turn.n = ${turn} AND ` +
     statement.hasKey(alias, table, [key]) +
     statement.visible(table, alias);
-  const from = [
-    turns(2),
-    inTurn(0, 't') + joins,
+  const ofRow = inTurn(0, 't') + joins;
+  const ofList =
     inTurn(1, 'p') +
-      getOrCreate(listJoins, list, () => joinRelated(list.relation, 'l', 'LEFT JOIN')),
-    statement.visible(list.target, 'l', { withDeleted: true }),
-  ];
-  const rows = await statement.run(`SELECT ${selected}, ${linked.sql} FROM ${from.join('')}`);
+    getOrCreate(listJoins, list, () => joinRelated(list.relation, 'l', 'LEFT JOIN')) +
+    statement.visible(list.target, 'l', { withDeleted: true });
+  const from = turns(2) + ofRow + ofList;
+  const rows = await statement.run(`SELECT ${selected}, ${linked.sql} FROM ${from}`);
 
   const own = rows.find(isPresent);
   if (!own) return [];
   const row = read(own);
-  const links = rows.filter((each) => linked.isPresent(each)).map((each) => linked.read(each));
+  const links: Found[] = [];
+  for (const each of rows) if (linked.isPresent(each)) links.push(linked.read(each));
   attach(row, list, links.sort(byKey));
   return [row];
 }

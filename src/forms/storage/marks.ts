@@ -97,7 +97,7 @@ export function sameStored(a: unknown, b: unknown): boolean {
 export function spell(values: readonly unknown[]): string {
   let text = '';
   for (const value of values) {
-    const part = textOf(value);
+    const part = typeof value === 'string' ? value : textOf(value);
     text += value === null ? '-,' : `${part.length}:${part},`;
   }
   return text;

@@ -55,6 +55,7 @@ export async function runValidators(
   for (const { rows } of draft.nested.values())
     for (const row of rows) await runValidators(attempt, row, offered);
 
+  if (!shape.options.validators && shape.embeddeds.length === 0) return;
   const groups = [
     ...shape.embeddeds.map((field) => ({ field, path: field.path, options: field.options })),
     { field: undefined, path: [], options: shape.options },
