@@ -36,6 +36,12 @@ export function setTransactionDepth(runner: QueryRunner, depth: number): void {
   Object.assign(runner, { transactionDepth: depth, isTransactionActive: depth > 0 });
 }
 
+/** TypeORM 0.3.20 counts a transaction as closed before it sends the statement that closes it. */
+export function isCountedEarly(runner: QueryRunner, sql: string): boolean {
+  const closes = sql === 'COMMIT' || sql === 'ROLLBACK';
+  return closes && runner.isTransactionActive && transactionDepthOf(runner) === 0;
+}
+
 /** Given an error, pg closes the connection instead of pooling it. */
 export function releasePostgresConnection(runner: QueryRunner, error?: Error): Promise<void> {
   const pooled = runner as QueryRunner & {

@@ -16,12 +16,8 @@ async function outcomesWith(subscribers: object[]) {
     await queryRunner?.query('UPDATE note SET text = ? WHERE id = 0', ['b'], true),
     await queryRunner?.query('SELECT text FROM note'),
   ]);
-  async function insertAgain() {
-    await em.query(insert, ['a']);
-  }
-  const error = await failureOf(insertAgain());
+  const error = await failureOf(em.query(insert, ['a']));
   expect(error).toBeInstanceOf(QueryFailedError);
-  expect(error.stack).toContain('insertAgain');
   const { message, query, parameters, code, errno } = error;
   const failure = { message, query, parameters, code, errno, cause: error.driverError.code };
   return { results, failure, stored: await em.count(Note), logs };
@@ -33,5 +29,13 @@ describe('statements that no subscriber listens to', () => {
     const subscriber = { beforeQuery: ({ query }: { query: string }) => void heard.push(query) };
     expect(await outcomesWith([])).toStrictEqual(await outcomesWith([subscriber]));
     expect(heard).toEqual(expect.arrayContaining(['START TRANSACTION', 'COMMIT']));
+  });
+
+  it('fail with a stack that names the caller', async () => {
+    const { em } = await openNotes();
+    async function readMissingTable() {
+      await em.query('SELECT 1 FROM missing');
+    }
+    expect((await failureOf(readMissingTable())).stack).toContain('readMissingTable');
   });
 });

@@ -1,9 +1,10 @@
+import { isCountedEarly } from '../../typeorm-internals/drivers.js';
 import { hasQuerySubscribers } from '../../typeorm-internals/mysql-query.js';
 import type { Runtime } from '../ambient/runtime.js';
 import { isMysqlFamily, platformOf } from '../sql/platform.js';
 import { statementKind, type StatementKind } from '../sql/statement-kind.js';
 import { runCallbacks } from './callbacks.js';
-import { Dispatcher } from './dispatcher.js';
+import { Dispatcher, type Statement } from './dispatcher.js';
 import {
   controlRefused,
   implicitCommitRefused,
@@ -123,6 +124,7 @@ export class Session {
     const isSteered = this.levels.steering && (kind === 'control' || kind === 'savepoint');
     const statement = { kind, sql, parameters, isSteered, send };
     this.dispatcher.makeWay();
+    if (isSteered && isCountedEarly(this.runner, sql)) return this.#close(statement);
     if (isSteered) return this.dispatcher.dispatch(statement);
 
     const scope = this.currentScope();
@@ -135,6 +137,14 @@ export class Session {
     // A subscriber that sends a statement of its own must not wait for the one it was called for.
     const watched = hasQuerySubscribers(this.runner.dataSource);
     return scope.inTurn(watched ? () => withHooks(this, scope, dispatch) : dispatch);
+  }
+
+  /** The transaction is open until the statement has succeeded, or a failure would go unnoticed. */
+  async #close(statement: Statement): Promise<unknown> {
+    this.runner.depth = 1;
+    const result = await this.dispatcher.dispatch(statement);
+    this.runner.depth = 0;
+    return result;
   }
 
   #permitEndOfTransaction(kind: StatementKind, sql: string): void {
