@@ -90,14 +90,14 @@ export function referencedColumnOf(part: ColumnMetadata): Column {
 }
 
 export function sameStored(a: unknown, b: unknown): boolean {
-  return spell([a]) === spell([b]);
+  return a === b || spell([a]) === spell([b]);
 }
 
 /** Stored values as one text. A number and its digits are alike, since drivers give either. */
 export function spell(values: readonly unknown[]): string {
   let text = '';
   for (const value of values) {
-    const part = textOf(value);
+    const part = typeof value === 'string' ? value : textOf(value);
     text += value === null ? '-,' : `${part.length}:${part},`;
   }
   return text;

@@ -2,12 +2,18 @@ import type { PoolConnection } from 'mysql2';
 import { MysqlQueryRunner, type MysqlDriver } from '../../../typeorm-internals/drivers.js';
 import { QueryRunnerAlreadyReleasedError } from '../../../typeorm-internals/typeorm.cjs';
 import {
+  commitDirectly,
+  mayQueryDirectly,
+  queryDirectly,
+  startDirectly,
+} from '../../../typeorm-internals/mysql-query.js';
+import {
   errnoOf,
   isNodeNotReady,
   RECORD_CHANGED,
   ROLLED_BACK_BY_GROUP,
 } from '../../sql/database-errors.js';
-import type { PlatformRunner } from '../../transactions/platform-runner.js';
+import type { Isolation, PlatformRunner } from '../../transactions/platform-runner.js';
 import type { RowStream } from '../../transactions/row-stream.js';
 import { RowPump } from './pump-rows.js';
 import { RunnerConnection, type Owner } from './runner-connection.js';
@@ -38,13 +44,30 @@ export class MysqlRunner extends MysqlQueryRunner implements PlatformRunner, Own
     this.#connection.giveBack();
   }
 
+  override startTransaction(isolation?: Isolation): Promise<void> {
+    const isPlain = !isolation && !this.dataSource.options.isolationLevel;
+    return isPlain && this.#isUnheardAt(0)
+      ? startDirectly(this)
+      : super.startTransaction(isolation);
+  }
+
+  override commitTransaction(): Promise<void> {
+    return this.#isUnheardAt(1) ? commitDirectly(this) : super.commitTransaction();
+  }
+
   override query(sql: string, parameters?: unknown[], structured = false): Promise<never> {
     if (this.isReleased) return Promise.reject(new QueryRunnerAlreadyReleasedError());
     // The transaction went with its connection, and finding a new one for this would only delay.
     if (sql === 'ROLLBACK' && this.#connection.isBetweenConnections)
       return Promise.resolve(this.#connection.forgetTransaction() as never);
-    const send = (): Promise<never> => super.query(sql, parameters, structured) as Promise<never>;
-    return this.#connection.run({ sql, parameters, send });
+    const send = (connection: PoolConnection): Promise<unknown> => {
+      // It may have been released while it waited for the connection, which TypeORM then refuses.
+      if (this.isReleased || !mayQueryDirectly(this.dataSource, connection))
+        return super.query(sql, parameters, structured);
+      this.databaseConnection = connection;
+      return queryDirectly(this, connection, sql, parameters, structured);
+    };
+    return this.#connection.run({ sql, parameters, send }) as Promise<never>;
   }
 
   async pump(sql: string, given: unknown, rows: RowStream): Promise<void> {
@@ -70,5 +93,10 @@ export class MysqlRunner extends MysqlQueryRunner implements PlatformRunner, Own
         ? this.#connection.lease?.facts.rollsBackOnLockTimeout
         : ROLLS_BACK.includes(errno) || isNodeNotReady(error);
     return rolledBack ? 'all' : 'none';
+  }
+
+  /** Whether just `depth` levels are open, and no subscriber could want to hear of the next step. */
+  #isUnheardAt(depth: number): boolean {
+    return this.transactionDepth === depth && this.dataSource.subscribers.length === 0;
   }
 }
