@@ -1,8 +1,9 @@
 // TypeORM's MySQL runner takes a dozen promises for the events of each statement, even when nobody
 // listens, and with ambient transactions each promise has its price. These do the rest of its work.
 import type { Connection } from 'mysql2';
-import { QueryFailedError, QueryResult, type DataSource, type QueryRunner } from 'typeorm';
+import type { DataSource, QueryRunner } from 'typeorm';
 import { setTransactionDepth } from './drivers.js';
+import { QueryFailedError, QueryResult } from './typeorm.cjs';
 
 export function hasQuerySubscribers({ subscribers }: DataSource): boolean {
   return subscribers.some((subscriber) => subscriber.beforeQuery ?? subscriber.afterQuery);

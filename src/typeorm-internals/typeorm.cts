@@ -6,6 +6,7 @@ export {
   getMetadataArgsStorage,
   InstanceChecker,
   QueryFailedError,
+  QueryResult,
   QueryRunnerAlreadyReleasedError,
   Table,
   TransactionNotStartedError,
