@@ -22,7 +22,7 @@ export default async function run({ url, quick }: BenchOptions): Promise<void> {
 
   const rows = quick ? 20_000 : 200_000;
   console.log(`Three columns from int to bigint, ${rows} rows (target: at most 1.3x the time)`);
-  await compare(url, THREE_WIDENINGS, rows, quick ? 1 : 3);
+  await compare(url, THREE_WIDENINGS, rows, quick ? 1 : 7);
 
   if (!findProgram(['pt-online-schema-change']))
     return console.log('--online is not measured: percona-toolkit is not installed.');
