@@ -22,7 +22,7 @@ export default async function run({ url, quick }: BenchOptions): Promise<void> {
 
   const rows = quick ? 20_000 : 200_000;
   console.log(`Three columns from int to bigint, ${rows} rows (target: at most 1.3x the time)`);
-  await compare(url, THREE_WIDENINGS, rows, quick ? 1 : 7);
+  await compare(url, THREE_WIDENINGS, rows, quick ? 1 : 15);
 
   if (!findProgram(['pt-online-schema-change']))
     return console.log('--online is not measured: percona-toolkit is not installed.');
@@ -38,8 +38,11 @@ async function compare(
   rounds: number,
 ): Promise<void> {
   const results = new Map<string, Copying[]>();
+  const entries = Object.entries(contenders);
   for (let round = 0; round < rounds; round++) {
-    for (const [name, contender] of Object.entries(contenders))
+    // Each round starts with the next one, since the server is still busy with the last one's table.
+    const first = round % entries.length;
+    for (const [name, contender] of [...entries.slice(first), ...entries.slice(0, first)])
       results.set(name, [...(results.get(name) ?? []), await measureCopying(url, contender, rows)]);
   }
   const plain = found(results.get('plain ALTER'), 'plain ALTER');

@@ -99,7 +99,7 @@ function retriedFailure(url: string, tool: Tool) {
 
 export default async function run({ url, quick }: BenchOptions): Promise<void> {
   const [few, many] = quick ? [10, 100] : [100, 1000];
-  const rounds = quick ? 3 : 11;
+  const rounds = quick ? 3 : 21;
   const small = await nothingToDo(url, 'module', few, rounds);
   const large = await nothingToDo(url, 'module', many, rounds);
   const commonJs = await nothingToDo(url, 'commonjs', few, rounds);

@@ -48,10 +48,10 @@ export async function enableTypeScript(file: string): Promise<void> {
 
 async function load(file: string, fresh: boolean): Promise<unknown> {
   if (isUnderJest(file)) return importThroughJest(file, fresh);
-  const nodeRequire = createRequire(file);
-  if (fresh) delete nodeRequire.cache[file];
+  if (fresh) delete createRequire(file).cache[file];
 
   if (isTypeScript(file) && isCommonJs(file)) {
+    const nodeRequire = createRequire(file);
     // Under ts-node and its like, the application's own tool compiles the file.
     const hook = nodeRequire.extensions['.ts'];
     const isAnotherTools = hook !== undefined && !Object.hasOwn(hook, OWN_HOOK);
@@ -66,7 +66,7 @@ async function load(file: string, fresh: boolean): Promise<unknown> {
     if (NAMES_TYPESCRIPT.test(text)) await enableTypeScript(file);
     // `import` gives the same exports, but first scans the file for them.
     const isCompiled = isCommonJs(file) && COMPILED_TO_COMMONJS.test(text);
-    if (isCompiled) return { default: nodeRequire(file) as unknown };
+    if (isCompiled) return { default: createRequire(file)(file) as unknown };
   }
   return importNatively(fresh ? freshUrl(file) : pathToFileURL(file).href);
 }

@@ -10,10 +10,11 @@ import { requireDependency } from './typescript/own-file.js';
 
 const ES_MODULE_SYNTAX = /^\s*(import\s*[\w{*'"]|export\s)/m;
 const required = new Set<string>();
+let lacksHooks: boolean | undefined;
 
 /** Jest's `require` has no hooks. Its variables would also mark the programs that a test starts. */
 export function isUnderJest(file: string): boolean {
-  return !('.js' in createRequire(file).extensions);
+  return (lacksHooks ??= !('.js' in createRequire(file).extensions));
 }
 
 /** The file's namespace, as `import()` would give it. */
