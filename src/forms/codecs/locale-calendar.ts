@@ -1,7 +1,7 @@
+import { memoize } from '../../support/memoize.js';
 import { getOrCreate } from '../../support/get-or-create.js';
 import { hasMethod } from '../../support/value-kind.js';
 import { toAscii } from './ascii.js';
-import { memoize } from './memoize.js';
 
 /** The order of the year, month and day in a date that is all digits, such as `dmy`. */
 export type DateOrder = string;

@@ -1,7 +1,7 @@
+import { memoize } from '../../support/memoize.js';
 import { Problem } from '../messages.js';
 import { toAscii } from './ascii.js';
 import { WRONG_TYPE, type Conventions } from './codec.js';
-import { memoize } from './memoize.js';
 import { plainNumeral, type Numeral } from './numeral.js';
 
 export interface NumeralRules {

@@ -1,4 +1,4 @@
-import { memoize } from './memoize.js';
+import { memoize } from '../../support/memoize.js';
 
 const MINUTE = 60_000;
 const DAY = 86_400_000;

@@ -1,5 +1,5 @@
+import { memoize } from '../../support/memoize.js';
 import { relationSlot } from '../../typeorm-internals/column-values.js';
-import { memoize } from '../codecs/memoize.js';
 import {
   referencedValue,
   type ColumnMetadata,

@@ -118,6 +118,7 @@ function sameDefinition(a: Column, b: Column): boolean {
 
 function checkChanges(pair: TablePair): Change[] {
   const { from, to } = pair;
+  if (from.checks.length + to.checks.length === 0) return [];
   const table = to.name;
   // A check cannot outlive a column it reads, and must hold of that column's new values.
   const unsettled = from.columns.filter((old) => {

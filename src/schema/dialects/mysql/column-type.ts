@@ -1,3 +1,4 @@
+import { memoize } from '../../../support/memoize.js';
 import type { Column } from '../../model/schema.js';
 
 export type Family =
@@ -66,7 +67,7 @@ const FAMILIES: [Family, RegExp][] = [
 ];
 const OWN_FAMILY = new Set(['decimal', 'bit', 'year', 'enum', 'set', 'json', 'time']);
 
-export function parseType(type: string): ColumnType {
+export const parseType = memoize((type): Readonly<ColumnType> => {
   const [, name = type, size, scale] = /^(\w+)(?:\((\d+)(?:,(\d+))?\))?/.exec(type) ?? [];
   const family = OWN_FAMILY.has(name)
     ? (name as Family)
@@ -79,7 +80,7 @@ export function parseType(type: string): ColumnType {
     scale: scale ? Number(scale) : undefined,
     unsigned,
   };
-}
+});
 
 /**
  * One spelling for each type: without display widths, and with the defaults that the server
@@ -131,9 +132,9 @@ export function hasCollation(column: Column): boolean {
 }
 
 /** MySQL 5.7 and older MariaDB say `utf8` for `utf8mb3`. */
-export function modernCharset(name: string): string {
-  return name.toLowerCase().replace(/^utf8(?=_|$)/, 'utf8mb3');
-}
+export const modernCharset = memoize((name) =>
+  name.toLowerCase().replace(/^utf8(?=_|$)/, 'utf8mb3'),
+);
 
 export function charsetOf(collation: string): string {
   return collation.replace(/_.*/, '');

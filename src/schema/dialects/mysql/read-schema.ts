@@ -9,7 +9,14 @@ import {
   type Table,
   type View,
 } from '../../model/schema.js';
-import { Catalog, type KeyRow, type RuleRow, type TableRow, type ViewRow } from './catalog.js';
+import {
+  Catalog,
+  type ColumnRow,
+  type KeyRow,
+  type RuleRow,
+  type TableRow,
+  type ViewRow,
+} from './catalog.js';
 import { modernCharset, parseType } from './column-type.js';
 import { readColumn } from './read-column.js';
 import { readCheck, readIndex } from './read-constraints.js';
@@ -50,8 +57,13 @@ async function readDatabase(
     views.set(name, readView(name, row, server));
   }
 
-  const columns = await catalog.columns();
-  for (const row of columns) tableOf(row)?.columns.push(readColumn(row, server));
+  async function addColumns(): Promise<ColumnRow[]> {
+    const rows = await catalog.columns();
+    for (const row of rows) tableOf(row)?.columns.push(readColumn(row, server));
+    return rows;
+  }
+  // Asked together, so that the server lists the keys while the columns are being read here.
+  const [columns, keyParts] = await Promise.all([addColumns(), catalog.keyParts()]);
   const listsSrids =
     server.isMariaDb && columns.some((row) => parseType(row.COLUMN_TYPE).family === 'spatial');
   for (const row of listsSrids ? await catalog.srids() : []) {
@@ -59,7 +71,7 @@ async function readDatabase(
     if (column) column.srid = Number(row.SRID);
   }
 
-  for (const parts of byTableAnd(await catalog.keyParts(), 'INDEX_NAME').values()) {
+  for (const parts of byTableAnd(keyParts, 'INDEX_NAME').values()) {
     const table = tableOf(parts[0]);
     const index = readIndex(parts, server);
     const { columns, keyParts, comment } = index;

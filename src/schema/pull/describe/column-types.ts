@@ -1,4 +1,4 @@
-import { getOrCreate } from '../../../support/get-or-create.js';
+import { memoize } from '../../../support/memoize.js';
 import type { Column } from '../../model/schema.js';
 import { stringLiteral, type Options } from '../code/code.js';
 import type { Catalog } from '../read/catalog.js';
@@ -124,10 +124,10 @@ function isUsualMysqlSize(name: string, size?: number, scale?: number): boolean 
 }
 
 /** A schema has few types, and each is asked about many times. */
-const knownParts = new Map<string, TypeParts>();
+const partsOfType = memoize(readParts);
 
 function partsOf({ type }: Column): TypeParts {
-  return getOrCreate(knownParts, type, () => readParts(type));
+  return partsOfType(type);
 }
 
 /** Reads `decimal(10,2) unsigned` as well as `timestamp(3) with time zone[]`. */

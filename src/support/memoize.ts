@@ -1,8 +1,8 @@
-import { getOrCreate } from '../../support/get-or-create.js';
+import { getOrCreate } from './get-or-create.js';
 
 const MOST_ENTRIES = 200;
 
-/** Remembers the result for each name. Bounded, because a locale may come from a request. */
+/** Remembers the result for each name. Bounded, because a name may come from a request. */
 export function memoize<T>(compute: (name: string) => T): (name: string) => T {
   const known = new Map<string, T>();
   return (name) => {
